@@ -1,8 +1,17 @@
+from importlib import import_module
+
 from django.apps import AppConfig
+
+# Importing these registers checks, signal receivers and the change log. Every command does it, so they stay light.
+_REGISTERING = (
+    "counterweb.monitoring.checks", "counterweb.tracked", "ingest.rules.receivers", "reports.accounts.receivers",
+    "reports.portal.receivers", "reports.usage_factor.receivers",
+)  # fmt: skip
 
 
 class CounterwebConfig(AppConfig):
     name = "counterweb"
 
     def ready(self) -> None:
-        from counterweb.monitoring import checks  # noqa: F401 - Registers them.
+        for module in _REGISTERING:
+            import_module(module)

@@ -13,9 +13,9 @@ from django.conf import settings
 from django.db import close_old_connections
 from filelock import FileLock
 
-from reports import failures, jobs
-from reports.jobs.queueing import work_off
-from reports.jobs.registry import PERIODIC
+from reports.core import diagnosis, jobs
+from reports.core.jobs.queueing import work_off
+from reports.core.jobs.registry import PERIODIC, load_tasks
 
 logger = logging.getLogger(__name__)
 _BROKER_FILE = settings.DATA_DIR / "broker.sqlite3"
@@ -50,6 +50,7 @@ def work(queue: str) -> None:
 
 @app.task(name="counterweb.periodic")
 def run_periodic(name: str) -> None:
+    name = name.rpartition(".")[2]  # A message that version 1.0.0 left in the broker names a module too.
     if _periodic_locks[name].acquire(blocking=False):  # A slow one must not take up every thread.
         try:
             _call(PERIODIC[name][1])
@@ -62,15 +63,16 @@ def _call(function: Callable[[], Any]) -> None:
     try:
         function()
     except Exception as error:
-        if not failures.is_passing(error):
+        if not diagnosis.is_transient(error):
             raise
-        logger.warning("%s", failures.explain(error))
+        logger.warning("%s", diagnosis.explain(error))
     finally:
         close_old_connections()
 
 
 def schedule() -> dict[str, dict[str, Any]]:
     """All of it is due at the start, so that daily work is done on a machine that restarts daily."""
+    load_tasks()
     return {
         name: {
             "task": run_periodic.name,

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from counterweb import __version__
-from reports import stopping
+from reports.core import stopping
 
 __all__ = ["main"]
 
@@ -39,7 +39,7 @@ def main() -> None:
             _fail("Stopped.", 130)
         if "--traceback" in sys.argv:
             raise
-        from reports.failures import explain
+        from reports.core.diagnosis import explain
 
         _fail(f"Error: {explain(error)}", getattr(error, "returncode", 1))
 
@@ -70,7 +70,7 @@ def _run(arguments: list[str]) -> None:
 
         logs.start()
     if name in _DJANGO_COMMANDS_WITH_DATA:
-        from reports.schema import ensure_schema
+        from reports.core.schema import ensure_schema
 
         ensure_schema()
     if app := our_commands().get(name):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+DOUBLE_CLICK_SECONDS = 30
 FORMAT_VERSION = 1
 
 ACTIONS = ("investigation", "request", "search", "no_license", "limit_exceeded", "ai_response")

@@ -10,8 +10,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO
 
-from reports import schema, stored
-from reports.errors import UserError
+from reports.core import files_in_use, schema
+from reports.core.errors import UserError
 
 FORMAT = 1
 SECRET = "secret"
@@ -96,7 +96,7 @@ def _read_manifest(archive: zipfile.ZipFile) -> Manifest:
 
 
 def _check_members(archive: zipfile.ZipFile, manifest: Manifest) -> None:
-    files = [file_member(name) for name in manifest.files if stored.NAME.fullmatch(name)]
+    files = [file_member(name) for name in manifest.files if files_in_use.NAME.fullmatch(name)]
     expected = {SECRET, *map(table_member, manifest.columns), *files}
     for members in (set(manifest.checksums), set(archive.namelist()) - {_MANIFEST}):
         if odd := members ^ expected:

@@ -14,8 +14,8 @@ from django.db.models import Model
 
 from counterweb.backup import archive, tables
 from counterweb.settings import env
-from reports import files, processes, schema
-from reports.errors import UserError
+from reports.core import processes, schema, storage
+from reports.core.errors import UserError
 from reports.models import Job, Provider, User
 from reports.models.jobs import Worker
 
@@ -35,12 +35,12 @@ def restore(path: Path, say: Callable[[str], None], *, overwrite: bool = False) 
         draft.touch(mode=0o600)
         try:
             draft.write_text(secret)
-            files.sync(draft)
+            storage.sync(draft)
             _restore_database(backup, manifest)
             draft.replace(settings.DATA_DIR / "secret")
         finally:
             draft.unlink(missing_ok=True)
-    files.sync(settings.DATA_DIR)
+    storage.sync(settings.DATA_DIR)
     settings.SECRET_KEY = secret
     return manifest
 
@@ -64,10 +64,10 @@ def _check_secret(secret: str) -> None:
 
 
 def _restore_file(backup: zipfile.ZipFile, name: str) -> None:
-    with files.scratch() as folder:
+    with storage.scratch() as folder:
         with backup.open(archive.file_member(name)) as member, (folder / "file").open("wb") as copy:
             shutil.copyfileobj(member, copy, 1 << 20)
-        files.put(folder / "file", name)
+        storage.put(folder / "file", name)
 
 
 def _restore_database(backup: zipfile.ZipFile, manifest: archive.Manifest) -> None:

@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from counterweb import __version__
 from counterweb.backup import archive, tables
-from reports import files, schema, stored
-from reports.errors import UserError
+from reports.core import files_in_use, schema, storage
+from reports.core.errors import UserError
 from reports.models import Provider
 from reports.models.jobs import Lease, Orphan, Worker
 
@@ -25,17 +25,17 @@ def save(path: Path, say: Callable[[str], None]) -> list[str]:
         draft = Path(folder) / "draft"
         draft.touch(mode=0o600)
         manifest = archive.Manifest(__version__, timezone.now().isoformat(), sorted(schema.applied_migrations()))
-        with stored.lease(), draft.open("wb") as file, archive.writing(file, manifest) as writer:
+        with files_in_use.lease(), draft.open("wb") as file, archive.writing(file, manifest) as writer:
             writer.add(archive.SECRET, [settings.SECRET_KEY.encode()])
             say("Saving the database")
             with tables.snapshot():
-                names = sorted(stored.needed())
+                names = sorted(files_in_use.needed())
                 _add_tables(writer)
             say(f"Saving {len(names):,} stored files")
             lost = [name for name in names if not _add_file(writer, name)]
-        files.sync(draft)
+        storage.sync(draft)
         draft.replace(path)
-    files.sync(path.parent)
+    storage.sync(path.parent)
     return lost
 
 
@@ -64,9 +64,9 @@ def _add_tables(writer: archive.Writer) -> None:
 
 
 def _add_file(writer: archive.Writer, name: str) -> bool:
-    with files.scratch() as folder:
+    with storage.scratch() as folder:
         try:
-            file = files.local_path(name, folder).open("rb")
+            file = storage.local_path(name, folder).open("rb")
         except FileNotFoundError:
             return False
         with file:

@@ -13,18 +13,20 @@ from django.urls import reverse
 
 from counterweb.demo import names
 from counterweb.demo.catalog import make_catalog, write_tables
+from counterweb.demo.decisions import furnish
 from counterweb.demo.records import add_records
 from counterweb.demo.traffic import Traffic
-from ingest import foreground, intake, months
-from ingest.importers import kinds
-from ingest.importers.loading import Load
-from ingest.insights.demo import furnish
+from ingest import months
+from ingest.intake import logs
+from ingest.management import foreground
 from ingest.models import Source
-from reports import files, jobs
+from ingest.setup.importers import kinds
+from ingest.setup.loading import Load
 from reports.accounts.links import absolute, new_password
-from reports.errors import UserError
+from reports.core import jobs, storage
+from reports.core.errors import UserError
+from reports.core.periods import add_months
 from reports.models import Platform, Role, User
-from reports.periods import add_months
 
 PLATFORM = "larkfield"
 MONTHS = 36
@@ -49,7 +51,7 @@ def _build_platform() -> Platform:
     rng, today = random.Random(1), dt.date.today()
     first, last = add_months(today, -MONTHS), add_months(today, -1)
     catalog = make_catalog(rng, today)
-    with files.scratch() as folder:
+    with storage.scratch() as folder:
         write_tables(catalog, folder)
         shutil.copy(Path(__file__).with_name("platform.toml"), folder)
         summary = Load(kinds.gather([folder])).run()
@@ -64,7 +66,7 @@ def _build_platform() -> Platform:
 
 
 def _store_logs(platform: Platform, traffic: Traffic, first: dt.date, today: dt.date, folder: Path) -> None:
-    web = intake.find_source(platform, "web")
+    web = logs.find_source(platform, "web")
     assistant, _ = platform.sources.get_or_create(name="assistant", defaults={"schedule": Source.Schedule.OCCASIONAL})
     days = (first + dt.timedelta(days=number) for number in range((today - first).days))
     # A file for each year, and one for the month that is still open.
@@ -78,7 +80,7 @@ def _store_logs(platform: Platform, traffic: Traffic, first: dt.date, today: dt.
         ):
             if any(by_day):
                 (folder / name).write_text("".join(f"{line}\n" for lines in by_day for line in lines))
-                intake.store_log(source, folder / name, name)
+                logs.store_log(source, folder / name, name)
 
 
 @transaction.atomic

@@ -4,10 +4,10 @@ import datetime as dt
 
 from django.utils import timezone
 
+from reports.core.periods import add_months
 from reports.models import Credential, Platform, Role
 from reports.models.harvests import Harvest
 from reports.models.portal import SavedReport
-from reports.periods import add_months
 
 _SAVED = (
     ("Journals this year", "TR_J1", "release=5.1", SavedReport.Span.YEAR),

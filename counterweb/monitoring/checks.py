@@ -11,7 +11,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import connection
 
-from reports import failures, schema
+from reports.core import diagnosis, schema
 from reports.models import Credential
 
 _LEAST_FREE_BYTES = 200 << 20
@@ -41,7 +41,7 @@ def check_services(**_: Any) -> Messages:
         try:
             probe()
         except Exception as error:
-            problem = f"The {service.lower()} cannot be used: {failures.without_secrets(str(error))}"
+            problem = f"The {service.lower()} cannot be used: {diagnosis.without_secrets(str(error))}"
             hint = f"Start it, or mend COUNTERWEB_{service}_URL."
             messages.append(checks.Error(problem, hint, id=f"counterweb.E00{number}"))
     return messages or list(check_secret())

@@ -9,7 +9,7 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest
 
-from reports.failures import without_secrets
+from reports.core.diagnosis import without_secrets
 
 # Below these levels they repeat our own lines, or name paths and accounts.
 _QUIET = {

@@ -11,7 +11,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from ingest.models import Day, Log
-from reports.jobs import COUNT, QUICK
+from reports.core.jobs import COUNT, QUICK
 from reports.models import Job, Month
 from reports.models.jobs import Worker
 

@@ -7,7 +7,7 @@ from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from reports import processes
+from reports.core import processes
 from reports.models.jobs import Worker
 
 

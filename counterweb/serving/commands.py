@@ -7,7 +7,7 @@ from typing import Any
 
 from counterweb.monitoring import checks, logs
 from counterweb.serving.supervisor import end_with_parent
-from reports.commands import Command
+from reports.core.commands import Command
 
 logger = logging.getLogger(__name__)
 

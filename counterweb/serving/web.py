@@ -16,8 +16,8 @@ from django.urls import get_resolver
 
 from counterweb.monitoring.logs import route_of
 from counterweb.settings import env
-from reports import processes
-from reports.errors import UserError
+from reports.core import processes
+from reports.core.errors import UserError
 
 logger = logging.getLogger("counterweb.requests")
 _FORM_BYTES = 1 << 20  # What a form adds to its file.

@@ -13,13 +13,13 @@ from django.db import Error, connection
 from django.utils import timezone
 
 from counterweb.celery import app, schedule
-from reports import processes, stopping
-from reports.discovery import import_tree
-from reports.jobs import COUNT
-from reports.jobs.heartbeat import beating
-from reports.jobs.recovery import hand_back
+from reports.core import processes, stopping
+from reports.core.jobs import COUNT
+from reports.core.jobs.heartbeat import beating
+from reports.core.jobs.recovery import hand_back
+from reports.core.jobs.registry import load_tasks
+from reports.core.tasks import wake_workers
 from reports.models.jobs import Worker
-from reports.tasks.jobs import wake_workers
 
 _QUICK_THREADS = 6
 _SECONDS_TO_HAND_BACK = 3
@@ -41,8 +41,7 @@ def run_worker(queue: str) -> None:
             beat()
             wake_workers()  # Only this machine can tell at once that our forerunner is dead.
 
-    if queue != COUNT:
-        load_code()
+    load_tasks()
     processes.own_folder()
     signals.worker_ready.connect(ready, weak=False)
     warnings.simplefilter("ignore", SecurityWarning)  # It asks for a --uid option, which we do not have.
@@ -63,12 +62,6 @@ def run_worker(queue: str) -> None:
     with beating(beat):
         worker.start()
     raise SystemExit(worker.exitcode)
-
-
-def load_code() -> None:
-    """Tasks import what they need when they run. Of two threads that do so at once, one can get half a module."""
-    for package in ("reports", "ingest"):
-        import_tree(package, but=("admin", "api", "api_urls", "audit", "management", "migrations"))
 
 
 def _stop() -> None:

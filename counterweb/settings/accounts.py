@@ -9,7 +9,7 @@ ACCOUNT_APPS = ["allauth", "allauth.account", "allauth.mfa", "axes"]
 ACCOUNT_MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
     "axes.middleware.AxesMiddleware",
-    "reports.web.guards.Guards",
+    "reports.accounts.guards.Guards",
 ]
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "allauth.account.auth_backends.AuthenticationBackend"]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "account_login"

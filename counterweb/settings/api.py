@@ -12,7 +12,7 @@ API_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
 ]
-API_MIDDLEWARE = ["reports.changes.actor_middleware"]
+API_MIDDLEWARE = ["reports.core.change_log.actor_middleware"]
 
 API_REQUESTS_PER_MINUTE = env.number("API_REQUESTS_PER_MINUTE", 1200)
 MAX_UPLOAD_BYTES = env.number("MAX_UPLOAD_BYTES", 20 << 30)
@@ -24,7 +24,7 @@ SPECTACULAR_SETTINGS = {
     "Each request carries `Authorization: Bearer TOKEN`.",
     "VERSION": __version__,
     "TAGS": [{"name": name} for name in ("uploads", "events", "reports", "usage", "catalog", "institutions")],
-    "SERVE_URLCONF": "counterweb.api_urls",
+    "PREPROCESSING_HOOKS": ["reports.api.docs.own_endpoints"],  # The COUNTER API's schema is COUNTER's.
     "SERVE_INCLUDE_SCHEMA": False,
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "COMPONENT_SPLIT_REQUEST": True,

@@ -47,7 +47,7 @@ WEB_MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
-    "reports.web.middleware.private_pages",
+    "reports.core.web.middleware.private_pages",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -85,7 +85,7 @@ TEMPLATES = [
     }
 ]
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"  # Its cookie could take no prefix.
-FORM_RENDERER = "reports.web.forms.Renderer"
+FORM_RENDERER = "reports.core.web.forms.Renderer"
 
 # Sums for pages have a cache of their own, so that they never push a rate limit out of the default one.
 _MEMORY = "django.core.cache.backends.locmem.LocMemCache"

@@ -10,14 +10,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
 
-from ingest import robot_lists, staleness
+from ingest.counting import staleness
 from ingest.models import AgentPattern
-from reports import changes
+from ingest.rules import robot_lists
 from reports.admin.base import Editable
 from reports.admin.site import site
-from reports.errors import UserError
+from reports.core import change_log
+from reports.core.errors import UserError
+from reports.core.periods import last_day, parse_month
 from reports.models import Platform
-from reports.periods import last_day, parse_month
 
 
 class AgentPatternForm(forms.ModelForm):
@@ -112,7 +113,7 @@ class AgentPatternAdmin(Editable):
         first, last = form.cleaned_data["first"], last_day(form.cleaned_data["last"])
         for platform in form.cleaned_data["platforms"]:
             staleness.mark_period(platform, "The lists of robots and automated tools were updated.", first, last)
-            changes.record(platform, f"Recounted {first:%Y-%m} to {last:%Y-%m}")
+            change_log.record(platform, f"Recounted {first:%Y-%m} to {last:%Y-%m}")
         self.message_user(request, "The months are being counted again.")
         return redirect("admin:reports_job_changelist")
 

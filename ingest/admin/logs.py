@@ -1,5 +1,7 @@
+from django import forms
 from django.contrib import admin
 
+from ingest.intake.watched_folders import check_folder
 from ingest.models import Day, Finding, Log, Override, Part, PartDay, Source, Tally
 from ingest.models.setup import SetupUpload
 from ingest.models.uploads import SourceToken, Upload
@@ -7,11 +9,18 @@ from reports.admin.base import Loaded, ReadOnly
 from reports.admin.counted import Counted
 from reports.admin.people import TokenAdmin
 from reports.admin.site import site
+from reports.core.web.forms import checked
+
+
+class WatchedFolderForm(forms.ModelForm):
+    def clean_watched_folder(self) -> str:
+        return checked(self.cleaned_data["watched_folder"], check_folder)
 
 
 @admin.register(Source, site=site)
 class SourceAdmin(Loaded):
     section = "Logs"
+    form = WatchedFolderForm
     editable = ("watched_folder",)
     list_display = ("name", "platform", "schedule", "watched_folder")
     list_select_related = ("platform",)

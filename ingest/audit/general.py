@@ -14,9 +14,9 @@ from stdnum import isbn, issn
 from ingest.audit.cases import Case, Refusal, Search, Use
 from ingest.audit.content import DATABASES, MEDIA, PATENTS, PLAIN_BOOKS, SEGMENTS, SERIAL_ITEMS, WHOLE_BOOKS
 from ingest.audit.layouts import HEADER, LAYOUTS
-from ingest.audit.reading import FORMATS, Row, Table, read_rows, read_table, select, totals
+from ingest.audit.report_reader import FORMATS, Row, Table, read_rows, read_table, select, totals
+from reports.core.periods import last_day
 from reports.counter.vocabulary import ACCESS_TYPES
-from reports.periods import last_day
 
 Files = Mapping[str, bytes]  # One report, by format
 

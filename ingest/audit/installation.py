@@ -13,7 +13,7 @@ from django.test import Client
 from ingest.audit.cases import Case
 from ingest.audit.seeding import Auditor, Logs
 from ingest.audit.setup_files import PLATFORM_ID, Account, write_setup
-from reports.periods import add_months
+from reports.core.periods import add_months
 from reports.sushi.links import release_path
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ingest.audit import release5, release51
 from ingest.audit.cases import Case
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 CASES = {"5.1": release51.CASES, "5": release5.CASES}
 # Release 5 has stages where Release 5.1 has numbered tests.

@@ -11,10 +11,10 @@ from ingest.audit.cases import Case, Figure
 from ingest.audit.installation import AuditPlatform, Unreadable
 from ingest.audit.layouts import LAYOUTS
 from ingest.audit.plan import FORMAT_TEST, ROUTE_TEST, VIEW_TEST, cases_of, is_chosen
-from ingest.audit.reading import FORMATS, Row, read_rows, select
+from ingest.audit.report_reader import FORMATS, Row, read_rows, select
 from ingest.audit.results import Finding, Outcome, check
 from ingest.audit.setup_files import Account
-from reports.periods import months_between
+from reports.core.periods import months_between
 
 # A report that is refused or malformed fails its own test, and the others go on.
 UNREADABLE = (Unreadable, CommandError, LookupError, ValueError, TypeError)

@@ -10,7 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ingest.audit.results import Finding, Outcome
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 
 def run_apart(releases: Sequence[str], tests: Sequence[str]) -> list[Outcome]:
@@ -38,7 +38,7 @@ def _run_here(folder: Path, releases: list[str], tests: list[str]) -> list[Outco
         raise UserError("Its database is not a scratch one.")
 
     from ingest.audit.running import run_audit
-    from reports.schema import ensure_schema
+    from reports.core.schema import ensure_schema
 
     settings.JOB_DISPATCHER = None
     ensure_schema()
@@ -47,7 +47,7 @@ def _run_here(folder: Path, releases: list[str], tests: list[str]) -> list[Outco
 
 
 if __name__ == "__main__":
-    from reports.failures import explain
+    from reports.core.diagnosis import explain
 
     answer: object
     try:

@@ -16,15 +16,14 @@ from contextlib import contextmanager
 
 from ingest import duck
 from ingest.counting import catalog, creation, inputs, setup
-from ingest.counting.batching import batches
+from ingest.counting.day_groups import batches
 from ingest.counting.workspace import Counting
+from ingest.events import DOUBLE_CLICK_SECONDS
 from ingest.models import Override
-from reports import files
+from reports.core import storage
 from reports.models import Platform
 
-__all__ = ["DOUBLE_CLICK_SECONDS", "Counting", "batches", "count_days"]
-
-DOUBLE_CLICK_SECONDS = 30
+__all__ = ["Counting", "batches", "count_days"]
 
 
 @contextmanager
@@ -32,7 +31,7 @@ def count_days(
     platform: Platform, days: Iterable[dt.date], extra_overrides: Iterable[Override] = ()
 ) -> Iterator[Counting]:
     """Count one of `batches` with today's set-up. It stores no figure, but may add what the catalog needs."""
-    with files.scratch() as folder, duck.connect(folder) as db:
+    with storage.scratch() as folder, duck.connect(folder) as db:
         counting = Counting(db, folder, Platform.objects.get(pk=platform.pk))
         counting.terms["double_click_seconds"] = str(DOUBLE_CLICK_SECONDS)
         counting.run("macros")

@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar, cast
 from django.db import transaction
 from django.db.models import QuerySet
 
-from ingest import staleness
+from ingest.counting import staleness
 from ingest.counting.workspace import Counting
 from reports.counter import vocabulary
 from reports.models import Item, Platform, Title

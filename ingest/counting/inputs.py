@@ -5,13 +5,14 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ingest import events, parts
+from ingest import events
 from ingest.counting.rule_terms import rule_columns
 from ingest.counting.workspace import Counting
 from ingest.duck import literal
 from ingest.models import Part, PartDay
-from ingest.rules import Rule
-from reports.periods import runs_of_days
+from ingest.readers import parts
+from ingest.rules.url_rules import Rule
+from reports.core.periods import runs_of_days
 
 _VISITOR_FIELDS = (
     "ip", "forwarded_for", "user_agent", "user_id", "user_cookie", "session_id", "customer_id", "country",

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ingest import events
 from ingest.duck import literal
-from ingest.rules import GROUPS, Rule, group_names
+from ingest.rules.url_rules import GROUPS, Rule, group_names
 
 
 def rule_columns(rules: list[Rule]) -> dict[str, str]:

@@ -8,8 +8,8 @@ from ingest.counting.rule_terms import rule_columns, rule_terms
 from ingest.counting.workspace import Counting
 from ingest.duck import literal
 from ingest.models import Override
-from ingest.rules import Rule
-from reports.addresses import parse_range
+from ingest.rules.url_rules import Rule
+from reports.core.ip_ranges import parse_range
 from reports.models import AddressRange, Membership
 
 _DATED = {"valid_from": "DATE", "valid_until": "DATE"}

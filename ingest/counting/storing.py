@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ingest.counting import Counting, count_days
 from ingest.duck import literal
 from ingest.models import Day, Tally
-from reports import files, jobs
+from reports.core import jobs, storage
 from reports.models import Platform
 
 
@@ -44,4 +44,4 @@ def count_stale_days(run: jobs.Run, platform: Platform, days: Iterable[dt.date])
 def _keep(counting: Counting, table: str) -> str:
     path = counting.folder / f"{table}.parquet"
     counting.db.execute(f"COPY (FROM {table}) TO {literal(path)}")
-    return files.keep(path, table)
+    return storage.keep(path, table)

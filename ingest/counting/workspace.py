@@ -10,7 +10,8 @@ from typing import Any
 from django.db import connection
 from django.db.models import QuerySet
 
-from ingest import duck, events, reasons
+from ingest import duck, events
+from ingest.counting import reasons
 from ingest.duck import literal, literals
 from reports.counter import data_types, vocabulary
 from reports.models import Database, Platform
@@ -54,9 +55,12 @@ class Counting:
     def running(self, *steps: str) -> AbstractContextManager[None]:
         return duck.beside(self.db, *map(self._text, steps))
 
+    def run_file(self, path: Path, **terms: object) -> None:
+        """Run another feature's SQL on this count's tables."""
+        self.db.execute(_filled(path, {**self.terms, **terms}))
+
     def _text(self, step: str) -> str:
-        text = (_STEPS / f"{step}.sql").read_text(encoding="utf-8")
-        return re.sub(r"\{\{(\w+)\}\}", lambda match: self.terms[match[1]], text)
+        return _filled(_STEPS / f"{step}.sql", self.terms)
 
     def rows(self, query: str) -> list[tuple[Any, ...]]:
         return self.db.execute(query).fetchall()
@@ -75,3 +79,7 @@ def _stored_rows(queryset: QuerySet[Any, Any]) -> Iterator[Sequence[object]]:
         cursor.execute(*queryset.query.sql_with_params())
         while rows := cursor.fetchmany(10_000):
             yield from rows
+
+
+def _filled(path: Path, terms: Mapping[str, object]) -> str:
+    return re.sub(r"\{\{(\w+)\}\}", lambda match: str(terms[match[1]]), path.read_text(encoding="utf-8"))

@@ -4,9 +4,9 @@ import datetime as dt
 from argparse import ArgumentParser
 from typing import Any
 
-from reports.commands import add_platform_argument
-from reports.errors import UserError
-from reports.periods import parse_month
+from reports.core.commands import add_platform_argument
+from reports.core.errors import UserError
+from reports.core.periods import parse_month
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -38,7 +38,7 @@ class Day(models.Model):
 
 
 class Tally(models.Model):
-    """How many of a log's lines on a day had one of the `ingest.reasons`. Unreadable lines have no day."""
+    """How many of a log's lines on a day had one of the `ingest.counting.reasons`. Unreadable lines have no day."""
 
     log = models.ForeignKey(Log, models.CASCADE, related_name="tallies")
     day = models.DateField(null=True, db_index=True)

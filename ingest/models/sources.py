@@ -1,9 +1,5 @@
-from collections.abc import Collection
-
-from django.core.exceptions import ValidationError
 from django.db import models
 
-from reports.errors import UserError
 from reports.models import Platform
 
 
@@ -35,20 +31,6 @@ class Source(models.Model):
 
     def __str__(self) -> str:
         return self.name
-
-    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
-        from ingest import readers, watching
-
-        super().clean_fields(exclude)
-        errors = {}
-        for field, check in {"log_format": readers.check_format, "watched_folder": watching.check_folder}.items():
-            try:
-                if getattr(self, field) and field not in (exclude or ()):
-                    check(getattr(self, field))
-            except UserError as error:
-                errors[field] = str(error)
-        if errors:
-            raise ValidationError(errors)
 
 
 class WatchedFile(models.Model):

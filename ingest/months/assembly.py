@@ -11,10 +11,10 @@ from ingest import duck
 from ingest.duck import literal, literals
 from ingest.models import Day, Finding
 from ingest.months.usage_rows import KEYS, sums, write_usage
-from reports import files, jobs
+from reports.core import jobs, storage
+from reports.core.periods import last_day
+from reports.core.signals import month_restated
 from reports.models import Month, Restatement, Version
-from reports.periods import last_day
-from reports.signals import month_restated
 
 _MOST_FINDINGS = 500
 _MOST_AI_FINDINGS = 100_000
@@ -27,7 +27,7 @@ def assemble(run: jobs.Run, month: Month) -> None:
     # A published month waits until all of its days are counted, so that it never mixes two set-ups.
     if basis <= month.basis or (month.state != Month.State.OPEN and basis < sum(day.revision for day in days)):
         return
-    with files.scratch() as folder, duck.connect(folder) as db:
+    with storage.scratch() as folder, duck.connect(folder) as db:
         add_up(db, folder, days)
         findings = _findings(db, folder, days, month)
         changed = changed_audiences(db, folder, month.version)
@@ -61,7 +61,7 @@ def changed_audiences(db: duck.Connection, folder: Path, version: Version | None
     """The audiences for which `month_usage` differs from a version. The World is 0."""
     rows = "month_usage"
     if version:
-        old = f"FROM read_parquet({literal(files.local_path(version.file, folder))})"
+        old = f"FROM read_parquet({literal(storage.local_path(version.file, folder))})"
         rows = f"((FROM month_usage EXCEPT {old}) UNION ALL ({old} EXCEPT FROM month_usage))"
     return {audience for (audience,) in db.execute(f"SELECT DISTINCT audience_id FROM {rows}").fetchall()}
 
@@ -73,7 +73,7 @@ def _of_days(folder: Path, stored: list[tuple[str, Day]]) -> str:
         if file:
             dates[file].append(day.date)
     scans = [
-        f"FROM read_parquet({literal(files.local_path(file, folder))}) WHERE day IN ({literals(wanted)})"
+        f"FROM read_parquet({literal(storage.local_path(file, folder))}) WHERE day IN ({literals(wanted)})"
         for file, wanted in dates.items()
     ]
     return f"({' UNION ALL '.join(scans)})"
@@ -95,7 +95,7 @@ def _findings(db: duck.Connection, folder: Path, days: list[Day], month: Month) 
 def _write_version(db: duck.Connection, folder: Path, month: Month) -> Version:
     path = folder / "usage.parquet"
     db.execute(f"COPY month_usage TO {literal(path)}")
-    version = month.versions.create(file=files.keep(path, "usage"))
+    version = month.versions.create(file=storage.keep(path, "usage"))
     write_usage(db, version)
     return version
 

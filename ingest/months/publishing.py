@@ -6,10 +6,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from ingest.months import readiness
-from reports.errors import UserError
+from reports.core.errors import UserError
+from reports.core.periods import months_between
+from reports.core.signals import month_published
 from reports.models import Month, Platform
-from reports.periods import months_between
-from reports.signals import month_published
 
 
 def publish(platform: Platform, first: dt.date, last: dt.date, partial: str = "") -> list[Month]:

@@ -9,8 +9,8 @@ from django.db.models import Sum
 from django.db.models.functions import TruncMonth
 
 from ingest.models import Log, PartDay, Source
+from reports.core.periods import add_months, days_of, last_day, runs_of_days
 from reports.models import Month, Platform
-from reports.periods import add_months, days_of, last_day, runs_of_days
 
 _LEAST_USUAL = 1_000
 

@@ -1,13 +1,17 @@
+"""Has months counted again, and logs read again."""
+
 import datetime as dt
 
 from django.core.files.storage import default_storage
 from django.db import transaction
 
-from ingest import events, intake, staleness
-from ingest.models import Part
-from reports.errors import UserError
+from ingest import events
+from ingest.counting import staleness
+from ingest.models import Log, Part
+from reports.core import jobs
+from reports.core.errors import UserError
+from reports.core.periods import last_day
 from reports.models import Month, Platform
-from reports.periods import last_day
 
 _REASON = "The month was counted again."
 
@@ -28,6 +32,22 @@ def recount(platform: Platform, first: dt.date, last: dt.date, reason: str = "")
     }
     with transaction.atomic():
         for log in unusable:
-            intake.read_again(log, reason or _REASON)
+            read_again(log, reason or _REASON)
         staleness.mark_period(platform, reason or _REASON, first, last_day(last))
     return months
+
+
+def read_again(log: Log, reason: str = "") -> None:
+    """Parse a stored log anew. That also retries a failed one, and brings back a withdrawn one."""
+    if log.state == Log.State.DELETED:
+        raise UserError(f"{log.name} was deleted after its retention time.")
+    with transaction.atomic():
+        log.job = jobs.enqueue("read_log", log.platform, log=log.pk, reason=reason or "More usage was logged.")
+        log.state, log.error = Log.State.WAITING, ""
+        log.save(update_fields=["job", "state", "error"])
+
+
+def read_all_again(platform: Platform, reason: str) -> None:
+    """After a change of time zone, which moves lines to other days."""
+    for log in platform.logs.filter(state__in=(Log.State.WAITING, Log.State.READ, Log.State.COUNTED)):
+        read_again(log, reason)

@@ -1,1 +1,1 @@
-"""The publisher's pages for logs and months."""
+"""The publisher's overview, findings and jobs."""

@@ -8,10 +8,10 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from ingest.models import Finding
+from reports.core.web.paging import page_of
+from reports.formats.responses import csv_response
 from reports.models import Month, Platform, Usage
-from reports.web.access import PageRequest
-from reports.web.downloads import csv_response
-from reports.web.paging import page_of
+from reports.usage.access import PageRequest
 
 Kind = Finding.Kind
 HELD = (Kind.UNKNOWN_ITEM, Kind.UNKNOWN_TITLE, Kind.UNKNOWN_DATABASE)

@@ -9,20 +9,16 @@ from django.views.decorators.http import require_POST
 from ingest.models import Log
 from ingest.models.uploads import Upload
 from ingest.months.readiness import unsettled_months
-from reports import changes, jobs
-from reports.jobs.registry import KINDS
+from ingest.months.settling import counting_jobs
+from reports.core import change_log, jobs
+from reports.core.jobs.registry import kinds
+from reports.core.web.paging import page_of
 from reports.models import Job, Platform
-from reports.web.access import PageRequest
-from reports.web.paging import page_of
+from reports.usage.access import PageRequest
 
 
 def platform_jobs(platform: Platform) -> QuerySet[Job]:
     return Job.objects.filter(Q(queue=jobs.COUNT) | Q(user=None), platform=platform).defer("result")
-
-
-def counting_jobs(platform: Platform) -> QuerySet[Job]:
-    """The unfinished ones, with those that are running first."""
-    return Job.objects.filter(platform=platform, queue=jobs.COUNT).unfinished().order_by("state", "id")
 
 
 def unresolved_failures(platform: Platform) -> QuerySet[Job]:
@@ -42,7 +38,7 @@ def job_list(request: PageRequest, platform: Platform) -> HttpResponse:
     page = page_of(request, found.filter(state=state) if state in Job.State.values else found)
     read = {job.pk: job.arguments.get("log") for job in page if job.kind == "read_log"}
     logs = platform.logs.in_bulk([pk for pk in read.values() if pk])
-    labels = {name: kind.label for name, kind in KINDS.items()}
+    labels = {name: kind.label for name, kind in kinds().items()}
     context = {
         "page": page,
         "rows": [(job, labels.get(job.kind, job.kind), logs.get(read.get(job.pk))) for job in page],
@@ -58,7 +54,7 @@ def retry(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     job = get_object_or_404(platform_jobs(platform), pk=pk)
     if job.state == Job.State.FAILED:
         jobs.retry(job)
-        changes.record(job, "Retried")
+        change_log.record(job, "Retried")
         messages.success(request, "The job will run again.")
     else:
         messages.info(request, "Only a failed job can be retried.")

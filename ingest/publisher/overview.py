@@ -15,15 +15,16 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from ingest import coverage
 from ingest.models import Finding, Log
 from ingest.models.spikes import Spike
+from ingest.months import coverage
+from ingest.months.settling import counting_jobs
 from ingest.publisher import findings
-from ingest.publisher.jobs import counting_jobs, unresolved_failures
+from ingest.publisher.jobs import unresolved_failures
+from reports.core.periods import add_months, months_between
 from reports.models import Month, Platform, Usage
-from reports.periods import add_months, months_between
-from reports.portal.figures import HUMAN
-from reports.web.access import PageRequest
+from reports.usage.access import PageRequest
+from reports.usage.figures import HUMAN
 
 MOST_MONTHS = 3
 RECENT = dt.timedelta(days=14)

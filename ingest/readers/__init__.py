@@ -19,11 +19,11 @@ from ingest.readers.detection import NoLogError, detect, named_format, take_samp
 from ingest.readers.formats import FORMATS
 from ingest.readers.formats.events_table import legacy_encoding
 from ingest.readers.layout import Format, Layout
-from ingest.readers.review import review
+from ingest.readers.plausibility import review
 from ingest.readers.streams import Stream
 from ingest.readers.unpack import Unpacker
 from ingest.readers.writer import Writer
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 _MOST_NAMED = 10
 _MANY_MEMBERS = 20

@@ -5,7 +5,7 @@ import re
 from ingest.readers.formats import FORMATS
 from ingest.readers.formats.custom import Custom
 from ingest.readers.layout import Format, Sample
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 _SAMPLE_LINES = 200
 

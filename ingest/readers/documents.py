@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ingest.readers import limits
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 _LIST = re.compile(r"\s*\[(?=\s*[{\]])")
 # Further keys may stand before the list, as long as their values hold none.

@@ -1,6 +1,6 @@
 """How much a log may hold. Each limit is far above what publishers bring."""
 
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 MB = 1 << 20
 GB = 1 << 30

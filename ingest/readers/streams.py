@@ -13,7 +13,7 @@ from typing import Protocol
 import zstandard
 
 from ingest.readers import limits
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 BLOCK = 1 * limits.MB
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zstandard.ZstdError, tarfile.TarError, zipfile.BadZipFile)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from ingest.readers import limits
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 CHUNK = 24 * limits.MB
 

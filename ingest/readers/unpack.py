@@ -14,8 +14,8 @@ from typing import IO, Any
 
 from ingest.readers import archives, limits, workbooks
 from ingest.readers.streams import Joined, Readable, Stream, explained, open_frames, open_zstd
-from reports.errors import UserError
-from reports.files import printable_name
+from reports.core.errors import UserError
+from reports.core.storage import printable_name
 
 _COMPRESSIONS: dict[bytes, Callable[[Any], Readable]] = {
     rb"\x1f\x8b": gzip.open,

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ingest.readers.formats.events_table import find_header
-from ingest.tables import excel
-from ingest.tables.table import MOST_TITLE_ROWS
-from reports.errors import UserError
+from reports.core.errors import UserError
+from reports.core.tables import excel
+from reports.core.tables.table import MOST_TITLE_ROWS
 
 
 def as_csv(path: Path, name: str) -> Iterator[bytes]:

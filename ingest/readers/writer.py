@@ -11,7 +11,7 @@ from ingest.events import ParsedPart
 from ingest.readers import limits, text
 from ingest.readers.layout import Layout
 from ingest.readers.query import select_events
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 _MOST_THREADS = 8
 _SMALL = limits.MB

@@ -1,1 +1,1 @@
-"""The publisher's set-up pages. Their forms write through the same load as files do, so the same rules hold."""
+"""A platform's settings, catalog and institutions: from files and from pages."""

@@ -1,159 +1,140 @@
-"""Uploading set-up files, their preview, and loading them."""
+"""Keeps set-up files from a page, and previews and loads them in jobs."""
 
-from typing import Any
+import dataclasses
+import datetime as dt
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
 
-from django import forms
-from django.contrib import messages
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.db.models import QuerySet, Sum
+from django.utils import timezone
 
-from ingest.importers import kinds, uploads
-from ingest.importers.columns import LAYOUTS
-from ingest.models.setup import SetupUpload
-from ingest.setup.forms import effective_field
-from ingest.setup.platforms import require_publisher
-from ingest.tables.dates import AMBIGUOUS
-from reports.models import Platform
-from reports.web.access import PageRequest
+from ingest.models.setup import SetupUpload, SetupUploadFile
+from ingest.setup.importers import kinds, values
+from ingest.setup.loading import Load
+from ingest.setup.records import SetupFile
+from ingest.setup.summary import Summary
+from reports.core import files_in_use, jobs, storage
+from reports.core.errors import UserError
+from reports.models import Job, Platform
 
+KEPT_FOR = dt.timedelta(days=2)
+UNKNOWN_KIND = "does not tell what it holds"
+_QUICK_BYTES = 2 << 20
 State = SetupUpload.State
 
 
-class FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class FilesField(forms.FileField):
-    widget = FilesInput
-
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        if empty := [each.name for each in data or [] if not each.size]:
-            raise forms.ValidationError(f"{empty[0]} is empty.")
-        received = [forms.FileField.clean(self, each) for each in data or [None]]
+def receive(upload: SetupUpload, received: Iterable[UploadedFile]) -> None:
+    """Store the files, save the upload and have it previewed."""
+    kept = []
+    with storage.scratch() as folder:
         for each in received:
-            if each.size > kinds.LARGEST_FILE:
-                raise forms.ValidationError(f"{each.name} is larger than {kinds.LARGEST_FILE >> 30} GiB. Split it.")
-        return received
+            with (folder / "file").open("wb") as copy:
+                copy.writelines(each.chunks())
+            name, file = values.text(each.name or "file"), storage.keep(folder / "file", "setup")
+            kept.append(SetupUploadFile(upload=upload, name=name, file=file, size=each.size or 0))
+    upload.names = ", ".join(each.name for each in kept)
+    with transaction.atomic():
+        upload.save()
+        SetupUploadFile.objects.bulk_create(kept)
+        start(upload, State.CHECKING)
 
 
-class UploadForm(forms.Form):
-    files = FilesField(  # type: ignore[assignment]
-        label="Set-up files",
-        help_text="Choose or drop one or several. You see what they would change before they are loaded.",
-    )
+def is_busy(upload: SetupUpload) -> bool:
+    return bool(upload.job and upload.job.state in (Job.State.WAITING, Job.State.RUNNING))
 
 
-class ChoicesForm(forms.ModelForm):
-    effective = effective_field("access types, ranges and memberships")
-    kind = forms.ChoiceField(
-        label="Kind of table",
-        choices=[("", "Choose…"), *((kind, kind.replace("_", " ").capitalize()) for kind in LAYOUTS)],
-        required=False,
-        help_text="For the files whose names do not tell.",
-    )
-    date_order = forms.ChoiceField(
-        label="Read a date such as 01/02/2025 as",
-        choices=[("", "The other dates suggest"), ("dmy", "1 February"), ("mdy", "2 January")],
-        required=False,
-    )
-
-    class Meta:
-        model = SetupUpload
-        fields = ["effective", "kind", "date_order"]
-
-    def __init__(self, data: Any, upload: SetupUpload) -> None:
-        super().__init__(data, instance=upload)
-        self.names = dict(upload.files.order_by("pk").values_list("pk", "name"))
-        self.fields["leave_out"] = forms.TypedMultipleChoiceField(
-            label="Leave out these files",
-            choices=self.names.items(),
-            coerce=int,
-            required=False,
-            widget=forms.CheckboxSelectMultiple,
-            help_text="Logs are not set-up files: upload them under Logs, once the platform is there.",
-        )
-
-    def clean_leave_out(self) -> list[int]:
-        if self.names and set(self.cleaned_data["leave_out"]) == set(self.names):
-            raise forms.ValidationError("Keep at least one file, or discard them all.")
-        return list(self.cleaned_data["leave_out"])
+def start(upload: SetupUpload, state: str) -> None:
+    """Have it previewed (CHECKING) or loaded (LOADING), with the choices that it now holds."""
+    if state == State.LOADING:
+        kind = "load_setup"
+    else:
+        size = upload.files.aggregate(size=Sum("size"))["size"] or 0
+        kind = "preview_setup" if size <= _QUICK_BYTES else "preview_large_setup"
+    with transaction.atomic():
+        upload.state, upload.job = state, jobs.enqueue(kind, upload.platform, upload.user, upload=upload.pk)
+        upload.save()
 
 
-def files(request: PageRequest, platform: Platform) -> HttpResponse:
-    form = UploadForm(*_sent(request))
-    if form.is_valid():
-        upload = SetupUpload(provider=platform.provider, platform=platform, user=request.user)
-        uploads.receive(upload, form.cleaned_data["files"])
-        return redirect(_address(upload))
-    recent = platform.setup_uploads.select_related("user").defer("summary")[:10]
-    return render(request, "setup/files.html", {"form": form, "recent": recent, "layouts": LAYOUTS.items()})
+def preview(run: jobs.Run, pk: int) -> None:
+    waiting = SetupUpload.objects.filter(pk=pk, state=State.CHECKING)
+    for upload in waiting:
+        summary = _attempt(upload, run, Load.preview)
+        with run.final_write():
+            waiting.update(state=State.PREVIEWED, summary=dataclasses.asdict(summary))
 
 
-def first_files(request: PageRequest) -> HttpResponse:
-    """For a platform that does not exist yet. Staff may leave its provider to its platform.toml."""
-    require_publisher(request.user)
-    form = UploadForm(*_sent(request))
-    if not request.user.is_staff:
-        form.fields["provider"] = forms.ModelChoiceField(request.user.managed_providers(), empty_label=None)
-    if form.is_valid():
-        upload = SetupUpload(provider=form.cleaned_data.get("provider"), user=request.user)
-        uploads.receive(upload, form.cleaned_data["files"])
-        return redirect(_address(upload))
-    return render(request, "setup/files.html", {"form": form, "layouts": LAYOUTS.items()})
+def load(run: jobs.Run, pk: int) -> None:
+    this = SetupUpload.objects.filter(pk=pk)
+    for upload in this.filter(state=State.LOADING):
+        summary = _attempt(upload, run, Load.run)
+        with run.final_write():
+            this.update(state=State.PREVIEWED if summary.refused else State.LOADED, summary=dataclasses.asdict(summary))
+    for upload in this.filter(state=State.LOADED):
+        platform = Platform.objects.get(key=upload.summary["platform_key"])
+        this.update(platform=platform, provider=platform.provider)
+        delete_files(upload.files.all())
 
 
-def upload_page(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
-    return _upload(request, get_object_or_404(platform.setup_uploads, pk=pk))
+def _attempt(upload: SetupUpload, run: jobs.Run, action: Callable[[Load], Summary]) -> Summary:
+    with storage.scratch() as folder:
+        try:
+            return action(
+                Load(
+                    _identified(upload, folder),
+                    platform_key=upload.platform.key if upload.platform else None,
+                    effective=upload.effective,
+                    date_order=upload.date_order,
+                    provider=upload.provider,
+                    progress=run.progress,
+                    atomic=partial(_loaded_once, upload, run),
+                )
+            )
+        except UserError as error:
+            return Summary(refused=1, errors=[str(error)])
 
 
-def first_upload(request: PageRequest, pk: int) -> HttpResponse:
-    own = SetupUpload.objects.filter(user=request.user)
-    if not request.user.is_staff:
-        own = own.filter(provider__in=request.user.managed_providers())
-    upload = get_object_or_404(own, pk=pk)
-    return redirect(_address(upload)) if upload.platform_id else _upload(request, upload)
+@contextmanager
+def _loaded_once(upload: SetupUpload, run: jobs.Run) -> Iterator[None]:
+    """The mark is part of the load's transaction, so a job that runs again does not load again."""
+    with run.final_write():
+        SetupUpload.objects.filter(pk=upload.pk).update(state=State.LOADED)
+        yield
 
 
-def _upload(request: PageRequest, upload: SetupUpload) -> HttpResponse:
-    form = ChoicesForm(request.POST or None, upload)
-    if request.method == "POST" and (upload.state == State.LOADED or uploads.is_busy(upload)):
-        return redirect(_address(upload))  # A second click.
-    if "discard" in request.POST:
-        uploads.discard(upload)
-        messages.success(request, "The files are discarded. Nothing was loaded.")
-        return redirect("setup-files", upload.platform_id) if upload.platform_id else redirect("setup-first-files")
-    if form.is_valid():
-        # Files that are to be read in another way are previewed again first.
-        ready = "load" in request.POST and upload.summary and set(form.changed_data) <= {"effective"}
-        if left_out := form.cleaned_data["leave_out"]:
-            uploads.delete_files(upload.files.filter(pk__in=left_out))
-            upload.names = ", ".join(name for pk, name in form.names.items() if pk not in left_out)
-        upload.user = request.user
-        uploads.start(upload, State.LOADING if ready else State.CHECKING)
-        return redirect(_address(upload))
-    context = {"upload": upload, "summary": upload.summary, "form": form, "busy": uploads.is_busy(upload)}
-    return render(request, "setup/upload.html", context | {"asked": _choices_that_matter(upload, form)})
+def _identified(upload: SetupUpload, folder: Path) -> list[SetupFile]:
+    found, unknown = [], []
+    for kept in upload.files.order_by("pk"):
+        path = storage.local_path(kept.file, folder)
+        # The kind that was chosen is for the files that do not tell their own.
+        each = kinds.identify(path, kept.name) or kinds.identify(path, kept.name, upload.kind)
+        found += each
+        unknown += [] if each else [kept.name]
+    if unknown:
+        names = unknown[0] if len(unknown) == 1 else f"each of these files ({', '.join(unknown)})"
+        raise UserError(f"The name of {names} {UNKNOWN_KIND}. Choose its kind below, or leave it out.")
+    if upload.platform is None and not any(file.kind == "platform" for file in found):
+        raise UserError("A new platform needs a platform.toml among its files.")
+    return found
 
 
-def _choices_that_matter(upload: SetupUpload, form: ChoicesForm) -> list[str]:
-    summary = upload.summary
-    errors = " ".join(summary.get("errors", ()))
-    matters = {
-        # A load that changes nothing can still move stored values to another day.
-        "effective": not errors and (summary.get("is_dated") or not summary.get("changes_something")),
-        "kind": uploads.UNKNOWN_KIND in errors,
-        "date_order": AMBIGUOUS in errors,
-        "leave_out": errors and len(form.names) > 1,
-    }
-    return [name for name in matters if matters[name] or form[name].value()]
+def delete_files(kept: QuerySet[SetupUploadFile]) -> None:
+    names = list(kept.values_list("file", flat=True))
+    kept.delete()
+    files_in_use.discard(names)
 
 
-def _sent(request: PageRequest) -> tuple[Any, ...]:
-    return (request.POST, request.FILES) if request.method == "POST" else ()
+def discard(upload: SetupUpload) -> None:
+    delete_files(upload.files.all())
+    upload.delete()
 
 
-def _address(upload: SetupUpload) -> str:
-    if upload.platform_id:
-        return reverse("setup-upload", args=[upload.platform_id, upload.pk])
-    return reverse("setup-first-upload", args=[upload.pk])
+def sweep() -> None:
+    """Give up what nobody loaded."""
+    old = SetupUpload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).exclude(state=State.LOADED)
+    for upload in old.select_related("job"):
+        if not is_busy(upload):
+            discard(upload)

@@ -4,7 +4,7 @@ import datetime as dt
 
 from django.utils import timezone
 
-from reports import jobs
+from reports.core import jobs
 from reports.models import Job
 
 TIDY_SECONDS = 3600

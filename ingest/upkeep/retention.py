@@ -10,10 +10,10 @@ from django.utils import timezone
 
 from ingest.models import Finding, Log, Override, PartDay, Tally
 from ingest.months.readiness import refusals
-from reports import stored
+from ingest.upkeep.forgetting import forget_month
+from reports.core import files_in_use
+from reports.core.periods import add_months, last_day
 from reports.models import Month, Platform
-from reports.periods import add_months, last_day
-from reports.signals import month_closed
 
 _ONE_DAY = dt.timedelta(days=1)
 
@@ -53,10 +53,10 @@ def _close(pk: int) -> bool:
     month.state = Month.State.CLOSED
     month.save(update_fields=["state"])
     days = month.platform.days.filter(date__range=(month.start, last_day(month.start)))
-    stored.give_up(days.values_list("findings_file", flat=True))
+    files_in_use.give_up(days.values_list("findings_file", flat=True))
     days.update(findings_file="")
     month.findings.filter(kind__in=(Finding.Kind.NETWORK, Finding.Kind.UNMATCHED_URL)).delete()
-    month_closed.send(Month, month=month)
+    forget_month(month.platform, month.start)
     return True
 
 
@@ -88,7 +88,7 @@ def _delete_log(pk: int) -> bool:
     log = Log.objects.select_for_update().get(pk=pk)
     if log.state in (Log.State.WAITING, Log.State.READ):  # Someone has just had it read again.
         return False
-    stored.give_up([log.file, *log.parts.values_list("file", flat=True)])
+    files_in_use.give_up([log.file, *log.parts.values_list("file", flat=True)])
     log.parts.all().delete()
     log.tallies.update(samples=[])
     if log.job and log.job.finished_at:
@@ -121,5 +121,5 @@ def _forget_undone_overrides(kept: dt.date) -> None:
 
 def _give_up_nameless_files(kept: dt.date) -> None:
     """Those that the sweep spares: of a process that was killed, or of an installation that a restore replaced."""
-    nameless = set(stored.present()) - stored.needed()
-    stored.give_up(name for name, time in stored.stored_at(nameless) if time.date() < kept)
+    nameless = set(files_in_use.present()) - files_in_use.needed()
+    files_in_use.give_up(name for name, time in files_in_use.stored_at(nameless) if time.date() < kept)

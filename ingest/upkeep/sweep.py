@@ -13,8 +13,8 @@ from django.db.models import Min
 from django.utils import timezone
 
 from ingest.models import Log
-from reports import processes, stored
-from reports.jobs.recovery import requeue_abandoned
+from reports.core import files_in_use, processes
+from reports.core.jobs.recovery import requeue_abandoned
 from reports.models import Job, Month, Usage, Version
 from reports.models.jobs import Lease, Orphan, Worker
 
@@ -30,9 +30,9 @@ def sweep(own_job: Job | None = None) -> dict[str, int]:
     _delete_dead_scratch()
     _delete_old_rows()
     now = timezone.now()
-    unused_before = min(stored.in_use_since(but=own_job) or now, now)
+    unused_before = min(files_in_use.in_use_since(but=own_job) or now, now)
     versions = _delete_versions(min(unused_before, now - GRACE))
-    needed = stored.needed()
+    needed = files_in_use.needed()
     files = _delete_orphans(needed, unused_before)
     _find_orphans(needed)
     return {"versions": versions, "files": files}
@@ -66,9 +66,11 @@ def _find_orphans(needed: set[str]) -> None:
     first = Log.objects.aggregate(first=Min("uploaded_at"))["first"]
     if not first:
         return
-    nameless = set(stored.present()) - needed - set(Orphan.objects.values_list("name", flat=True))
+    nameless = set(files_in_use.present()) - needed - set(Orphan.objects.values_list("name", flat=True))
     found = [
-        Orphan(name=name) for name, time in stored.stored_at(nameless) if time > first and not name.startswith("logs/")
+        Orphan(name=name)
+        for name, time in files_in_use.stored_at(nameless)
+        if time > first and not name.startswith("logs/")
     ]
     Orphan.objects.bulk_create(found, ignore_conflicts=True)
 

@@ -8,19 +8,20 @@ import duckdb
 from django.db import connection, transaction
 from django.utils import timezone
 
-from ingest import duck, intake, parts, staleness
-from ingest.counting import batches, count_days
+from ingest import duck
+from ingest.counting import batches, count_days, staleness
 from ingest.duck import literal, literals
 from ingest.models import Log
 from ingest.months.readiness import unsettled_months
+from ingest.months.recounting import read_again
 from ingest.months.usage_rows import KEYS, SUMS, write_usage
-from ingest.readers import read_log
-from reports import files, jobs
+from ingest.readers import parts, read_log
+from reports.core import jobs, storage
+from reports.core.errors import UserError
+from reports.core.periods import last_day
 from reports.counter.vocabulary import METRICS
-from reports.errors import UserError
 from reports.models import Month, Usage, Version
 from reports.models.usage import LEVELS
-from reports.periods import last_day
 
 _REASON = "The month was counted again."
 _LOST = (FileNotFoundError, duckdb.IOException, duckdb.InvalidInputException)
@@ -37,17 +38,17 @@ class Problem:
 def check_log(log: Log, *, events: bool) -> Iterator[Problem]:
     """The file against its checksum, and with `events` its stored events against a fresh reading."""
     name = f"The log {log.name} (number {log.pk}, stored as {log.file})"
-    with files.scratch() as folder:
+    with storage.scratch() as folder:
         try:
-            path = files.local_path(log.file, folder)
-            checksum = files.checksum(path)
+            path = storage.local_path(log.file, folder)
+            checksum = storage.checksum(path)
         except FileNotFoundError:
             yield Problem(f"{name} is missing. Put it back from a backup.")
             return
         if checksum != log.sha256:
             yield Problem(f"{name} does not fit its checksum. Put it back from a backup.")
         elif events and log.state == Log.State.COUNTED and not _has_its_events(log, path, folder):
-            yield Problem(f"{name} gives other events than those stored.", lambda: intake.read_again(log, _REASON))
+            yield Problem(f"{name} gives other events than those stored.", lambda: read_again(log, _REASON))
 
 
 def _has_its_events(log: Log, path: Path, folder: Path) -> bool:
@@ -75,9 +76,9 @@ def check_working_files(month: Month) -> Iterator[Problem]:
 
 
 def _is_readable(name: str) -> bool:
-    with files.scratch() as folder, duck.connect(folder) as db:
+    with storage.scratch() as folder, duck.connect(folder) as db:
         try:
-            db.execute(f"DESCRIBE FROM read_parquet({literal(files.local_path(name, folder))})")
+            db.execute(f"DESCRIBE FROM read_parquet({literal(storage.local_path(name, folder))})")
         except _LOST:
             return False
     return True
@@ -97,7 +98,7 @@ def check_month(month: Month) -> Iterator[Problem]:
     """The usage that reports read against a fresh count of the stored events."""
     if not (version := month.version):
         return
-    with files.scratch() as folder:
+    with storage.scratch() as folder:
         try:
             counts = list(_count(month, folder))
         except _LOST:
@@ -122,11 +123,11 @@ def _repair_month(month: Month) -> None:
 
 def _rebuilt(version: Version) -> Version:
     """With a file and coarser levels made anew from its items' rows. A recount then restates those that were wrong."""
-    with files.scratch() as folder, duck.connect(folder) as db:
+    with storage.scratch() as folder, duck.connect(folder) as db:
         _copy_usage(db, folder, version)
         rows = f"SELECT {', '.join(KEYS)}, {SUMS} FROM stored WHERE level = {LEVELS.index('item')} GROUP BY ALL"
         db.execute(f"CREATE TABLE month_usage AS {rows}; COPY month_usage TO {literal(folder / 'usage.parquet')}")
-        copy = version.month.versions.create(file=files.keep(folder / "usage.parquet", "usage"))
+        copy = version.month.versions.create(file=storage.keep(folder / "usage.parquet", "usage"))
         write_usage(db, copy)
     return copy
 

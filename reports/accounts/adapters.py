@@ -8,7 +8,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 
-from reports.jobs import enqueue
+from reports.core.jobs import enqueue
 from reports.models import User
 from reports.models.fields import EncryptedField
 

@@ -10,8 +10,8 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
 
-from reports.errors import UserError
-from reports.jobs import enqueue
+from reports.core.errors import UserError
+from reports.core.jobs import enqueue
 from reports.models import Institution, Membership, Provider, Role, User
 from reports.models.portal import Invitation
 

@@ -8,14 +8,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
-from reports import changes
 from reports.accounts import invitations, links
 from reports.accounts.forms import InviteForm
+from reports.core import change_log
+from reports.core.web.paging import page_of, search_text
+from reports.formats.responses import csv_response
 from reports.models import Platform, Role
 from reports.models.portal import Invitation
-from reports.web.access import PageRequest
-from reports.web.downloads import csv_response
-from reports.web.paging import page_of, search_text
+from reports.usage.access import PageRequest
 
 
 def _roles(platform: Platform) -> QuerySet[Role]:
@@ -40,7 +40,7 @@ def people(request: PageRequest, platform: Platform) -> HttpResponse:
         "page": page_of(request, roles.order_by("-kind", "institution__name", "user__email")),
         "contacts": len(invitations.uninvited_contacts(platform.provider)),
     }
-    return render(request, "people/people.html", context)
+    return render(request, "account/people/people.html", context)
 
 
 def invited(request: PageRequest, platform: Platform) -> HttpResponse:
@@ -55,7 +55,7 @@ def invited(request: PageRequest, platform: Platform) -> HttpResponse:
         "contacts": len(invitations.uninvited_contacts(platform.provider)),
         "by_email": settings.EMAIL_ENABLED,
     }
-    return render(request, "people/invited.html", context)
+    return render(request, "account/people/invited.html", context)
 
 
 def _invite(request: PageRequest, platform: Platform, guests: list[invitations.Guest]) -> HttpResponse:
@@ -68,7 +68,7 @@ def _invite(request: PageRequest, platform: Platform, guests: list[invitations.G
 def invite(request: PageRequest, platform: Platform) -> HttpResponse:
     form = InviteForm(request.POST or None, platform.provider, initial={"institution": request.GET.get("institution")})
     if not form.is_valid():
-        return render(request, "people/invite.html", {"form": form})
+        return render(request, "account/people/invite.html", {"form": form})
     chosen = form.cleaned_data
     return _invite(request, platform, [(email, chosen["kind"], chosen["institution"]) for email in chosen["emails"]])
 
@@ -108,5 +108,5 @@ def password_link(request: PageRequest, platform: Platform, pk: int) -> HttpResp
     if not request.user.is_superuser:  # The account may have roles with other providers, or be staff.
         raise Http404
     person = get_object_or_404(_roles(platform), pk=pk).user
-    changes.record(person, "Showed a password link")
-    return render(request, "people/password_link.html", {"person": person, "link": links.password_link(person)})
+    change_log.record(person, "Showed a password link")
+    return render(request, "account/people/password_link.html", {"person": person, "link": links.password_link(person)})

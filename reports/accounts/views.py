@@ -16,10 +16,10 @@ from reports.accounts import invitations
 from reports.accounts.forms import NewAccountForm, ProfileForm
 from reports.accounts.links import find_invitation
 from reports.accounts.sessions import end_sessions
-from reports.errors import UserError
+from reports.core.errors import UserError
 from reports.models import User
 from reports.models.portal import Invitation
-from reports.web.access import PageRequest
+from reports.usage.access import PageRequest
 
 
 @login_required

@@ -5,7 +5,7 @@ from django.contrib import admin
 from reports.admin.base import FirstRows, ReadOnly
 from reports.admin.site import site
 from reports.models import Month, Restatement, Usage, Version
-from reports.models.insights import Edition
+from reports.models.usage_factor import Edition
 
 
 class Counted(ReadOnly):

@@ -7,9 +7,9 @@ from django.http import HttpRequest
 from django.template.defaultfilters import truncatechars
 from django.utils.html import format_html_join
 
-from reports import changes, jobs
 from reports.admin.base import ReadOnly
 from reports.admin.site import site
+from reports.core import change_log, jobs
 from reports.models import Job
 from reports.models.jobs import Worker
 
@@ -33,7 +33,7 @@ class JobAdmin(ReadOnly):
         failed = list(queryset.filter(state=Job.State.FAILED))
         for job in failed:
             jobs.retry(job)
-            changes.record(job, "Retried")
+            change_log.record(job, "Retried")
         if failed:
             self.message_user(request, f"Jobs waiting to run again: {len(failed)}.")
         else:

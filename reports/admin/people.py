@@ -6,11 +6,11 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from reports import changes
 from reports.accounts import links
 from reports.accounts.sessions import end_sessions
 from reports.admin.base import Editable, Revocable
 from reports.admin.site import site
+from reports.core import change_log
 from reports.models import Role, User
 from reports.models.tokens import UserToken
 
@@ -46,7 +46,7 @@ class UserAdmin(Editable):
     @admin.action(description="Show a link that sets a new password")
     def show_password_link(self, request: HttpRequest, queryset: QuerySet[User]) -> HttpResponse:
         for user in queryset:
-            changes.record(user, "Showed a password link")
+            change_log.record(user, "Showed a password link")
         context = {"title": "Password links", "links": [(user, links.password_link(user)) for user in queryset]}
         return render(request, "admin/password_links.html", {**site.each_context(request), **context})
 
@@ -54,14 +54,14 @@ class UserAdmin(Editable):
     def remove_second_factor(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
         for user in queryset:
             if Authenticator.objects.filter(user=user).delete()[0]:
-                changes.record(user, "Turned off two-factor sign-in")
+                change_log.record(user, "Turned off two-factor sign-in")
         self.message_user(request, "Two-factor sign-in is off for these people.")
 
     @admin.action(description="Sign out everywhere")
     def sign_out(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
         for user in queryset:
             end_sessions(user, keep=request.session.session_key)
-            changes.record(user, "Signed out everywhere")
+            change_log.record(user, "Signed out everywhere")
         self.message_user(request, "These people are signed out.")
 
 

@@ -1,0 +1,1 @@
+"""Our own API, /api/v1/: what its endpoints share, and those for records, usage and reports."""

@@ -10,13 +10,13 @@ from rest_framework import authentication, exceptions, generics, pagination, per
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from reports import failures
 from reports.api.authentication import CallerThrottle, UserTokenAuthentication
+from reports.core import diagnosis
+from reports.core.errors import UserError
+from reports.core.web.negotiation import AlwaysJson
 from reports.counter.vocabulary import WORLD_ID
-from reports.errors import UserError
 from reports.models import Institution, Platform, User
 from reports.models.tokens import UserToken
-from reports.web.negotiation import AlwaysJson
 
 logger = logging.getLogger(__name__)
 
@@ -49,8 +49,8 @@ def describe_error(error: Exception, context: dict[str, Any]) -> Response | None
     """Every error is `{"detail": a sentence}`, with `fields` where parameters are at fault."""
     if isinstance(error, UserError):
         return Response({"detail": str(error)}, status=error.http_status)
-    if failures.is_passing(error):
-        logger.error("%s", failures.explain(error))
+    if diagnosis.is_transient(error):
+        logger.error("%s", diagnosis.explain(error))
         detail = "The server cannot use its database or storage just now. Try again later."
         return Response({"detail": detail}, status=503, headers={"Retry-After": "60"})
     if isinstance(error, exceptions.NotAuthenticated):

@@ -1,5 +1,7 @@
 """The API's description, and its answer to an address that it does not have."""
 
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import resolve
 from django.views.decorators.csrf import csrf_exempt
@@ -18,3 +20,7 @@ def elsewhere(request: HttpRequest, rest: str) -> HttpResponse:
         if match.func is not elsewhere:
             return match.func(request, *match.args, **match.kwargs)
     return JsonResponse({"detail": "There is no such endpoint. See /api/v1/docs/."}, status=404)
+
+
+def own_endpoints(endpoints: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    return [endpoint for endpoint in endpoints if endpoint[0].startswith("/api/v1/")]

@@ -12,7 +12,7 @@ from reports.api.base import CUSTOMER, PLATFORM, ApiView
 from reports.building import default_dates, parse_request
 from reports.counter import columns as col
 from reports.counter.releases import RELEASES
-from reports.web.downloads import report_response
+from reports.formats.responses import report_response
 
 
 class DefinitionSerializer(serializers.Serializer):

@@ -10,11 +10,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from reports.api.base import CUSTOMER, PLATFORM, ApiView
+from reports.core.errors import UserError
+from reports.core.periods import parse_month
 from reports.counter import vocabulary
-from reports.errors import UserError
 from reports.models import Month, Platform, Usage
 from reports.models.fields import choices
-from reports.periods import parse_month
 
 # What each grouping adds to a row, and where that comes from.
 GROUPS = {

@@ -6,10 +6,10 @@ from collections import defaultdict
 from django.db.models import Q
 
 from reports.building.request import ReportRequest
+from reports.core.periods import last_day
 from reports.counter import columns as col
 from reports.models import Institution, Membership, Month, Usage
 from reports.models.usage import UsageQuerySet
-from reports.periods import last_day
 
 LEVELS = {"PR": "summary", "DR": "summary", "TR": "title", "IR": "item"}
 

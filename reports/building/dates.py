@@ -7,9 +7,9 @@ from contextlib import suppress
 from itertools import groupby
 
 from reports.building.request import ReportRequest, RequestError
+from reports.core.periods import add_months, last_day, months_between
 from reports.counter.exceptions import PREVIEW, CounterException
 from reports.models import Month, Platform
-from reports.periods import add_months, last_day, months_between
 
 FIRST_YEAR = 1900  # Keeps the month columns within what a spreadsheet can hold.
 

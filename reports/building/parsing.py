@@ -9,13 +9,13 @@ from django.db.models import Q
 from reports.building import lookups
 from reports.building.dates import parse_period
 from reports.building.request import ReportRequest, RequestError, by_default
+from reports.core.periods import add_months
 from reports.counter import columns as col
 from reports.counter.definitions import Definition, Values
 from reports.counter.exceptions import CounterException
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import AI_METRICS
 from reports.models import Institution, Platform
-from reports.periods import add_months
 
 # The caller has dealt with the first three.
 COMMON = ("customer_id", "requestor_id", "api_key", "begin_date", "end_date")

@@ -5,13 +5,13 @@ from functools import cached_property
 
 from django.db.models import Q
 
+from reports.core.errors import UserError
+from reports.core.periods import months_between
 from reports.counter import columns as col
 from reports.counter import vocabulary
 from reports.counter.definitions import Definition, Release, Values
 from reports.counter.exceptions import CounterException
-from reports.errors import UserError
 from reports.models import Institution, Platform
-from reports.periods import months_between
 
 
 class RequestError(UserError):

@@ -1,8 +1,8 @@
 """What the headers of all formats share."""
 
 from reports.building import Report, ReportRequest
+from reports.core.periods import last_day, timestamp
 from reports.counter.definitions import Values
-from reports.periods import last_day, timestamp
 
 
 def basics(report: Report) -> dict[str, str]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from reports.building import Report, identifiers
 from reports.building.entries import About, Component, Performance
+from reports.core.periods import last_day
 from reports.formats import header
 from reports.formats.json_text import Columns, Json, document, filled, item_ids, listed
-from reports.periods import last_day
 
 
 def write(report: Report) -> Iterator[bytes]:

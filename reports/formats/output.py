@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from reports import files
-from reports.errors import UserError
+from reports.core import storage
+from reports.core.errors import UserError
 from reports.formats import CONTENT_TYPES
 
 
@@ -33,7 +33,7 @@ def write_output(chunks: Iterable[bytes], file: str | None, stdout: Any, *, bina
 
 def _to_file(chunks: Iterable[bytes], path: Path) -> None:
     """Only once it is whole, so that a failure spares an earlier file. A rename would replace a device or a link."""
-    with files.scratch() as folder, (folder / "draft").open("w+b") as draft:
+    with storage.scratch() as folder, (folder / "draft").open("w+b") as draft:
         draft.writelines(chunks)
         draft.seek(0)
         with path.open("wb") as target:

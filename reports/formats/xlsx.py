@@ -12,7 +12,7 @@ from html import escape
 from itertools import chain
 from typing import Any
 
-from reports.errors import UserError
+from reports.core.errors import UserError
 from reports.formats.text import Cell, Table, chunks, one_line
 
 MOST_ROWS = 1_048_576

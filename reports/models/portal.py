@@ -11,7 +11,6 @@ from reports.models.jobs import Job
 from reports.models.months import Month, Restatement
 from reports.models.platforms import Platform, Provider
 from reports.models.users import Role
-from reports.periods import add_months
 
 INVITATION_DAYS = 14
 
@@ -74,11 +73,6 @@ class SavedReport(models.Model):
 
     def __str__(self) -> str:
         return self.name
-
-    def query_for(self, first: dt.date, last: dt.date, oldest: dt.date) -> str:
-        """With its dates, when the months `first` to `last` are new and the platform's begin with `oldest`."""
-        begins = {"month": first, "year": last.replace(month=1), "twelve": add_months(last, -11)}
-        return f"{self.query}&begin_date={max(begins[self.span], oldest):%Y-%m}&end_date={last:%Y-%m}"
 
 
 class News(models.Model):

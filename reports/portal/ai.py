@@ -6,15 +6,15 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
+from reports.core.web.paging import page_of
+from reports.formats.responses import csv_response
 from reports.models import Title
-from reports.portal import measures as m
-from reports.portal.figures import AGENT, HUMAN, grouped, usage
 from reports.portal.pages import top_bars, with_period
 from reports.portal.trends import trends, with_year_before
-from reports.web.access import PageRequest, Scope
-from reports.web.downloads import csv_response
-from reports.web.paging import page_of
-from reports.web.period import Period
+from reports.usage import measures as m
+from reports.usage.access import PageRequest, Scope
+from reports.usage.figures import AGENT, HUMAN, grouped, usage
+from reports.usage.period import Period
 
 BY_AI = (m.AI_CHUNKS, m.AI_FULL_CHUNKS, m.AI_ITEMS)
 BY_PEOPLE = (m.INVESTIGATIONS, m.REQUESTS)

@@ -7,9 +7,9 @@ from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from reports.core.web.paging import page_of
 from reports.models import Notification, Platform, Restatement
-from reports.web.access import PageRequest, Scope
-from reports.web.paging import page_of
+from reports.usage.access import PageRequest, Scope
 
 RECENT = dt.timedelta(days=60)
 

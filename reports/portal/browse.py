@@ -7,14 +7,15 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from reports.core.web.paging import page_of
+from reports.formats.responses import csv_response
 from reports.models.usage import UsageQuerySet
-from reports.portal import figures, filters
-from reports.portal import measures as m
+from reports.portal import filters
 from reports.portal.pages import with_period
-from reports.web.access import PageRequest, Scope
-from reports.web.downloads import csv_response
-from reports.web.paging import page_of
-from reports.web.period import Period
+from reports.usage import figures
+from reports.usage import measures as m
+from reports.usage.access import PageRequest, Scope
+from reports.usage.period import Period
 
 Sums = list[tuple[Any, ...]]
 MOST_UNUSED = 200

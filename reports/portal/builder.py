@@ -11,17 +11,17 @@ from django_htmx.http import replace_url
 from reports import formats
 from reports.building import estimate
 from reports.building.report import QUICK_ROWS
+from reports.core.errors import UserError
 from reports.counter import columns as col
 from reports.counter.explanations import METRICS
 from reports.counter.releases import RELEASES
-from reports.errors import UserError
+from reports.formats.responses import report_response
 from reports.portal import exports
 from reports.portal.cells import cells
 from reports.portal.choices import DATES, FORMATS, MonthsForm, ReportForm
 from reports.portal.pages import unpublished
 from reports.sushi import links
-from reports.web.access import PageRequest, Scope
-from reports.web.downloads import report_response
+from reports.usage.access import PageRequest, Scope
 
 # What describes a row at length. The preview folds these away, so that its figures are in sight.
 DESCRIPTIVE = {*col.PUBLISHER, *col.IDENTIFIERS, *col.PARENT, *col.COMPONENT} - {"Parent_Title", "Component_Title"}

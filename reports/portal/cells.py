@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 from reports.building import ReportRequest
 from reports.counter import columns as col
 from reports.formats import Preview
-from reports.web.access import PublicScope, Scope
+from reports.usage.access import PublicScope, Scope
 
 IDENTIFYING = (
     "Title", "Item", "Database", "Proprietary_ID", "Parent_Proprietary_ID", "Component_Proprietary_ID", "Metric_Type",

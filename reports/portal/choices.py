@@ -9,16 +9,16 @@ from django.http import QueryDict
 
 from reports.building import ReportRequest, offered, parse_request
 from reports.building.request import by_default
+from reports.core.errors import UserError
+from reports.core.periods import months_between
 from reports.counter import columns as col
 from reports.counter.definitions import Definition
 from reports.counter.explanations import TERMS
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import AI_METRICS
-from reports.errors import UserError
 from reports.models import Month
-from reports.periods import months_between
-from reports.web.access import Scope
-from reports.web.period import shortcuts
+from reports.usage.access import Scope
+from reports.usage.period import shortcuts
 
 FORMATS = {"xlsx": "Excel", "tsv": "TSV", "json": "JSON"}
 DATES = ("begin_date", "end_date")

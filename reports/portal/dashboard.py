@@ -2,13 +2,13 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from reports.portal import measures
 from reports.portal.alerts import RECENT, current_notices, restatements
-from reports.portal.figures import HUMAN, grouped, usage
 from reports.portal.pages import shares, top_bars, with_period
 from reports.portal.trends import trends, with_year_before
-from reports.web.access import PageRequest, Scope
-from reports.web.period import Period
+from reports.usage import measures
+from reports.usage.access import PageRequest, Scope
+from reports.usage.figures import HUMAN, grouped, usage
+from reports.usage.period import Period
 
 
 @with_period("Dashboard")

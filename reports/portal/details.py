@@ -10,12 +10,12 @@ from reports.counter.explanations import SPECIAL_YOPS
 from reports.counter.vocabulary import BOOK_TYPES
 from reports.models import Database, Item, Title
 from reports.models.usage import UsageQuerySet
-from reports.portal import measures as m
-from reports.portal.figures import HUMAN, grouped, usage
 from reports.portal.pages import shares, top_bars, with_period
 from reports.portal.trends import trends, with_year_before
-from reports.web.access import PageRequest, Scope
-from reports.web.period import Period
+from reports.usage import measures as m
+from reports.usage.access import PageRequest, Scope
+from reports.usage.figures import HUMAN, grouped, usage
+from reports.usage.period import Period
 
 FACTS = {
     "Publisher": "publisher", "Authors": "authors", "Published": "publication_date", "Version": "article_version",

@@ -12,12 +12,12 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
-from reports import stored
-from reports.errors import UserError
-from reports.jobs import enqueue
+from reports.core import files_in_use
+from reports.core.errors import UserError
+from reports.core.jobs import enqueue
 from reports.models import Job
 from reports.models.portal import Export
-from reports.web.access import PageRequest, Scope
+from reports.usage.access import PageRequest, Scope
 
 # For each person, and for the public as a whole. They bound the workers' time and the disk.
 MOST_RUNNING, MOST_KEPT = 2, 20
@@ -54,7 +54,7 @@ def start(scope: Scope, name: str, **wanted: Any) -> Export:
 def discard(exports: QuerySet[Export]) -> None:
     files = dict(exports.values_list("pk", "file"))
     Export.objects.filter(pk__in=files).delete()
-    transaction.on_commit(lambda: stored.discard([name for name in files.values() if name]))
+    transaction.on_commit(lambda: files_in_use.discard([name for name in files.values() if name]))
 
 
 def export(request: PageRequest, scope: Scope, pk: int) -> HttpResponse:

@@ -5,10 +5,10 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
+from reports.core.web.paging import page_of, search_text
 from reports.models import Platform, User
-from reports.web import menu
-from reports.web.access import PageRequest, Scope
-from reports.web.paging import page_of, search_text
+from reports.portal import menu
+from reports.usage.access import PageRequest, Scope
 
 SHARED_PAGES = ("dashboard", "titles", "databases", "items", "ai", "builder", "alerts")
 

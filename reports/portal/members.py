@@ -9,18 +9,18 @@ from django.shortcuts import redirect, render
 from django.utils.http import urlencode
 
 from reports import formats
+from reports.core.errors import UserError
+from reports.core.web.paging import page_of
 from reports.counter.releases import RELEASES
-from reports.errors import UserError
+from reports.formats.responses import csv_response
 from reports.models import Institution, Usage
 from reports.portal import exports
-from reports.portal import measures as m
 from reports.portal.choices import DATES, FORMATS, MonthsForm
-from reports.portal.figures import HUMAN, Recorded
 from reports.portal.pages import unpublished, with_period
-from reports.web.access import PageRequest, Scope
-from reports.web.downloads import csv_response
-from reports.web.paging import page_of
-from reports.web.period import Period
+from reports.usage import measures as m
+from reports.usage.access import PageRequest, Scope
+from reports.usage.figures import HUMAN, Recorded
+from reports.usage.period import Period
 
 MEASURES = (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.SEARCHES, m.DENIALS)
 

@@ -9,15 +9,16 @@ from django.http import QueryDict
 from django.utils import timezone
 
 from reports import formats
-from reports.accounts import mail
 from reports.building import build, estimate
 from reports.building.report import QUICK_ROWS
-from reports.errors import UserError
-from reports.jobs import COUNT, enqueue
+from reports.core import mail
+from reports.core.errors import UserError
+from reports.core.jobs import COUNT, enqueue
 from reports.models import Institution, Platform, Restatement, Role, User
 from reports.models.portal import News, SavedReport
 from reports.portal.choices import ReportForm
-from reports.web.access import Scope
+from reports.portal.saved import dated_query
+from reports.usage.access import Scope
 
 # News waits until the platform has been quiet this long, but not for ever.
 QUIET, LONGEST_WAIT = dt.timedelta(minutes=2), dt.timedelta(hours=6)
@@ -85,7 +86,7 @@ def _saved_reports(user: User, platform: Platform, starts: list[dt.date]) -> tup
     oldest = platform.months.published()[0].start
     listed, attachments, room = [], [], MOST_ATTACHED_BYTES
     for saved in user.saved_reports.filter(platform=platform, by_email=True).select_related("institution"):
-        scope, query = Scope(platform, saved.institution, user), saved.query_for(starts[0], starts[-1], oldest)
+        scope, query = Scope(platform, saved.institution, user), dated_query(saved, starts[0], starts[-1], oldest)
         if not scope.is_readable():
             continue
         attachment = _attachment(scope, saved, query, room)

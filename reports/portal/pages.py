@@ -7,12 +7,12 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from reports.core.web.charts import Bar
 from reports.models.usage import UsageQuerySet
-from reports.portal import figures
-from reports.portal.measures import Measure
-from reports.web.access import PageRequest, Scope, View
-from reports.web.charts import Bar
-from reports.web.period import Period, chosen_period
+from reports.usage import figures
+from reports.usage.access import PageRequest, Scope, View
+from reports.usage.measures import Measure
+from reports.usage.period import Period, chosen_period
 
 
 def with_period(heading: str, months: Callable[[Scope], int] = lambda scope: 12) -> Callable[[View], View]:

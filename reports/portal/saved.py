@@ -1,5 +1,7 @@
 """A person's saved reports."""
 
+import datetime as dt
+
 from django import forms
 from django.conf import settings
 from django.contrib import messages
@@ -8,10 +10,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from reports.core.periods import add_months
 from reports.models.portal import SavedReport
 from reports.portal.builder import report_form
 from reports.portal.exports import own_exports
-from reports.web.access import PageRequest, Scope
+from reports.usage.access import PageRequest, Scope
 
 MOST_SAVED = 50
 
@@ -31,7 +34,8 @@ def saved(request: PageRequest, scope: Scope) -> HttpResponse:
     starts = list(scope.platform.months.published().values_list("start", flat=True))
     context = {
         "reports": [
-            (each, each.query_for(starts[-1], starts[-1], starts[0]) if starts else each.query) for each in _own(scope)
+            (each, dated_query(each, starts[-1], starts[-1], starts[0]) if starts else each.query)
+            for each in _own(scope)
         ],
         "exports": own_exports(scope),
         "by_email": settings.EMAIL_ENABLED,
@@ -72,3 +76,9 @@ def delete(request: PageRequest, scope: Scope, pk: int) -> HttpResponse:
     report.delete()
     messages.success(request, f"“{report}” is deleted.")
     return redirect(scope.url("saved-reports"))
+
+
+def dated_query(report: SavedReport, first: dt.date, last: dt.date, oldest: dt.date) -> str:
+    """Its query with dates, when the months `first` to `last` are new and the platform's begin with `oldest`."""
+    begins = {"month": first, "year": last.replace(month=1), "twelve": add_months(last, -11)}
+    return f"{report.query}&begin_date={max(begins[report.span], oldest):%Y-%m}&end_date={last:%Y-%m}"

@@ -4,12 +4,12 @@ import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from reports.core.periods import add_months
 from reports.models import Month
 from reports.models.usage import UsageQuerySet
-from reports.periods import add_months
-from reports.portal.figures import Recorded, by_month
-from reports.portal.measures import Measure
-from reports.web.period import Period
+from reports.usage.figures import Recorded, by_month
+from reports.usage.measures import Measure
+from reports.usage.period import Period
 
 
 @dataclass(frozen=True)

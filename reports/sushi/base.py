@@ -15,15 +15,16 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from reports.building import RequestError
+from reports.core.errors import UserError
+from reports.core.periods import parse_month
+from reports.core.web import rate_limits
+from reports.core.web.negotiation import AlwaysJson
 from reports.counter.exceptions import CounterException
 from reports.counter.vocabulary import WORLD_ID, WORLD_NAME
-from reports.errors import UserError
 from reports.models import Institution, Platform
 from reports.models.harvests import Harvest
-from reports.periods import parse_month
-from reports.sushi import errors, harvests, limits
+from reports.sushi import errors, harvests
 from reports.sushi.access import Call
-from reports.web.negotiation import AlwaysJson
 
 # Callers that we have not let in must not be able to fill a customer's list.
 REFUSALS_RECORDED_PER_MINUTE = 20
@@ -82,7 +83,7 @@ class CounterView(APIView):
         caller = _caller(call)
         if not caller:
             return
-        if (not call.credential or status == 429) and limits.count(
+        if (not call.credential or status == 429) and rate_limits.count(
             "refusals", caller.pk
         ) > REFUSALS_RECORDED_PER_MINUTE:
             return

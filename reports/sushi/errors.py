@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
 
+from reports.core.web.rate_limits import seconds_to_wait
 from reports.counter.exceptions import CounterException
-from reports.sushi.limits import seconds_to_wait
 from reports.sushi.links import release_path
 
 _API_PATH = re.compile(r"/(?:p/.+/)?sushi(?P<r51>/+r51)?(?:/|$)", re.DOTALL)

@@ -1,39 +1,18 @@
-"""Request limits. Each web process counts in its own memory, so that no limit waits for the database."""
+"""The COUNTER API's limits on requests and on wrong credentials."""
 
-import ipaddress
-import time
 from collections.abc import Mapping
 
 from django.conf import settings
 from django.core.cache.backends.locmem import LocMemCache
 
 from reports.building import RequestError
+from reports.core.web.rate_limits import count, network_of
 from reports.models import Credential
-from reports.models.credentials import digest
 
 UNGUESSABLE_LENGTH = 32
 TRUSTED_SECONDS = 62 * 24 * 3600  # Outlasts the gap between two monthly harvests.
 
-counts = LocMemCache("counter-api-counts", {"TIMEOUT": 120, "OPTIONS": {"MAX_ENTRIES": 100_000}})
 accepted = LocMemCache("counter-api-accepted", {"TIMEOUT": TRUSTED_SECONDS, "OPTIONS": {"MAX_ENTRIES": 100_000}})
-
-
-def minute() -> int:
-    return int(time.time() // 60)
-
-
-def seconds_to_wait() -> int:
-    return 60 - int(time.time() % 60)
-
-
-def count(*subject: object, add: int = 1) -> int:
-    """Add to this minute's count of something, and return the count."""
-    key = digest(repr((minute(), *subject)))
-    counts.add(key, 0)
-    try:
-        return counts.incr(key, add)
-    except ValueError:  # It was culled this instant.
-        return add
 
 
 def check_rate(credential: Credential, customer_id: str) -> None:
@@ -67,12 +46,3 @@ def check_guessing(address: str, secrets: Mapping[str, str], matches: list[Crede
 def _is_long(credential: Credential) -> bool:
     # Requestor ids are often e-mail addresses, so their length says nothing.
     return len(credential.api_key) >= UNGUESSABLE_LENGTH
-
-
-def network_of(address: str) -> str:
-    """One IPv6 client has a whole /64."""
-    try:
-        parsed = ipaddress.IPv6Address(address)
-    except ValueError:
-        return address
-    return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))

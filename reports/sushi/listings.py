@@ -6,12 +6,12 @@ from django.conf import settings
 from django.db.models import Q
 
 from reports.building.identifiers import institution_ids
+from reports.core.periods import timestamp
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import WORLD_ID, WORLD_NAME
 from reports.formats import json5, json51
 from reports.formats.json_text import Json, filled
 from reports.models import ApiService, Institution, Platform, Restatement
-from reports.periods import timestamp
 from reports.sushi.links import release_path
 
 

@@ -4,11 +4,11 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from reports.core.web.paging import page_of, search_text
 from reports.models import Platform
 from reports.models.harvests import Harvest
 from reports.sushi.links import base_url
-from reports.web.access import PageRequest
-from reports.web.paging import page_of, search_text
+from reports.usage.access import PageRequest
 
 
 def _harvests(platform: Platform, only_exceptions: bool) -> QuerySet[Harvest]:
@@ -30,7 +30,7 @@ def latest_harvests(request: PageRequest, platform: Platform) -> HttpResponse:
         "search": search,
         "base_url": base_url(platform),
     }
-    return render(request, "harvests/latest.html", context)
+    return render(request, "sushi/latest.html", context)
 
 
 def customer_harvests(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
@@ -38,4 +38,4 @@ def customer_harvests(request: PageRequest, platform: Platform, pk: int) -> Http
     customer = get_object_or_404(platform.provider.institutions, pk=pk)
     page = page_of(request, _harvests(platform, only_exceptions).filter(institution=customer))
     context = {"page": page, "only_exceptions": only_exceptions, "customer": customer}
-    return render(request, "harvests/customer.html", context)
+    return render(request, "sushi/customer.html", context)

@@ -8,8 +8,8 @@ from urllib.parse import quote
 from django import template
 from django.utils.text import slugify
 
-from reports.web import charts
-from reports.web.downloads import csv_text
+from reports.core.web import charts
+from reports.formats.responses import csv_text
 
 register = template.Library()
 

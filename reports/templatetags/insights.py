@@ -6,8 +6,8 @@ from decimal import Decimal
 from django import template
 from django.utils.http import urlencode
 
-from reports.insights.factor.ranking import Factor
-from reports.insights.factor.variants import Variant
+from reports.usage_factor.ranking import Factor
+from reports.usage_factor.variants import Variant
 
 register = template.Library()
 

@@ -11,10 +11,10 @@ from django.urls import reverse
 from django.utils.text import slugify
 
 from reports.models import Job
-from reports.web import menu
-from reports.web.access import PublicScope
-from reports.web.jobs import cause_for
-from reports.web.period import Period, shortcuts
+from reports.portal import menu
+from reports.portal.job_progress import cause_for
+from reports.usage.access import PublicScope
+from reports.usage.period import Period, shortcuts
 
 register = template.Library()
 

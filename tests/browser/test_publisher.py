@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
-from ingest.uploading import CHUNK_BYTES
+from ingest.intake.uploads import CHUNK_BYTES
 from tests.browser.checks import check_page
 from tests.support.example import expected_figures, reported_figures
 from tests.support.installation import Installation

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from counterweb import __version__
-from reports import schema
+from reports.core import schema
 from tests.support.installation import MANAGE, Installation
 
 pytestmark = pytest.mark.process

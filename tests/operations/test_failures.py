@@ -7,7 +7,7 @@ import duckdb
 import pytest
 from django.db import OperationalError
 
-from reports import failures
+from reports.core import diagnosis
 
 NAME = f"usage/{'0' * 32}"
 
@@ -40,15 +40,15 @@ def send_to_a_server_that_says(*replies):
 )
 def test_a_mail_server_is_named_and_tried_again_unless_it_refused_for_good(replies, passing):
     error = send_to_a_server_that_says(*replies)
-    assert failures.explain(error).startswith("The mail server failed")
-    assert failures.is_passing(error) == passing
+    assert diagnosis.explain(error).startswith("The mail server failed")
+    assert diagnosis.is_transient(error) == passing
 
 
 def test_a_lost_file_is_named_with_its_remedy(tmp_path):
     for read in (lambda path: path.open(), lambda path: duckdb.read_parquet(str(path))):
         with pytest.raises((OSError, duckdb.Error)) as caught:
             read(tmp_path / NAME)
-        assert failures.explain(caught.value) == f"The storage has lost {NAME}. Run: counterweb verify --repair"
+        assert diagnosis.explain(caught.value) == f"The storage has lost {NAME}. Run: counterweb verify --repair"
 
 
 def test_a_database_that_may_only_be_read_is_named():
@@ -59,4 +59,4 @@ def test_a_database_that_may_only_be_read_is_named():
         except sqlite3.Error as error:
             raise OperationalError(*error.args) from error  # As Django does.
     database.close()
-    assert "mend its permissions" in failures.explain(caught.value)
+    assert "mend its permissions" in diagnosis.explain(caught.value)

@@ -14,7 +14,7 @@ from contextlib import ExitStack, suppress
 import pytest
 import requests
 
-from reports.periods import add_months
+from reports.core.periods import add_months
 from tests.operations import setups
 from tests.operations.faults import FAULTS, Faults
 from tests.support.installation import Installation, wait_for

@@ -8,12 +8,12 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.utils import timezone
 
-from reports import jobs, processes, stopping
-from reports.errors import UserError
-from reports.jobs import heartbeat, queueing, recovery, registry
+from reports.core import jobs, processes, stopping
+from reports.core.errors import UserError
+from reports.core.jobs import heartbeat, queueing, recovery, registry
+from reports.core.tasks import wake_workers
 from reports.models import Job
 from reports.models.jobs import Worker
-from reports.tasks.jobs import wake_workers
 
 FULL = OSError(errno.ENOSPC, "No space left on device")
 woken = []

@@ -42,14 +42,6 @@ def test_serve_shows_the_way_in_and_leaves_no_process_behind(installation, endin
     assert link.strip("/").rpartition("/")[2] not in str(entries)
 
 
-def test_the_threads_of_a_worker_find_what_tasks_import_already_loaded(installation):
-    tasks = "".join(path.read_text() for path in MANAGE.parent.glob("*/tasks/*.py"))
-    late = re.findall(r"^ +(from (?:ingest|reports)\S* import .+)", tasks, re.M)
-    start = "import sys; from counterweb.serving.workers import load_code; load_code(); loaded = set(sys.modules)"
-    assert len(late) > 10
-    assert installation.python("; ".join([start, *late, "print(sorted(set(sys.modules) - loaded))"])) == "[]"
-
-
 def test_a_busy_port_is_named(installation):
     with socket.create_server(("127.0.0.1", installation.port)):
         done = installation.run("serve", "--port", installation.port, check=False)
@@ -60,3 +52,10 @@ def test_a_busy_port_is_named(installation):
 def test_the_deployment_checks_pass_behind_a_tls_proxy(installation):
     installation.settings["PUBLIC_URL"] = "https://usage.example"
     assert "no issues" in installation.run("check", "--deploy", "--fail-level=WARNING").stdout
+
+
+def test_no_task_imports_in_a_thread_of_a_worker():
+    """Of two threads that import at once, one can get half a module."""
+    tasks = [path.read_text() for path in MANAGE.parent.glob("*/*/tasks.py")]
+    assert len(tasks) > 10
+    assert re.findall(r"^ +from (?:ingest|reports)\S* import .+", "".join(tasks), re.M) == []

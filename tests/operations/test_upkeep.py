@@ -11,10 +11,12 @@ from django.core.management import CommandError, call_command
 from django.db.models import F
 from django.utils import timezone
 
-from ingest import staleness, upkeep
+from ingest import upkeep
+from ingest.counting import staleness
 from ingest.models import Log, Override, Part
 from ingest.upkeep import sweep
-from reports import files, processes, stored
+from reports.core import files_in_use, processes
+from reports.core.storage import keep
 from reports.models import Job, Month, Restatement, Usage, Version
 from reports.models.jobs import Orphan
 from tests.support.site import line
@@ -37,7 +39,7 @@ def states():
 def traces(text):
     """The tables and stored files that hold this text."""
     found = {model.__name__ for model in apps.get_models() if text in str(list(model._base_manager.values_list()))}
-    for name in stored.present():
+    for name in files_in_use.present():
         content = Path(default_storage.path(name)).read_bytes()
         if content.startswith(b"PAR1"):
             content = str(duckdb.read_parquet(default_storage.path(name)).fetchall()).encode()
@@ -68,10 +70,10 @@ def test_retention_closes_a_month_with_its_figures_and_leaves_no_trace_of_reader
 
 
 def test_retention_reaches_the_files_of_a_replaced_installation(site, settings, monkeypatch):
-    old, recent = (files.keep(site.write("events", READER), "events") for _ in range(2))
+    old, recent = (keep(site.write("events", READER), "events") for _ in range(2))
     os.utime(default_storage.path(old), (0, 0))
     settings.RETENTION_MONTHS = 1
-    monkeypatch.setattr(stored, "present", lambda: [old, recent, f"events/{'0' * 32}"])  # The last has just gone.
+    monkeypatch.setattr(files_in_use, "present", lambda: [old, recent, f"events/{'0' * 32}"])  # The last has just gone.
     site.run("tidy")
     assert (default_storage.exists(old), default_storage.exists(recent)) == (False, True)
 
@@ -124,42 +126,42 @@ def test_retention_waits_for_its_time_and_for_the_count(site, settings):
 def test_the_sweep_waits_for_the_grace_time_and_for_whoever_began_before(site, monkeypatch):
     site.ingest(line("/pdf/a1"))
     site.ingest(line("/pdf/a2"))
-    nameless_log = files.keep(site.write("stray.log", "text"), "logs")
-    everything = set(stored.present())
+    nameless_log = keep(site.write("stray.log", "text"), "logs")
+    everything = set(files_in_use.present())
     assert [sweep.sweep(), sweep.sweep()] == [{"versions": 0, "files": 0}] * 2
 
     monkeypatch.setattr(sweep, "GRACE", dt.timedelta())
-    with stored.lease():
+    with files_in_use.lease():
         Version.objects.update(touched_at=timezone.now())
         Orphan.objects.update(found_at=timezone.now())
         assert sweep.sweep() == {"versions": 0, "files": 0}
     now = timezone.now()
     job = Job.objects.create(state="running", started_at=now - dt.timedelta(days=1), heartbeat_at=now)
     assert sweep.sweep() == {"versions": 0, "files": 0}
-    assert set(stored.present()) == everything
+    assert set(files_in_use.present()) == everything
 
     job.delete()
     monkeypatch.setattr(sweep, "_CHUNK", 4)
     assert sweep.sweep()["versions"] == 1
     sweep.sweep()
-    assert set(stored.present()) == stored.needed() | {nameless_log} != everything
+    assert set(files_in_use.present()) == files_in_use.needed() | {nameless_log} != everything
     assert set(Usage.objects.values_list("version", flat=True)) == {Month.objects.get().version_id}
     site.run("verify")
 
 
 def test_a_discarded_file_outlasts_a_backup(site):
-    during, after = (files.keep(site.write("chunk", "text"), "uploads") for _ in range(2))
-    with stored.lease():
-        stored.discard([during])
+    during, after = (keep(site.write("chunk", "text"), "uploads") for _ in range(2))
+    with files_in_use.lease():
+        files_in_use.discard([during])
         sweep.sweep()
-    stored.discard([after])
-    assert list(stored.present()) == [during]
+    files_in_use.discard([after])
+    assert list(files_in_use.present()) == [during]
     sweep.sweep()
-    assert list(stored.present()) == []
+    assert list(files_in_use.present()) == []
 
 
 def test_the_sweep_leaves_the_files_of_another_database(site, monkeypatch):
-    foreign = files.keep(site.write("events", "text"), "events")
+    foreign = keep(site.write("events", "text"), "events")
     os.utime(default_storage.path(foreign), (0, 0))
     site.ingest(line("/pdf/a1"))
     monkeypatch.setattr(sweep, "GRACE", dt.timedelta())
@@ -203,7 +205,7 @@ def test_everything_but_the_logs_can_be_rebuilt(site, capsys, lost):
     site.ingest(line("/pdf/a1"), line("/pdf/c1", ip=READER), line("/search/db1"))
     site.publish()
     before = site.report("IR")
-    for name in list(stored.present()):
+    for name in list(files_in_use.present()):
         if name.partition("/")[0] in lost:
             default_storage.delete(name)
     assert f"{lost[-1]}/" in problems(capsys)

@@ -1,9 +1,9 @@
-from ingest.insights.explaining import accounts
-from reports.insights.factor import editions
+from ingest.explain import explanations
 from reports.models import Subject
-from tests.ingest.insights.support import made_up_spike
-from tests.reports.insights.support import publish_years
+from reports.usage_factor import editions
 from tests.routes import Route
+from tests.support.clients import made_up_spike
+from tests.support.journals import publish_years
 
 NORTH = {"platform": "test", "customer_id": "north"}
 TEST = {"platform": "test"}
@@ -33,7 +33,7 @@ def public_edition(world):
 
 
 def explanation(world):
-    return [accounts.start(world.platform, world.north, world.librarian, NUMBER).pk]
+    return [explanations.start(world.platform, world.north, world.librarian, NUMBER).pk]
 
 
 def with_query(**parameters):

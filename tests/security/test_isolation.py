@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from reports import jobs
-from reports.errors import UserError
-from reports.jobs.registry import KINDS
+from reports.core import jobs
+from reports.core.errors import UserError
+from reports.core.jobs.registry import kinds
 from reports.models import Credential, Job
 from tests.security.test_accounts import browser_of
 from tests.support.pages import usage_url
@@ -41,7 +41,7 @@ def test_a_librarian_never_reads_an_unforeseen_error(world, monkeypatch, who, er
     def fail(run, explanation):
         raise error("Could not convert 192.0.2.77")
 
-    monkeypatch.setitem(KINDS, "explain", replace(KINDS["explain"], function=fail))
+    monkeypatch.setitem(kinds(), "explain", replace(kinds()["explain"], function=fail))
     client = browser_of(getattr(world, who))
     page = client.post(usage_url(world, "explain"), query_params=CELL).url
     job = Job.objects.get(kind="explain")

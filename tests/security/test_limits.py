@@ -4,9 +4,10 @@ import json
 import pytest
 import requests
 
+from reports.accounts import guards
+from reports.core.web import rate_limits
 from reports.models import Credential
 from reports.sushi import limits
-from reports.web import guards
 from tests.security.test_accounts import browser_of
 from tests.support.installation import Installation, wait_for
 
@@ -22,7 +23,7 @@ print(UserToken.objects.issue(user=user, name="script")[1], client.session.sessi
 
 @pytest.fixture(autouse=True)
 def one_fresh_minute(monkeypatch):
-    limits.counts.clear()
+    rate_limits.counts.clear()
     limits.accepted.clear()
     monkeypatch.setattr(limits, "minute", lambda: 1)
 

@@ -12,7 +12,7 @@ from lxml import html
 
 from ingest import duck
 from ingest.readers import read_log
-from reports.accounts import mail
+from reports.core import mail
 from reports.models import Database, Institution, Item, Platform, Provider, Title, User
 from tests.security.test_accounts import browser_of
 from tests.support.site import BROWSER, line

@@ -5,9 +5,9 @@ import io
 
 from lxml import html
 
-from reports.jobs import run_job
+from reports.core.jobs import run_job
 from reports.models import Job
-from reports.web.access import Scope
+from reports.usage.access import Scope
 
 
 def usage_url(world, name, *args, of="north"):

@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+from reports.core.periods import parse_month
 from reports.models import (
     Credential,
     Database,
@@ -17,7 +18,6 @@ from reports.models import (
     User,
     Version,
 )
-from reports.periods import parse_month
 
 PASSWORD = "four unrelated words here"
 

@@ -6,8 +6,8 @@ from django.conf import settings
 
 from counterweb.backup.saving import save
 from counterweb.monitoring import checks
-from reports import commands
-from reports.errors import UserError
+from reports.core import commands
+from reports.core.errors import UserError
 from reports.models import Provider
 
 

@@ -1,8 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reports import commands, jobs
-from reports.errors import UserError
+from reports.core import commands, jobs
+from reports.core.errors import UserError
 from reports.models import Job, Platform
 
 

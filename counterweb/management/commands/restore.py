@@ -4,7 +4,7 @@ from typing import Any
 
 from counterweb.backup import archive
 from counterweb.backup.restoring import restore
-from reports import commands, jobs
+from reports.core import commands, jobs
 from reports.models import Job, Platform
 
 

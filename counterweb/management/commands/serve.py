@@ -8,8 +8,8 @@ from counterweb.monitoring import logs
 from counterweb.serving import web
 from counterweb.serving.commands import add_address_arguments, log_wrong_secret
 from counterweb.serving.supervisor import supervise
-from reports import commands, jobs
 from reports.accounts.links import first_staff_link
+from reports.core import commands, jobs
 
 
 class Command(commands.Command):

@@ -3,8 +3,8 @@ from typing import Any
 from django.conf import settings
 
 from ingest.upkeep import retention, tidy_now
-from reports import commands
-from reports.errors import UserError
+from reports.core import commands
+from reports.core.errors import UserError
 from reports.models import Job, Month, Platform
 
 

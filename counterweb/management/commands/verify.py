@@ -2,12 +2,12 @@ from argparse import ArgumentParser
 from collections.abc import Iterator
 from typing import Any
 
-from ingest import foreground
+from ingest.management import foreground
 from ingest.models import Log
 from ingest.months.readiness import unsettled_months
 from ingest.upkeep.verifying import Problem, check_log, check_month, check_stalled, check_working_files
-from reports import commands, jobs, stored
-from reports.errors import UserError
+from reports.core import commands, files_in_use, jobs
+from reports.core.errors import UserError
 from reports.models import Month, Platform
 
 
@@ -22,7 +22,7 @@ class Command(commands.Command):
     def handle(self, *, platform: str | None, quick: bool, repair: bool, **options: Any) -> None:
         platforms = [commands.find_platform(platform)] if platform else list(Platform.objects.all())
         left = []
-        with stored.lease(), jobs.foreground():
+        with files_in_use.lease(), jobs.foreground():
             for each in platforms:
                 # A fresh count needs the files, so those are repaired first.
                 left += self._tell(each, self._check_files(each, quick), repair)

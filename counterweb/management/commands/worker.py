@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from counterweb.serving.commands import ServiceCommand
-from reports import jobs
+from reports.core import jobs
 
 
 class Command(ServiceCommand):

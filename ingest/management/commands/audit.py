@@ -3,8 +3,8 @@ from pathlib import Path
 from typing import Any
 
 from ingest.audit import plan, presenting, scratch
-from reports import commands
-from reports.errors import UserError
+from reports.core import commands
+from reports.core.errors import UserError
 
 
 class Command(commands.Command):

@@ -4,11 +4,13 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ingest import foreground, intake, reasons
+from ingest.counting import reasons
+from ingest.intake import logs
+from ingest.management import foreground
 from ingest.models import Log
 from ingest.readers import check_format
-from reports import commands, jobs
-from reports.errors import UserError
+from reports.core import commands, jobs
+from reports.core.errors import UserError
 
 
 class Command(commands.Command):
@@ -25,12 +27,12 @@ class Command(commands.Command):
         platform = commands.find_platform(options["platform"])
         if options["log_format"]:
             check_format(options["log_format"])
-        source = intake.find_source(platform, options["source"])
+        source = logs.find_source(platform, options["source"])
         stored, failures = [], []
         with jobs.foreground():
             for path in options["files"]:
                 try:
-                    stored.append(intake.store_log(source, path, path.name, log_format=options["log_format"]).pk)
+                    stored.append(logs.store_log(source, path, path.name, log_format=options["log_format"]).pk)
                 except OSError as error:
                     failures.append(f"{path}: {error.strerror or error}")
                 except UserError as error:

@@ -3,14 +3,14 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from ingest.foreground import finish
-from ingest.importers import kinds
-from ingest.importers.loading import Load
-from ingest.tables.dates import ORDERS
-from reports import jobs
-from reports.commands import Command as BaseCommand
-from reports.commands import add_platform_argument, find_platform
-from reports.errors import UserError
+from ingest.management.foreground import finish
+from ingest.setup.importers import kinds
+from ingest.setup.loading import Load
+from reports.core import jobs
+from reports.core.commands import Command as BaseCommand
+from reports.core.commands import add_platform_argument, find_platform
+from reports.core.errors import UserError
+from reports.core.tables.dates import ORDERS
 
 
 class Command(BaseCommand):

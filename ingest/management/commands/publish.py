@@ -3,8 +3,8 @@ from typing import Any
 
 from ingest import months
 from ingest.management import month_range
-from reports import commands, jobs
-from reports.errors import UserError
+from reports.core import commands, jobs
+from reports.core.errors import UserError
 from reports.models import Month
 
 

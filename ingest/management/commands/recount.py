@@ -1,9 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from ingest import foreground, months
-from ingest.management import month_range
-from reports import commands, jobs
+from ingest import months
+from ingest.management import foreground, month_range
+from reports.core import commands, jobs
 from reports.models import Month
 
 

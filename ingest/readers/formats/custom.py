@@ -14,7 +14,7 @@ from ingest.readers.formats import directives
 from ingest.readers.formats.directives import Token, Variable
 from ingest.readers.formats.web import WebFields
 from ingest.readers.layout import Check, Format, Layout, Sample
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 _SEPARATORS = '"\t|[]; ,:'
 _MOST_VARIABLES = 100

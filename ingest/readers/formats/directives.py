@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ingest.readers.formats.web import header_name
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 
 class Variable(NamedTuple):

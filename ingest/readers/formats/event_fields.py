@@ -6,7 +6,7 @@ from ingest.duck import literal, literals
 from ingest.events import ACTIONS, ORIGINS, SEARCH_TYPES
 from ingest.readers import sql
 from ingest.readers.layout import Check
-from ingest.tables import ABSENT, column_name
+from reports.core.tables import ABSENT, column_name
 
 _TEXTS = (
     *("ip", "forwarded_for", "user_agent", "user_id", "user_cookie", "session_id", "referrer", "content_type", "host"),

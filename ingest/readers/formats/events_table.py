@@ -9,11 +9,11 @@ from ingest.duck import literal
 from ingest.readers import limits, sql
 from ingest.readers.formats import event_fields, table_rows
 from ingest.readers.layout import Check, Format, Layout, Sample
-from ingest.tables import column_name
-from ingest.tables.table import MOST_TITLE_ROWS
-from ingest.tables.text import SEPARATORS, find_encoding
-from reports import files
-from reports.errors import UserError
+from reports.core import storage
+from reports.core.errors import UserError
+from reports.core.tables import column_name
+from reports.core.tables.table import MOST_TITLE_ROWS
+from reports.core.tables.text import SEPARATORS, find_encoding
 
 
 class Header(NamedTuple):
@@ -78,7 +78,7 @@ def legacy_encoding(start: bytes) -> str | None:
     """A spreadsheet saves CSV in the encoding of its user's language. No server does that to a log."""
     if start.isascii() or not find_header([line.decode("latin-1") for line in start[:20_000].splitlines()]):
         return None
-    with files.scratch() as folder:
+    with storage.scratch() as folder:
         (folder / "start").write_bytes(start)
         encoding = find_encoding(folder / "start")
     return None if encoding.startswith(("utf-8", "cp1252")) else encoding

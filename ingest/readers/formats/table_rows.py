@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ingest.readers import limits
-from ingest.tables import dates
-from reports.errors import UserError
+from reports.core.errors import UserError
+from reports.core.tables import dates
 
 _MOST_LINES_IN_A_ROW = 200
 _MOST_UNSETTLED = 200 * limits.MB

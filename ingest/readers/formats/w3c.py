@@ -7,7 +7,7 @@ from ingest.readers import limits, sql
 from ingest.readers.formats import json_lines
 from ingest.readers.formats.web import WebFields, header_name, nginx_names
 from ingest.readers.layout import Check, Format, Layout, Sample
-from reports.errors import UserError
+from reports.core.errors import UserError
 
 _NAMES = {
     "c-ip": "remote_addr",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from ingest.readers import sql
 from ingest.readers.layout import Check
-from ingest.tables import column_name
+from reports.core.tables import column_name
 
 _CLIENT_HEADERS = ("x_forwarded_for", "cf_connecting_ip", "true_client_ip", "x_real_ip", "x_client_ip")
 

@@ -1,12 +1,13 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reports import commands, formats
+from reports import formats
 from reports.building import build, default_dates, parse_request
+from reports.core import commands
+from reports.core.errors import UserError
 from reports.counter.explanations import TERMS
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import WORLD_ID
-from reports.errors import UserError
 from reports.formats.output import chosen_format, write_output
 from reports.models import Institution, Platform
 

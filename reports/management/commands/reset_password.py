@@ -4,9 +4,9 @@ from typing import Any
 from allauth.mfa.models import Authenticator
 from axes.utils import reset
 
-from reports import commands
 from reports.accounts.links import password_link
-from reports.errors import UserError
+from reports.core import commands
+from reports.core.errors import UserError
 from reports.models import User
 
 

@@ -1,12 +1,12 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reports import commands
+from reports.core import commands
 from reports.formats.output import chosen_format, write_output
-from reports.insights.factor import ufj1
-from reports.insights.factor.ranking import Computation
-from reports.insights.factor.variants import WINDOWS, Variant
-from reports.insights.sheets import FORMATS
+from reports.formats.sheets import FORMATS
+from reports.usage_factor import ufj1
+from reports.usage_factor.ranking import Computation
+from reports.usage_factor.variants import WINDOWS, Variant
 
 
 class Command(commands.Command):

@@ -4,10 +4,10 @@ import pytest
 from auditlog.models import LogEntry
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from ingest import robot_lists
 from ingest.models import AgentPattern
-from reports import jobs
-from reports.errors import UserError
+from ingest.rules import robot_lists
+from reports.core import jobs
+from reports.core.errors import UserError
 from reports.models import Restatement, User
 from tests.support.site import line
 

@@ -7,7 +7,7 @@ import pytest
 from ingest.audit import general, routes
 from ingest.audit.installation import AuditPlatform
 from ingest.audit.layouts import LAYOUTS
-from ingest.audit.reading import FORMATS, read_rows
+from ingest.audit.report_reader import FORMATS, read_rows
 from ingest.audit.setup_files import Account
 from reports import formats
 from reports.building import build, parse_request

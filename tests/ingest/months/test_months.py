@@ -6,7 +6,8 @@ import pytest
 from django.core.files.storage import default_storage
 from django.core.management import CommandError
 
-from ingest import foreground, intake
+from ingest.intake import logs
+from ingest.management import foreground
 from ingest.models import AgentPattern, Day, Log, Part, Source
 from ingest.months import publish_due
 from ingest.months.readiness import holds
@@ -71,10 +72,10 @@ def test_a_month_waits_when_requests_stop_matching_the_rules(site):
 
 def test_publishing_by_hand_names_missing_days_and_refuses_a_waiting_log(site):
     site.set_up().ingest(*daily([1, 2, 5]))
-    log = intake.store_log(Source.objects.get(), site.write("late.log", daily([6])[0]), "late.log")
+    log = logs.store_log(Source.objects.get(), site.write("late.log", daily([6])[0]), "late.log")
     with pytest.raises(CommandError, match=r"late\.log is waiting"):
         site.publish()
-    intake.withdraw(log)
+    logs.withdraw(log)
     foreground.finish(site.platform, print)
     site.run("publish", "2024-12", "2025-01", "--partial", "A disk failed.")
     assert "2025-01-03 to 2025-01-04, 2025-01-06 to 2025-01-31" in site.messages
@@ -103,7 +104,7 @@ def test_only_changed_figures_are_restated(site):
 def test_a_withdrawn_log_gives_its_repeats_back(site):
     site.set_up().ingest(*daily([1, 2]))
     site.ingest(*daily([2]))
-    intake.withdraw(Log.objects.earliest("pk"))
+    logs.withdraw(Log.objects.earliest("pk"))
     foreground.finish(site.platform, print)
     assert (site.usage(), Log.objects.latest("pk").outcome()) == (requests(1), {"counted": 1})
 

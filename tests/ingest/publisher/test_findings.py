@@ -4,8 +4,8 @@ import datetime as dt
 import pytest
 
 from reports.models import Job, Platform, Restatement, Title
-from tests.ingest.insights.support import made_up_spike
 from tests.routes.publisher import PAGES
+from tests.support.clients import made_up_spike
 from tests.support.logs import make_finding, make_log
 from tests.support.pages import tiles, usage_url
 from tests.support.queries import assert_steady_queries

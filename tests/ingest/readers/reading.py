@@ -5,8 +5,8 @@ from pathlib import Path
 
 import duckdb
 
-from ingest.parts import scan_files
 from ingest.readers import read_log
+from ingest.readers.parts import scan_files
 
 
 class Rows(list):

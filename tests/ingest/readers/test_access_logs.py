@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from reports.errors import UserError
+from reports.core.errors import UserError
 from tests.ingest.readers.reading import check_lines, has, read
 from tests.support.site import BROWSER, line
 

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from ingest.readers import text
-from reports.errors import UserError
+from reports.core.errors import UserError
 from tests.ingest.readers.reading import check_lines, has, read
 
 TEN = "2025-01-15 10:00:00"

@@ -12,7 +12,7 @@ import pytest
 import zstandard
 
 from ingest.readers import limits, text
-from reports.errors import UserError
+from reports.core.errors import UserError
 from tests.ingest.readers.reading import read
 from tests.support.site import line
 

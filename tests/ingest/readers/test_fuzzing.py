@@ -10,7 +10,7 @@ import random
 import pytest
 
 from benchmarks import formats
-from reports.errors import UserError
+from reports.core.errors import UserError
 from tests.ingest.readers.reading import read
 from tests.ingest.readers.test_events import EVENTS, event
 from tests.ingest.readers.test_files import LOG, PACKINGS

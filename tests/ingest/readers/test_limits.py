@@ -22,7 +22,7 @@ resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
 import django
 django.setup()
 from ingest.readers import read_log
-from reports.errors import UserError
+from reports.core.errors import UserError
 causes = {}
 for path in Path(sys.argv[1]).iterdir():
     with tempfile.TemporaryDirectory() as folder:

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from ingest.readers import check_format
-from reports.errors import UserError
+from reports.core.errors import UserError
 from tests.ingest.readers.reading import check_lines, has, read
 
 TEN = "2025-01-15 10:00:00"

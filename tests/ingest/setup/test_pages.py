@@ -5,9 +5,9 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from ingest.importers import uploads
 from ingest.models.setup import SetupUpload
-from reports.jobs import run_job
+from ingest.setup import uploads
+from reports.core.jobs import run_job
 from reports.models import Job, Platform, Provider
 from tests.support.queries import assert_steady_queries
 

@@ -16,7 +16,7 @@ from reports.counter.releases import RELEASES
 from reports.models import Credential, Job, Membership, Month
 from reports.models.portal import Export
 from reports.portal import builder
-from reports.tasks.portal import discard_exports
+from reports.portal.tasks import discard_exports
 from tests.support.pages import page_text, run_jobs, table_rows, tsv_body, usage_url
 from tests.support.world import person
 

@@ -3,10 +3,10 @@ import datetime as dt
 import pytest
 from django.db.models import F
 
+from reports.core.signals import month_published, month_restated
 from reports.models import Job, Restatement, User
 from reports.models.portal import News, SavedReport
 from reports.portal import news
-from reports.signals import month_published, month_restated
 from tests.support.pages import run_jobs, tsv_body, usage_url
 from tests.support.site import line
 from tests.support.world import person

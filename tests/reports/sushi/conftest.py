@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from reports.core.web import rate_limits
 from reports.models import Credential
 from reports.sushi import limits
 
@@ -11,7 +12,7 @@ NORTH = {"customer_id": "north", "api_key": "key-of-north"}
 
 @pytest.fixture(autouse=True)
 def one_fresh_minute(monkeypatch):
-    limits.counts.clear()
+    rate_limits.counts.clear()
     limits.accepted.clear()
     monkeypatch.setattr(limits, "minute", lambda: 1)
 

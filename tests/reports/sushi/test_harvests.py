@@ -10,7 +10,7 @@ from django.utils import timezone
 from reports.counter.vocabulary import WORLD_ID
 from reports.models.harvests import Harvest
 from reports.sushi import base, harvests
-from reports.tasks.harvests import prune_harvests
+from reports.sushi.tasks import prune_harvests
 from tests.reports.sushi.conftest import MONTH, NORTH
 from tests.support.installation import Installation, wait_for
 from tests.support.queries import assert_steady_queries

@@ -1,0 +1,26 @@
+"""The models whose changes the change log records."""
+
+from ingest.models import AgentPattern, Override, Source
+from ingest.models.uploads import SourceToken
+from reports import models
+from reports.core.change_log import track
+from reports.models.tokens import UserToken
+
+track(models.Provider)
+track(models.Platform)
+track(models.ApiService)
+track(models.Notification)
+track(models.Subject)
+track(models.Institution)
+track(models.Role)
+track(models.Database, only=("name", "publisher"))
+track(models.Title, only=("name", "publisher", "publisher_id", "subject", "default_article_type"))
+track(models.Item, only=("name", "authors", "article_type", "article_version"))
+track(models.User, only=("email", "name", "is_staff", "is_active"))
+track(models.Credential, only=("institution", "revoked_at"))
+track(UserToken, only=("name", "user", "scope", "expires_at", "revoked_at"))
+track(AgentPattern)
+track(Source)
+# Its value may name a reader, which the record would keep past the retention time.
+track(Override, only=("platform", "scope", "first_day", "last_day", "action"))
+track(SourceToken, only=("name", "source", "scope", "expires_at", "revoked_at"))

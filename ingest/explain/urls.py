@@ -1,0 +1,7 @@
+from ingest.explain import views
+from reports.usage.access import usage_path
+
+urlpatterns = [
+    usage_path("explain/", views.choose, "explain"),
+    usage_path("explain/<id:pk>/", views.show, "explanation"),
+]

@@ -1,0 +1,82 @@
+"""Explain this number: the form that names it, and its account."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from ingest.explain import cells, explanations, results
+from reports.core.errors import UserError
+from reports.core.web.paging import page_of
+from reports.counter import vocabulary
+from reports.counter.releases import RELEASES
+from reports.models.fields import choices
+from reports.usage.access import PageRequest, Scope
+from reports.usage.refusals import explains_refusals
+from reports.usage.spans import newest_month
+
+
+def _column(label: str, *values: str) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, choices=[("", "All"), *choices(dict.fromkeys(values))], required=False)
+
+
+class NumberForm(forms.Form):
+    """Only shows the fields. The cell checks them, as it does for a link and for the API."""
+
+    report = forms.ChoiceField(choices=[(id, f"{id}: {each.name}") for id, each in RELEASES["5.1"].reports.items()])
+    release = forms.ChoiceField(choices=choices(RELEASES))
+    begin_date = forms.CharField(label="First month", widget=forms.TextInput({"placeholder": "yyyy-mm"}))
+    end_date = forms.CharField(label="Last month", widget=forms.TextInput({"placeholder": "yyyy-mm"}))
+
+    def __init__(self, initial: dict[str, str]) -> None:
+        super().__init__(initial=initial)
+        self.fields |= {
+            cells.METRIC_PARAMETER: forms.ChoiceField(label="Metric_Type", choices=choices(vocabulary.METRICS)),
+            "row.Proprietary_ID": forms.CharField(label="Proprietary_ID", required=False),
+            "row.Data_Type": _column("Data_Type", *sorted((*vocabulary.DATA_TYPES, "Database"))),
+            "row.YOP": forms.CharField(label="YOP", required=False),
+            "row.Access_Type": _column("Access_Type", *vocabulary.ACCESS_TYPES, *vocabulary.R5_ACCESS_TYPES),
+            "row.Access_Method": _column("Access_Method", *vocabulary.ACCESS_METHODS),
+        }
+
+
+def choose(request: PageRequest, scope: Scope) -> HttpResponse:
+    given = cells.with_dates(request.GET.dict())
+    month = f"{newest_month(scope.platform):%Y-%m}"
+    usual = {"report": "TR_J1", cells.METRIC_PARAMETER: "Unique_Item_Requests", "begin_date": month, "end_date": month}
+    form = NumberForm(usual | given)
+    context: dict[str, Any] = {
+        "form": form,
+        "kept": {name: value for name, value in given.items() if name not in form.fields},
+        "earlier": _own(request, scope)[:10],
+    }
+    try:
+        if request.method == "POST":
+            started = explanations.start(scope.platform, scope.institution, request.user, given)
+            return redirect(scope.url("explanation", started.pk))
+        if given:
+            cell = explanations.checked_cell(scope.platform, scope.institution, request.user, given)
+            context |= {"description": cell.description(), "figure": cell.quick_figure()}
+    except UserError as error:
+        context["error"] = error
+    return render(request, "explain/explain.html", context, status=400 if "error" in context else 200)
+
+
+def _own(request: PageRequest, scope: Scope) -> Any:
+    return results.own_explanations(request.user, scope.platform).filter(institution=scope.institution)
+
+
+@explains_refusals
+def show(request: PageRequest, scope: Scope, pk: int) -> HttpResponseBase:
+    explanation = get_object_or_404(_own(request, scope), pk=pk)
+    context: dict[str, Any] = {"explanation": explanation}
+    if explanation.account is not None:
+        account = context["account"] = results.Account(explanation)
+        if "format" in request.GET:
+            return account.sheet(request.GET).response(request.GET)
+        if explanation.for_publisher and account.outcomes:
+            chosen = {each.name: each for each in account.outcomes}.get(request.GET.get("outcome", ""))
+            outcome = chosen or account.outcomes[0]
+            context |= {"outcome": outcome, "page": page_of(request, results.LinesOf(account, outcome), 25)}
+    return render(request, "explain/explanation.html", context)

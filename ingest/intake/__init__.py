@@ -1,0 +1,1 @@
+"""The ways in for a log: uploads, batches of events and watched folders. Storing, parsing and withdrawing it."""

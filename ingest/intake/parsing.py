@@ -1,0 +1,120 @@
+"""Reads a stored log into parts, and records which days they touch."""
+
+import datetime as dt
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from django.db.models import Q
+
+from ingest import duck, events
+from ingest.counting import staleness
+from ingest.intake import overlap
+from ingest.models import Log, Part, PartDay, Tally
+from ingest.readers import parts, read_log
+from reports.core import diagnosis, jobs, storage
+from reports.core.jobs.running import ClaimLost
+from reports.models import Month
+
+
+def read_stored_log(run: jobs.Run, log_id: int, reason: str) -> None:
+    # A failed log's job may have been retried.
+    Log.objects.filter(pk=log_id, state=Log.State.FAILED, job=run.job).update(state=Log.State.WAITING, error="")
+    waiting = Log.objects.filter(pk=log_id, state=Log.State.WAITING, job=run.job)
+    log = waiting.select_related("platform", "source").first()
+    if log is None:
+        return
+    with storage.scratch() as folder:
+        try:
+            parsed = read_log(
+                storage.local_path(log.file, folder),
+                folder,
+                name=log.name,
+                timezone=log.platform.timezone,
+                log_format=log.requested_format,
+                progress=lambda fraction: run.progress(fraction, f"Reading {log.name}"),
+            )
+        except Exception as error:
+            if not isinstance(error, ClaimLost) and not diagnosis.is_transient(error):
+                with run.final_write():
+                    waiting.update(state=Log.State.FAILED, error=diagnosis.explain(error))
+                    jobs.enqueue("settle", log.platform)  # Months may have been waiting for this log alone.
+            raise
+        days, problems = _survey([part.path for part in parsed.parts], folder)
+        stored = [storage.keep(part.path, "events") for part in parsed.parts]
+    with run.final_write():
+        if waiting.select_for_update().exists():  # It may have been withdrawn meanwhile.
+            _record(log, parsed, stored, days, problems, reason)
+
+
+def _survey(paths: list[Path], folder: Path) -> tuple[list[tuple[Any, ...]], list[tuple[Any, ...]]]:
+    with duck.connect(folder) as db:
+        scan, _ = parts.scan_files(db, paths)
+        days = f"SELECT part, day, count(*), min(time), max(time) FROM {scan} WHERE problem IS NULL GROUP BY ALL"
+        problems = f"""
+            SELECT problem, count(*), to_json(arg_min(
+                {{'part': part, 'line': line, 'text': coalesce(text, '')[:300], 'detail': coalesce(detail, '')[:300]}},
+                (part << 40) + line, 20))
+            FROM {scan} WHERE problem IS NOT NULL GROUP BY problem"""
+        return db.execute(days).fetchall(), db.execute(problems).fetchall()
+
+
+def _record(
+    log: Log,
+    parsed: events.ParsedLog,
+    stored: list[str],
+    days: list[tuple[Any, ...]],
+    problems: list[tuple[Any, ...]],
+    reason: str,
+) -> None:
+    staleness.lock(log.platform)
+    touched = parts.days_touched(log)
+    closed = set(log.platform.months.filter(state=Month.State.CLOSED).values_list("start", flat=True))
+    too_late = Counter[dt.date]()
+    for _, day, lines, _, _ in days:
+        if day.replace(day=1) in closed:
+            too_late[day] += lines
+
+    log.parts.all().delete()
+    log.tallies.filter(Q(day=None) | ~Q(day__in=too_late)).delete()
+    new_parts = Part.objects.bulk_create(
+        Part(
+            log=log,
+            member=part.member,
+            member_name=part.member_name,
+            log_format=part.log_format,
+            file=file,
+            format_version=events.FORMAT_VERSION,
+            first_line=part.first_line,
+            lines=part.lines,
+        )
+        for part, file in zip(parsed.parts, stored, strict=True)
+    )
+    PartDay.objects.bulk_create(
+        PartDay(part=new_parts[part], day=day, lines=lines, first_time=_utc(first), last_time=_utc(last))
+        for part, day, lines, first, last in days
+        if day not in too_late
+    )
+    for problem, lines, listed in problems:
+        samples = [{"member": new_parts[each.pop("part")].member, **each} for each in json.loads(listed)]
+        log.tallies.create(reason=problem, lines=lines, samples=samples)
+    # Lines that were counted before their month was closed keep their tallies.
+    tallied = set(log.tallies.values_list("day", flat=True))
+    Tally.objects.bulk_create(
+        Tally(log=log, day=day, reason="closed_month", lines=lines)
+        for day, lines in too_late.items()
+        if day not in tallied
+    )
+
+    log.state, log.timezone, log.warnings = Log.State.READ, log.platform.timezone, parsed.warnings
+    log.lines = sum(part.lines for part in parsed.parts)
+    log.first_day, log.last_day = (pick((row[1] for row in days), default=None) for pick in (min, max))
+    log.save()
+    staleness.mark_days(log.platform, touched | parts.days_touched(log), reason)
+    if overlap.shared_days(log).exists():
+        jobs.enqueue("compare_sources", log.platform, log=log.pk)
+
+
+def _utc(time: dt.datetime) -> dt.datetime:
+    return time.replace(tzinfo=dt.UTC)

@@ -1,0 +1,50 @@
+"""Counts in a command's own process, with the jobs that workers run."""
+
+from collections.abc import Callable
+
+from ingest import upkeep
+from ingest.months import publish_due
+from ingest.months.readiness import unsettled_months
+from reports.core import jobs
+from reports.core.errors import UserError
+from reports.models import Job, Month, Platform, Restatement
+
+_MOST_HOLDS = 6
+_CHANGE_NO_FIGURE = ("find-spikes", "spike-effect", "explain")
+
+
+def finish(platform: Platform, say: Callable[[str], None]) -> None:
+    """Count all that is waiting, publish the months that are due, and tell what happened to them.
+
+    A log that cannot be read is no failure here: its state says so.
+    """
+    was_open = set(platform.months.filter(state=Month.State.OPEN).values_list("pk", flat=True))
+    was_published = set(platform.months.published().values_list("pk", flat=True))
+    newest_restatement = Restatement.objects.order_by("-pk").values_list("pk", flat=True).first() or 0
+    with jobs.foreground():
+        if unsettled_months(platform):
+            jobs.enqueue("settle", platform)
+        failed = [job for job in jobs.drain(platform, _listener(say), _CHANGE_NO_FIGURE) if job.kind != "read_log"]
+        publish_due(platform)
+        upkeep.tidy_if_due()
+    if failed and unsettled_months(platform):
+        raise UserError(f"Counting failed: {failed[0].error}")
+
+    for restatement in Restatement.objects.filter(month__platform=platform, pk__gt=newest_restatement).order_by("pk"):
+        say(f"Restated {restatement}")
+    if published := [str(month) for month in platform.months.published() if month.pk not in was_published]:
+        say(f"Published {', '.join(published)}.")
+    held = list(platform.months.filter(state=Month.State.OPEN))
+    for month in sorted(held, key=lambda month: (month.pk not in was_open, month.start))[-_MOST_HOLDS:]:
+        say(f"{month} stays open. {' '.join(month.holds)}")
+
+
+def _listener(say: Callable[[str], None]) -> Callable[[Job], None]:
+    last = ""
+
+    def listen(job: Job) -> None:
+        nonlocal last
+        if job.message and job.message != last:
+            say(last := job.message)
+
+    return listen

@@ -1,0 +1,55 @@
+"""Tells publishers by e-mail of months that are held back, and before COUNTER's deadline."""
+
+import datetime as dt
+
+from django.conf import settings
+from django.core.mail import get_connection
+from django.urls import reverse
+
+from ingest.models.uploads import Reminder
+from ingest.months import coverage
+from reports.accounts.links import absolute
+from reports.core import mail
+from reports.core.jobs import COUNT
+from reports.models import Platform, User
+
+NOTICE = dt.timedelta(days=7)
+
+
+def due(platform: Platform) -> list[tuple[str, coverage.Coverage]]:
+    """What its publishers have not yet been told, as pairs of a Reminder.Kind and a month."""
+    told = set(Reminder.objects.filter(platform=platform).values_list("kind", "month"))
+    # While logs are still being counted, what holds a month back may be about to go.
+    settled = platform.logs.exists() and not platform.jobs.filter(queue=COUNT).unfinished().exists()
+    found = []
+    for each in coverage.unpublished(platform):
+        if each.deadline - NOTICE <= each.today <= each.deadline + NOTICE:
+            found.append((Reminder.Kind.DEADLINE.value, each))
+        if each.held and settled:
+            found.append((Reminder.Kind.HELD.value, each))
+    return [(kind, each) for kind, each in found if (kind, each.month.start) not in told]
+
+
+def send(platform: Platform) -> None:
+    """One message for all that is due. It is noted afterwards, so a crash may repeat it but cannot lose it."""
+    news = due(platform)
+    people = User.objects.filter(is_active=True, roles__provider=platform.provider_id) or User.objects.filter(
+        is_active=True, is_staff=True
+    )
+    if not (news and people and settings.EMAIL_ENABLED):
+        return
+    months = list({each.month.start: each for _, each in news}.values())
+    links = [(each, absolute(reverse("month", args=[platform.pk, str(each.month)]))) for each in months]
+    subject = f"{platform.name}: {_headline(news, len(months))}"
+    messages = [mail.message(person.email, subject, "months", platform=platform, months=links) for person in people]
+    get_connection().send_messages(messages)
+    noted = [Reminder(platform=platform, kind=kind, month=each.month.start) for kind, each in news]
+    Reminder.objects.bulk_create(noted, ignore_conflicts=True)
+
+
+def _headline(news: list[tuple[str, coverage.Coverage]], months: int) -> str:
+    for kind, each in news:
+        if kind == Reminder.Kind.DEADLINE:
+            verb = "was" if each.overdue else "is"
+            return f"{each.month.start:%B %Y} {verb} due by {each.deadline.day} {each.deadline:%B}"
+    return f"{months} months are held back" if months > 1 else f"{news[0][1].month.start:%B %Y} is held back"

@@ -1,0 +1,62 @@
+"""Publishes or recounts the months that a form names in `first` and `last`."""
+
+import datetime as dt
+from collections.abc import Callable
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from ingest import months
+from reports.core import change_log
+from reports.core.errors import UserError
+from reports.core.periods import months_between, parse_month
+from reports.models import Platform
+from reports.usage.access import PageRequest
+
+LONGEST_REASON = 500
+
+
+@require_POST
+def publish(request: PageRequest, platform: Platform) -> HttpResponse:
+    reason = " ".join(request.POST.get("partial", "").replace("\0", "").split())
+
+    def work(first: dt.date, last: dt.date) -> str:
+        if "partial" in request.POST and not 0 < len(reason) <= LONGEST_REASON:
+            raise UserError(f"Say what was lost, in at most {LONGEST_REASON} characters. Librarians see the reason.")
+        known = set(platform.months.values_list("start", flat=True))
+        # Publishing cannot be undone, so a slip in the year must not open months that never had a line.
+        if first != last and (empty := [start for start in months_between(first, last) if start not in known]):
+            raise UserError(f"{empty[0]:%B %Y} has no lines. If that is right, publish it from its own page.")
+        months.publish(platform, first, last, partial=reason)
+        return "Published as partial" if reason else "Published"
+
+    return _apply(request, platform, work)
+
+
+@require_POST
+def recount(request: PageRequest, platform: Platform) -> HttpResponse:
+    def work(first: dt.date, last: dt.date) -> str:
+        months.recount(platform, first, last)
+        return "Started a recount"
+
+    return _apply(request, platform, work)
+
+
+def _apply(request: PageRequest, platform: Platform, work: Callable[[dt.date, dt.date], str]) -> HttpResponse:
+    page = redirect("calendar", platform.pk)
+    try:
+        first = parse_month(request.POST.get("first", ""))
+        last = parse_month(request.POST["last"]) if request.POST.get("last") else first
+        if last < first:
+            raise UserError("The last month is before the first.")
+        if first == last:
+            page = redirect("month", platform.pk, f"{first:%Y-%m}")
+        done = f"{work(first, last)}: {first:%B %Y}{'' if first == last else f' to {last:%B %Y}'}"
+    except UserError as error:
+        messages.error(request, str(error))
+    else:
+        change_log.record(platform, done)
+        messages.success(request, f"{done}.")
+    return page

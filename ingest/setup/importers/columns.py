@@ -1,0 +1,152 @@
+"""The set-up tables: their columns, and how a row becomes a record."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ingest.setup.importers import values
+from ingest.setup.records import BadValue, Record, SetupFile, Values
+from reports.core import identifiers
+from reports.core.errors import UserError
+from reports.core.tables import Table, open_table
+from reports.counter import vocabulary
+
+DATES = ("publication_date", "date")
+_LISTS = ("databases", "aliases", "authors", "ip_ranges", "identifiers", "member_of", "contacts")
+_SYNONYMS = {"eISSN": "online_issn", "pISSN": "print_issn", "database": "databases", "ip_range": "ip_ranges"}
+_FORMULA_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
+_NULLABLE = ("yop", "embargo_months", *DATES)
+
+
+@dataclass(frozen=True)
+class Layout:
+    required: tuple[str, ...]
+    parsers: dict[str, values.Parser]
+
+
+LAYOUTS = {
+    "databases": Layout(
+        ("id", "name", "data_type"),
+        {
+            "id": values.key,
+            "name": values.text,
+            "data_type": values.choice(vocabulary.DATABASE_TYPES),
+            "publisher": values.text,
+        },
+    ),
+    "titles": Layout(
+        ("id", "name", "data_type"),
+        {
+            "id": values.key,
+            "name": values.text,
+            "data_type": values.choice(vocabulary.TITLE_TYPES),
+            "publisher": values.text,
+            "publisher_id": identifiers.publisher_id,
+            "doi": identifiers.doi,
+            "isbn": identifiers.isbn,
+            "print_issn": identifiers.issn,
+            "online_issn": identifiers.issn,
+            "uri": identifiers.uri,
+            "aliases": values.names,
+            "yop": values.year,
+            "access_type": values.access_type,
+            "embargo_months": values.months,
+            "subject": values.limited(200),
+            "default_article_type": values.choice(vocabulary.ARTICLE_TYPES),
+            "databases": values.names,
+        },
+    ),
+    "items": Layout(
+        ("id", "name", "data_type"),
+        {
+            "id": values.key,
+            "name": values.text,
+            "data_type": values.choice(vocabulary.ITEM_TYPES, Chapter="Book_Segment"),
+            "title_id": values.key,
+            "doi": identifiers.doi,
+            "uri": identifiers.uri,
+            "aliases": values.names,
+            "authors": values.names,
+            "publication_date": str,
+            "yop": values.year,
+            "access_type": values.access_type,
+            "article_version": values.choice(vocabulary.ARTICLE_VERSIONS),
+            "article_type": values.choice(vocabulary.ARTICLE_TYPES),
+            "version_of": values.key,
+            "component_of": values.key,
+            "databases": values.names,
+        },
+    ),
+    "access_changes": Layout(
+        ("item_id", "date", "access_type"), {"item_id": values.key, "date": str, "access_type": values.access_type}
+    ),
+    "institutions": Layout(
+        ("customer_id", "name"),
+        {
+            "customer_id": values.customer_id,
+            "name": values.limited(300),
+            "ip_ranges": values.ranges,
+            "identifiers": values.names,
+            "ror": identifiers.ror,
+            "isni": identifiers.isni,
+            "country": values.country,
+            "member_of": values.names,
+            "contacts": values.contacts,
+            "requestor_id": values.limited(200),
+            "api_key": values.limited(200),
+        },
+    ),
+}
+
+
+def open_kind(file: SetupFile, date_order: str = "") -> Table:
+    layout = LAYOUTS[file.kind]
+    synonyms = {heading: name for heading, name in _SYNONYMS.items() if name in layout.parsers}
+    return open_table(
+        file.path, layout.parsers, required=layout.required, synonyms=synonyms, sheet=file.kind, date_order=date_order
+    )
+
+
+def read_table(file: SetupFile, date_order: str = "") -> Iterator[Record]:
+    layout, table = LAYOUTS[file.kind], open_kind(file, date_order)
+    if table.other_columns:
+        file.warn("", f"these columns are not read: {', '.join(table.other_columns[:20])}")
+    for row in table.rows():
+        file.records += 1
+        file.fraction_read = table.fraction_read
+        record = Record(file.kind, file, f"row {row.number}", {})
+        try:
+            if row.problem:
+                raise BadValue("", row.problem)
+            _fill(record, row.cells, layout, table)
+        except BadValue as error:
+            record.refuse(error.column, error)
+        else:
+            yield record
+
+
+def _fill(record: Record, cells: dict[str, str], layout: Layout, table: Table) -> None:
+    found = record.values
+    for column, text in cells.items():
+        if text in _FORMULA_ERRORS:
+            raise BadValue(column, f"it holds {text}, the error of a spreadsheet's formula")
+        if not text:
+            if column in layout.required:
+                raise BadValue(column, "it is empty, but is required")
+            found[column] = [] if column in _LISTS else None if column in _NULLABLE else ""
+        else:
+            found[column] = record.parse(column, layout.parsers[column], text)
+    for column in DATES:
+        if found.get(column):
+            _read_date(found, column, table)
+
+
+def _read_date(found: Values, column: str, table: Table) -> None:
+    text = found[column]
+    if column == "publication_date" and len(text) < 7 and re.fullmatch(r"[12][0-9]{3}(?:\.0)?", text):
+        found.update(publication_date=None, yop=found.get("yop") or int(text[:4]))
+        return
+    try:
+        found[column] = table.date(text, column)
+    except UserError as error:
+        raise BadValue(column, str(error)) from error

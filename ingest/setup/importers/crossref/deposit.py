@@ -1,0 +1,165 @@
+"""Crossref's deposit XML, of any schema version."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+from ingest.setup.importers import values
+from ingest.setup.importers.crossref.licences import FREE_TO_READ, Licence
+from ingest.setup.importers.crossref.works import Work, author, date_parts
+from ingest.setup.importers.crossref.xml_stream import Element, elements
+from ingest.setup.records import SetupFile
+
+_TITLES = {
+    "journal_metadata": "journal",
+    **dict.fromkeys(("book_metadata", "book_series_metadata", "book_set_metadata"), "book"),
+    **dict.fromkeys(("proceedings_metadata", "proceedings_series_metadata"), "proceedings"),
+}
+_PARTS = {
+    "journal_article": "journal-article",
+    "conference_paper": "proceedings-article",
+    "content_item": "book-chapter",
+}
+_OTHERS = {
+    **{name: name.replace("_", "-") for name in ("posted_content", "peer_review", "pending_publication")},
+    **{name: name for name in ("dissertation", "dataset", "grant")},
+    **dict.fromkeys(("report-paper_metadata", "report-paper_series_metadata"), "report"),
+    "standard_metadata": "standard",
+    "database_metadata": "database",
+}
+_DATES = (
+    *("publication_date", "posted_date", "approval_date", "review_date"),
+    *("database_date/{*}publication_date", "database_date/{*}creation_date"),
+)
+_GROUPS = ("journal", "book", "conference", "report-paper", "standard", "database", "sa_component", "doi_record")
+
+
+def read_deposit(file: SetupFile) -> Iterator[Work]:
+    title: Work | None = None
+    issue_dates: list[tuple[int, ...]] = []
+    for element in elements(file, [*_TITLES, *_PARTS, *_OTHERS, *_GROUPS, "journal_issue"]):
+        tag = _tag(element)
+        work = None
+        if tag in _GROUPS:
+            yield from _components(element, element.get("parent_doi", ""))
+            title, issue_dates = None, []
+        elif tag == "journal_issue":
+            issue_dates = _dates(element)
+            work = _work(element, "journal-issue") if element.find("{*}doi_data") is not None else None
+        elif tag in _TITLES:
+            is_reference = element.getparent() is not None and element.getparent().get("book_type") == "reference"
+            work = title = _work(element, "reference-book" if is_reference else _TITLES[tag])
+        elif tag in _PARTS:
+            work = _part(element, title, issue_dates)
+        else:
+            work = _work(element, _OTHERS[tag])
+        if work:
+            yield work
+            yield from _components(element, work.doi if tag not in (*_TITLES, "journal_issue") else "")
+        _forget(element)
+
+
+def _forget(element: Element) -> None:
+    """Keep memory flat. A chapter within a chapter leaves alone what its parent has still to read."""
+    element.clear(keep_tail=True)
+    parent = element.getparent()
+    if parent is not None and _tag(parent) not in (*_PARTS, *_OTHERS, *_TITLES):
+        while (before := element.getprevious()) is not None and _tag(before) != "component_list":
+            parent.remove(before)
+
+
+def _part(element: Element, title: Work | None, issue_dates: list[tuple[int, ...]]) -> Work:
+    kind = _PARTS[_tag(element)]
+    if kind == "book-chapter" and (title is None or title.type == "reference-book"):
+        kind = "reference-entry" if title else "report-component"
+    work = _work(element, kind)
+    # The volumes of a series may be one title, which has only one year.
+    volume_dates = title.dates if title and title.type == "proceedings" else []
+    work.container, work.dates = title, work.dates or issue_dates or volume_dates
+    return work
+
+
+def _components(element: Element, parent_doi: str) -> Iterator[Work]:
+    for component in element.iterfind("{*}component_list/{*}component"):
+        work = _work(component, "component")
+        work.parent_doi = parent_doi
+        work.name = work.name or _text(component, "description")
+        work.media_type = next((each.get("mime_type", "") for each in component.iterfind("{*}format")), "")
+        yield work
+        yield from _components(component, parent_doi)
+
+
+def _work(element: Element, kind: str) -> Work:
+    name = _text(element, "titles", "title") or _text(element, "full_title") or _text(element, "proceedings_title")
+    # A component's subtitle is its whole caption.
+    if kind != "component" and (subtitle := _text(element, "titles", "subtitle")):
+        name = f"{name}: {subtitle}"
+    work = Work(f"line {element.sourceline}", kind, _text(element, "doi_data", "doi"), name)
+    work.url = _text(element, "doi_data", "resource")
+    work.authors, work.dates, work.licences = _authors(element), _dates(element), _licences(element)
+    if _tag(element) in _TITLES:
+        work.publisher = _text(element, "publisher", "publisher_name")
+        for issn in (*element.iterfind("{*}issn"), *element.iterfind("{*}series_metadata/{*}issn")):
+            work.issns["online_issn" if issn.get("media_type") == "electronic" else "print_issn"] = _text(issn)
+        isbns = sorted(element.iterfind("{*}isbn"), key=lambda isbn: isbn.get("media_type") != "electronic")
+        work.isbns = list(map(_text, isbns))
+        if kind == "proceedings" and work.issns and not isbns:  # Known by its ISSN, the title is the series.
+            work.name = _text(element, "series_metadata", "titles", "title") or work.name
+    return work
+
+
+def _authors(element: Element) -> list[str]:
+    found = []
+    for person in (*element.iterfind("{*}contributors/*"), *element.iterfind("{*}person_name")):
+        roles = {person.get("contributor_role"), *(role.get("type") for role in person.iterfind("{*}role"))} - {None}
+        if roles and "author" not in roles:
+            continue
+        if _tag(person) == "person_name":
+            found.append(author(_text(person, "given_name"), _text(person, "surname"), _text(person, "ORCID")))
+        elif _tag(person) == "organization":
+            found.append(author("", _text(person)))
+    return found
+
+
+def _dates(element: Element) -> list[tuple[int, ...]]:
+    for tag in _DATES:
+        dates = (
+            date_parts(_text(each, part) for part in ("year", "month", "day"))
+            for each in element.iterfind(f"{{*}}{tag}")
+        )
+        if found := list(filter(None, dates)):
+            return found
+    return []
+
+
+def _licences(element: Element) -> list[Licence]:
+    return [
+        Licence(
+            _text(each) if _tag(each) == "license_ref" else FREE_TO_READ,
+            each.get("applies_to", ""),
+            _day(each.get("start_date", "")),
+            _day(each.get("end_date", "")),
+        )
+        for path in ("{*}program/*", "{*}crossmark/{*}custom_metadata/{*}program/*")
+        for each in element.iterfind(path)
+        if _tag(each) in ("license_ref", FREE_TO_READ)
+    ]
+
+
+def _day(text: str) -> dt.date | None:
+    try:
+        return dt.date.fromisoformat(text.strip()[:10])
+    except ValueError:
+        return None
+
+
+def _tag(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def _text(element: Element, *path: str) -> str:
+    """Without face markup such as <i>, and on one line."""
+    for tag in path:
+        element = next(element.iterchildren(f"{{*}}{tag}"), None)
+        if element is None:
+            return ""
+    return values.text(" ".join("".join(element.itertext()).split()))

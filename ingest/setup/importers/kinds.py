@@ -1,0 +1,122 @@
+"""Tells what kind of set-up file a file is, and reads it."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+
+from ingest.setup.importers.columns import LAYOUTS, open_kind, read_table
+from ingest.setup.importers.crossref import is_crossref, read_crossref
+from ingest.setup.importers.kbart import open_kbart, read_kbart
+from ingest.setup.records import Record, SetupFile
+from reports.core.errors import UserError
+from reports.core.tables import column_name, excel
+
+# In the order of loading: each may name what an earlier one brings, and tables have the last word.
+KINDS = ("platform", "databases", "kbart", "crossref", "titles", "items", "access_changes", "institutions")
+LARGEST_FILE = 2 << 30
+_TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+
+
+def gather(paths: Iterable[Path], kind: str = "", say: Callable[[str], None] = lambda message: None) -> list[SetupFile]:
+    """The set-up files among files and folders."""
+    files: dict[tuple[Path, str], SetupFile] = {}
+    for path in paths:
+        try:
+            found = _in_folder(path, say) if path.is_dir() else identify(path, path.name, kind)
+        except OSError as error:
+            raise UserError(f"Cannot read {error.filename or path}: {error.strerror}.") from error
+        if not found:
+            raise UserError(
+                f"{path} holds no set-up files: no platform.toml, table, KBART or Crossref file."
+                if path.is_dir()
+                else f"Cannot tell what {path} holds. Name it after its table ({', '.join(LAYOUTS)}), or give --kind."
+            )
+        files.update(((file.path.resolve(), file.kind), file) for file in found)
+    return list(files.values())
+
+
+def identify(path: Path, name: str, kind: str = "") -> list[SetupFile]:
+    """Nothing if neither name nor content tells. A workbook with sheets named after tables is several files."""
+    _check_file(path, name)
+    if kind := kind or _kind(path, name):
+        return [SetupFile(path, name, kind)]
+    try:
+        sheets = [sheet.name for sheet in excel.sheets(path)] if excel.is_workbook(path) else []
+    except UserError as error:
+        raise UserError(f"{name}: {error}.") from error
+    kinds = {column_name(each): each for each in LAYOUTS}
+    return [
+        SetupFile(path, f"{name}, sheet {each}", kinds[column_name(each)])
+        for each in sheets
+        if column_name(each) in kinds
+    ]
+
+
+def read(file: SetupFile, date_order: str = "") -> Iterator[Record]:
+    if file.kind == "kbart":
+        return read_kbart(file)
+    return read_crossref(file) if file.kind == "crossref" else read_table(file, date_order)
+
+
+def _check_file(path: Path, name: str) -> None:
+    size = path.stat().st_size
+    if not path.is_file():
+        raise UserError(f"{name} is not an ordinary file.")
+    if size > LARGEST_FILE:
+        raise UserError(f"{name} is larger than {LARGEST_FILE >> 30} GiB. Split it.")
+    with path.open("rb") as file:
+        if file.read(6).startswith(_PACKED):
+            raise UserError(f"{name} is compressed. Unpack it first.")
+
+
+def _kind(path: Path, name: str) -> str:
+    if re.search(r"\.toml(\.txt)?$", name.lower()):
+        return "platform"
+    if is_crossref(path):
+        return "crossref"
+    # Names of KBART files often have the word "titles" in them.
+    named = _table_named(name)
+    return "kbart" if named in ("", "titles") and _opens(lambda: open_kbart(path)) else named
+
+
+def _table_named(name: str) -> str:
+    words = " ".join(re.findall(r"[a-z]+", name.lower()))
+    named = [kind for kind in LAYOUTS if re.search(rf"\b{kind.replace('_', ' ?')}\b", words)]
+    return named[0] if len(named) == 1 else ""
+
+
+def _opens(opener: Callable[[], object]) -> bool:
+    try:
+        opener()
+    except UserError:
+        return False
+    return True
+
+
+def _in_folder(folder: Path, say: Callable[[str], None]) -> list[SetupFile]:
+    files, others = [], []
+    for path in sorted(folder.iterdir()):
+        # Excel and macOS keep files of their own beside the real ones.
+        if path.is_file() and not path.name.startswith((".", "~$")):
+            found = _if_set_up_file(path)
+            files += found
+            others += [path.name] if not found and path.suffix.lower() in _TABLE_ENDINGS else []
+    if others:
+        say(f"Left alone, as no set-up files: {', '.join(others[:10])}{', …' if len(others) > 10 else ''}")
+    return files
+
+
+def _if_set_up_file(path: Path) -> list[SetupFile]:
+    ending = path.suffix.lower()
+    if ending not in (*_TABLE_ENDINGS, ".xml", ".json", ".jsonl", ".kbart") and path.name.lower() != "platform.toml":
+        return []
+    if column_name(path.stem) in map(column_name, LAYOUTS) and ending in _TABLE_ENDINGS:
+        return identify(path, path.name)
+    try:
+        found = identify(path, path.name)
+    except UserError:
+        return []
+    # A log may have a table's name within its own.
+    return [file for file in found if file.kind not in LAYOUTS or _opens(partial(open_kind, file))]

@@ -1,0 +1,167 @@
+"""A provider's institutions, with their dated ranges and memberships, and their credentials."""
+
+import bisect
+import datetime as dt
+import itertools
+from collections import defaultdict
+
+from ingest.setup.plan import rows
+from ingest.setup.plan.drafts import Draft, find_by_key
+from ingest.setup.plan.history import ALWAYS, NEVER, Period, When, first_difference, restate_periods
+from ingest.setup.records import BadValue, Record, Values
+from reports.core.chunking import chunks
+from reports.core.errors import UserError
+from reports.core.ip_ranges import Span, parse_range
+from reports.models import AddressRange, Credential, Institution, Membership, Provider
+from reports.models.credentials import SECRETS
+
+_FIELDS: Values = {
+    **dict.fromkeys(("customer_id", "name", "ror", "isni", "country"), ""),
+    **{"identifiers": [], "contacts": []},
+}
+_MOST_SPANS = 1_000_000
+_DATED = ("ip_ranges", "member_of")
+
+
+class InstitutionPlan:
+    def __init__(self, provider: Provider, when: When) -> None:
+        self.when = when
+        self._provider = pk = provider.pk or 0
+        self._texts: dict[tuple[str, Span], str] = {}  # How each institution wrote each range.
+        periods: dict[tuple[str, str], set[Period]] = defaultdict(set)
+        ranges = AddressRange.objects.filter(institution__provider_id=pk)
+        for key, text, first, last, *days in ranges.values_list(
+            "institution__customer_id", "text", "first", "last", "valid_from", "valid_until"
+        ):
+            self._texts[key, Span(first, last)] = text
+            periods[key, "ip_ranges"].add(Period(Span(first, last), *days))
+        for key, consortium, start, end in Membership.objects.filter(member__provider_id=pk).values_list(
+            "member__customer_id", "consortium__customer_id", "valid_from", "valid_until"
+        ):
+            periods[key, "member_of"].add(Period(consortium, start, end))
+        self.drafts: dict[str, Draft] = {}
+        for row in Institution.objects.filter(provider_id=pk).values("pk", *_FIELDS):
+            row.update({name: frozenset(periods[row["customer_id"], name]) for name in _DATED}, credentials=())
+            self.drafts[row["customer_id"]] = Draft(row.pop("pk"), row, dict(row))
+        self._stated: dict[str, Values] = defaultdict(dict)
+
+    def add(self, record: Record) -> None:
+        key = record.values["customer_id"]
+        if key not in self.drafts:
+            self.drafts[key] = Draft(-1, None, {**_FIELDS, **dict.fromkeys(_DATED, frozenset()), "credentials": ()})
+        stated = self.drafts[key].stated_by(record)
+        self.drafts[key].new.update({name: value for name, value in stated.items() if name in _FIELDS})
+        self._stated[key].update(stated)
+
+    def finish(self) -> None:
+        """Date the ranges and memberships, now that every consortium is known."""
+        held = defaultdict(list)
+        for credential in Credential.objects.filter(institution__provider_id=self._provider):
+            held[credential.institution_id].append(credential)
+        for key, stated in self._stated.items():
+            draft = self.drafts[key]
+            try:
+                self._restate(key, draft, stated)
+            except BadValue as error:
+                assert draft.record
+                draft.record.refuse(error.column, error)
+            given = {name: stated[name] for name in SECRETS if stated.get(name)}
+            known = any(all(getattr(each, name) == given[name] for name in given) for each in held[draft.ref])
+            if draft.old is None or (given and not known):
+                draft.new["credentials"] = (given,)
+        self._date_moved_ranges()
+
+    def _restate(self, key: str, draft: Draft, stated: Values) -> None:
+        when = When() if draft.old is None else self.when
+        if "ip_ranges" in stated:
+            texts = {span: text for text in stated["ip_ranges"] for span in parse_range(text)}
+            if len(self._texts) + len(texts) > _MOST_SPANS:
+                raise UserError(f"The institutions' ranges fall into more than {_MOST_SPANS:,} pieces.")
+            self._texts.update(((key, span), text) for span, text in texts.items())
+            draft.new["ip_ranges"] = restate_periods(draft.new["ip_ranges"], texts, when)
+        if "member_of" in stated:
+            found = (find_by_key(self.drafts, name, "member_of", "institution") for name in stated["member_of"])
+            consortia = {each.new["customer_id"] for each in found}
+            if key in self._with_their_consortia(consortia):
+                raise BadValue("member_of", "an institution cannot be a member of itself, or of one of its members")
+            draft.new["member_of"] = restate_periods(draft.new["member_of"], consortia, when)
+
+    def _with_their_consortia(self, keys: set[str]) -> set[str]:
+        def above(key: str) -> list[str]:
+            current = [period.value for period in self.drafts[key].new["member_of"] if period.end == NEVER]
+            return [name for name in self._stated.get(key, {}).get("member_of", current) if name in self.drafts]
+
+        while more := {name for key in keys for name in above(key)} - keys:
+            keys = keys | more
+        return keys
+
+    def _date_moved_ranges(self) -> None:
+        """First values hold for all time, but a range that another institution gave up was that one's until then."""
+        given_up = sorted(
+            period
+            for draft in self.drafts.values()
+            for period in draft.new["ip_ranges"]
+            if period.end != NEVER and not _holds(draft, period.value)
+        )
+        reach = list(itertools.accumulate((period.value.last for period in given_up), max))
+
+        def start(span: Span) -> dt.date:
+            near = itertools.islice(given_up, bisect.bisect_left(reach, span.first), None)
+            overlapping = itertools.takewhile(lambda period: period.value.first <= span.last, near)
+            return max((period.end for period in overlapping if period.value.last >= span.first), default=ALWAYS)
+
+        for draft in self.drafts.values() if given_up else ():
+            if draft.old is None:
+                draft.new["ip_ranges"] = frozenset(Period(p.value, start(p.value)) for p in draft.new["ip_ranges"])
+
+    def first_affected_day(self) -> dt.date:
+        """NEVER if no count changes."""
+        days = [NEVER]
+        for draft in map(self.drafts.__getitem__, self._stated):
+            if draft.old is None or {"identifiers", "country"} & set(draft.differing()):
+                return ALWAYS
+            days += [first_difference(draft.old[name], draft.new[name]) for name in _DATED]
+        return min(days)
+
+    def write(self, provider: Provider) -> None:
+        drafts = {key: self.drafts[key] for key in self._stated if self.drafts[key].differing()}
+
+        def row(draft: Draft, last: int) -> list[object]:
+            return [*(rows.plain(draft.new[name]) for name in _FIELDS), last]
+
+        rows.update(Institution, list(_FIELDS), (row(draft, draft.ref) for draft in drafts.values() if draft.old))
+        rows.insert(Institution, [*_FIELDS, "provider_id"], (row(d, provider.pk) for d in drafts.values() if not d.old))
+        pks = dict(provider.institutions.values_list("customer_id", "pk"))
+        self._write_periods(drafts, pks)
+        for key, draft in drafts.items():
+            for given in draft.new["credentials"]:
+                Credential.objects.issue(Institution(pk=pks[key], name=draft.new["name"]), **given)
+
+    def _write_periods(self, drafts: dict[str, Draft], pks: dict[str, int]) -> None:
+        for chunk in chunks(key for key, draft in drafts.items() if set(_DATED) & set(draft.differing())):
+            AddressRange.objects.filter(institution__in=[pks[key] for key in chunk]).delete()
+            Membership.objects.filter(member__in=[pks[key] for key in chunk]).delete()
+            ranges, memberships = (
+                [
+                    (key, value, str(start), str(end))
+                    for key in chunk
+                    for value, start, end in sorted(drafts[key].new[n])
+                ]
+                for n in _DATED
+            )
+            rows.insert(
+                AddressRange,
+                ["institution_id", "text", "first", "last", "valid_from", "valid_until"],
+                [(pks[key], self._texts[key, span], *span, *days) for key, span, *days in ranges],
+            )
+            rows.insert(
+                Membership,
+                ["member_id", "consortium_id", "valid_from", "valid_until"],
+                [(pks[key], pks[consortium], *days) for key, consortium, *days in memberships],
+            )
+
+
+def _holds(draft: Draft, span: Span) -> bool:
+    """Whether it still has all of these addresses, within a wider range."""
+    current = (period.value for period in draft.new["ip_ranges"] if period.end == NEVER)
+    return any(each.first <= span.first and span.last <= each.last for each in current)

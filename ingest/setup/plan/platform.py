@@ -1,0 +1,53 @@
+"""A platform's settings."""
+
+from ingest.counting import staleness
+from ingest.months.recounting import read_all_again
+from ingest.setup.plan.drafts import Outcome, as_columns, stored_changes
+from ingest.setup.plan.history import Access, When
+from ingest.setup.records import Values
+from reports.core import jobs
+from reports.models import AccessChange, Platform
+
+_COUNTED = {
+    "timezone", "ai_metrics", "access_type", "changes", "unknown_items", "excluded_ips", "trusted_proxies", "tdm_ips",
+    "tdm_users", "url_rules",
+}  # fmt: skip
+
+
+class PlatformPlan:
+    def __init__(self, platform: Platform, when: When) -> None:
+        self.platform, self.when = platform, when
+        self.is_new = platform.pk is None
+        self._own_changes = AccessChange.objects.filter(platform_id=platform.pk or 0, title=None, item=None)
+        changes = stored_changes(self._own_changes, "platform").get(platform.pk, ())
+        self.access = Access(platform.access_type, changes)
+        self.differing: list[str] = []
+        self.outcome = Outcome()
+
+    def add(self, settings: Values) -> None:
+        self.differing = [name for name, value in settings.items() if getattr(self.platform, name) != value]
+        if "access_type" in settings:
+            before, self.access = self.access, self.access.restated(settings["access_type"], self.when)
+            if self.access.changes != before.changes:
+                self.differing.append("changes")
+        for name, value in settings.items():
+            setattr(self.platform, name, value)
+        self.outcome.add(self.platform.key, as_columns(self.differing), new=self.is_new)
+
+    def write(self) -> None:
+        platform = self.platform
+        if self.is_new:
+            platform.save()
+            return
+        platform.save(update_fields=set(self.differing) - {"changes"})
+        if "changes" in self.differing:
+            self._own_changes.delete()
+            AccessChange.objects.bulk_create(
+                AccessChange(platform=platform, **c._asdict()) for c in self.access.changes
+            )
+        if "timezone" in self.differing:
+            read_all_again(platform, "The platform's time zone was changed.")
+        if _COUNTED.intersection(self.differing):
+            staleness.mark_period(platform, "The platform's counting settings were changed.")
+        elif "grace_days" in self.differing:
+            jobs.enqueue("settle", platform)

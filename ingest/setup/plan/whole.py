@@ -1,0 +1,175 @@
+"""The plan of a whole load."""
+
+import datetime as dt
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+
+from django.db.models import QuerySet
+
+from ingest.counting import staleness
+from ingest.models.setup import SetupRevision
+from ingest.setup.plan import catalog_writing
+from ingest.setup.plan.databases import DatabasePlan
+from ingest.setup.plan.drafts import Outcome, as_columns, outcome_of
+from ingest.setup.plan.history import ALWAYS, NEVER, When
+from ingest.setup.plan.institutions import InstitutionPlan
+from ingest.setup.plan.items import ItemPlan
+from ingest.setup.plan.platform import PlatformPlan
+from ingest.setup.plan.staging import Staging
+from ingest.setup.plan.titles import TitlePlan
+from ingest.setup.records import BadValue, Record
+from reports.core.chunking import chunks
+from reports.models import Month, Platform
+
+# Reports look these up as they are written, so a change needs no count.
+_DESCRIPTIVE = {
+    "name", "authors", "publisher", "publisher_id", "subject", "article_type", "default_article_type",
+    "article_version", "version_of_id", "provisional_key",
+}  # fmt: skip
+_MOST_TRACKED = 10_000
+
+
+class Overtaken(Exception):
+    """Another load was written after this one was planned."""
+
+
+class Plan:
+    """Give it the platform's settings and then records, `finish` it, and `write` it inside a transaction."""
+
+    def __init__(self, platform: Platform, folder: Path, effective: dt.date | None, *, redate: bool = False) -> None:
+        self.platform, self._folder = platform, folder
+        revisions = SetupRevision.objects.filter(provider_id=platform.provider.pk or 0)
+        self._revision = revisions.values_list("number", flat=True).first() or 0
+
+        def when(months: QuerySet[Month]) -> When:
+            published = months.exclude(state=Month.State.OPEN).exists()
+            return When(effective or (platform.today() if published else ALWAYS), redate)
+
+        self.catalog_when = when(Month.objects.filter(platform_id=platform.pk or 0))
+        self.customers_when = when(Month.objects.filter(platform__provider_id=platform.provider.pk or 0))
+        self.settings = PlatformPlan(platform, self.catalog_when)
+        self.outcomes: dict[str, Outcome] = {}
+        self.default_access_type = self.default_yop = 0
+        self._recount_titles: set[int] = set()
+        self._recount_items: set[int] = set()
+        self._recount_catalog = self._recount_all = False
+
+    # A part reads what is stored only once a record needs it.
+
+    @cached_property
+    def databases(self) -> DatabasePlan:
+        return DatabasePlan(self.platform)
+
+    @cached_property
+    def titles(self) -> TitlePlan:
+        return TitlePlan(self.platform, self.databases, self.catalog_when)
+
+    @cached_property
+    def items(self) -> ItemPlan:
+        return ItemPlan(self.settings, self.titles, Staging(self.platform, self._folder))
+
+    @cached_property
+    def institutions(self) -> InstitutionPlan:
+        return InstitutionPlan(self.platform.provider, self.customers_when)
+
+    def _has(self, part: str) -> bool:
+        return part in vars(self)
+
+    def add(self, records: Iterable[Record]) -> None:
+        for chunk in chunks(records):
+            if keys := [
+                r.values.get("id") or r.values["item_id"] for r in chunk if r.kind in ("items", "access_changes")
+            ]:
+                self.items.staging.fetch(keys)
+            for record in chunk:
+                try:
+                    if record.kind == "access_changes":
+                        self.items.add_change(record)
+                    else:
+                        getattr(self, record.kind).add(record)
+                except BadValue as error:
+                    record.refuse(error.column, error)
+
+    def finish(self) -> None:
+        self.outcomes["platform"] = self.settings.outcome
+        if self._has("databases"):
+            self.outcomes["databases"] = outcome_of(self.databases.drafts.values())
+            self._recount_all = self.databases.affects_counts()
+        if self._has("titles"):
+            self.outcomes["titles"] = outcome_of(self.titles.drafts.values())
+            for draft in self.titles.drafts.values():
+                if draft.record and set(draft.differing()) - _DESCRIPTIVE:
+                    self._recount(titles=[draft.ref])
+                    # A journal's page counts nothing, so no usage points to a title that now becomes a book.
+                    self._recount_all |= bool(draft.old and "data_type" in draft.differing())
+        if self._has("items"):
+            self.items.link()
+            self.outcomes["items"] = self._review_items()
+        if self._has("institutions"):
+            self.institutions.finish()
+            self.outcomes["institutions"] = outcome_of(self.institutions.drafts.values(), "customer_id")
+
+    def _review_items(self) -> Outcome:
+        db = self.items.staging.db
+        new, unchanged = db.execute("SELECT total(ref < 0), total(length(old) = 0) FROM items").fetchone()
+        outcome = Outcome(new=int(new), unchanged=int(unchanged))
+        for title, parent in db.execute("SELECT DISTINCT title_id, max(component_of_id, 0) FROM items WHERE ref < 0"):
+            self._recount(titles=[title], items=[parent])
+        for draft in self.items.staging.drafts("length(old) > 0"):
+            assert draft.old
+            differing = [name for name, value in draft.new.items() if draft.old[name] != value]
+            outcome.add(draft.new["key"], as_columns(differing), new=False)
+            if set(differing) - _DESCRIPTIVE:
+                self._recount(titles=[draft.old["title_id"], draft.new["title_id"]], items=[draft.ref])
+        for title, no_access, no_year in db.execute(
+            """SELECT title_id, total(access_type = ''), total(coalesce(yop, publication_date) IS NULL)
+            FROM items WHERE source >= 0 AND component_of_id IS NULL GROUP BY title_id"""
+        ):
+            inherited = self.titles.drafts[title].new if title else {}
+            self.default_access_type += 0 if inherited.get("access_type") else int(no_access)
+            self.default_yop += 0 if inherited.get("yop") else int(no_year)
+        return outcome
+
+    def _recount(self, titles: Iterable[int | None] = (), items: Iterable[int | None] = ()) -> None:
+        """New entries have no usage yet, but may release held usage."""
+        self._recount_catalog = True
+        if len(self._recount_titles) + len(self._recount_items) <= _MOST_TRACKED:
+            self._recount_titles.update(ref for ref in titles if ref and ref > 0)
+            self._recount_items.update(ref for ref in items if ref and ref > 0)
+
+    def changes_something(self) -> bool:
+        return any(outcome.new or outcome.changed for outcome in self.outcomes.values())
+
+    def write(self) -> None:
+        platform, provider = self.platform, self.platform.provider
+        if provider.pk is None:
+            provider.save()
+        revision, _ = SetupRevision.objects.get_or_create(provider=provider)
+        if not SetupRevision.objects.filter(pk=revision.pk, number=self._revision).update(number=self._revision + 1):
+            raise Overtaken
+        self.settings.write()
+        if self._has("databases"):
+            self.databases.write(platform)
+        if self._has("titles"):
+            title_keys = catalog_writing.write_titles(platform, self.titles)
+            if self._has("items"):
+                catalog_writing.write_items(platform, self.items.staging, title_keys)
+        if self._has("institutions"):
+            self.institutions.write(provider)
+        self._mark_stale()
+
+    def _mark_stale(self) -> None:
+        reason = "The catalog was updated."
+        tracked = len(self._recount_titles) + len(self._recount_items)
+        if self._recount_all or tracked > _MOST_TRACKED:
+            staleness.mark_period(self.platform, reason)
+        elif self._recount_catalog:
+            staleness.mark_content(self.platform, reason, titles=self._recount_titles, items=self._recount_items)
+        if self._has("institutions") and (first := self.institutions.first_affected_day()) != NEVER:
+            for platform in self.platform.provider.platforms.all():
+                staleness.mark_period(platform, "Institutions, their ranges or their memberships were updated.", first)
+
+    def close(self) -> None:
+        if self._has("items"):
+            self.items.staging.db.close()

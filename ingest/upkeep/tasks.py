@@ -1,0 +1,12 @@
+from ingest.upkeep import TIDY_SECONDS, retention, sweep
+from reports.core import jobs
+
+
+@jobs.handler("tidy", "Delete what is no longer kept")
+def tidy(run: jobs.Run) -> dict[str, int]:
+    return {**retention.apply(), **sweep.sweep(run.job)}
+
+
+@jobs.periodic(TIDY_SECONDS)
+def start_tidying() -> None:
+    jobs.enqueue("tidy")

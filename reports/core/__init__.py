@@ -1,0 +1,1 @@
+"""What every feature uses: errors, storage, periods, identifiers, jobs, tables and web helpers."""

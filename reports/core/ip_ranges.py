@@ -1,0 +1,77 @@
+"""Address ranges as libraries write them."""
+
+import ipaddress
+import itertools
+import re
+from typing import NamedTuple
+
+from reports.core.errors import UserError
+
+_MAPPED_IPV4 = 0xFFFF << 32
+_MOST_SPANS = 1_024
+_OCTET = re.compile(r"(\d{1,3})(?:-(\d{1,3}))?|\*", re.ASCII)
+
+
+class Span(NamedTuple):
+    """Consecutive addresses, each as 32 hexadecimal digits, which sort as the addresses do."""
+
+    first: str
+    last: str
+
+
+def parse_range(text: str) -> list[Span]:
+    """Read an address, a network, `first-last`, or IPv4 with ranges and stars for octets."""
+    compact = re.sub(r"\s+", "", text).replace("–", "-")
+    try:
+        spans = _numbers(compact)
+        if any(first > last for first, last in spans):
+            raise ValueError("it ends before it starts")
+    except ValueError as error:
+        raise UserError(f"{text!r} is no address range: {error}.") from error
+    return [Span(f"{first:032x}", f"{last:032x}") for first, last in spans]
+
+
+def _numbers(text: str) -> list[tuple[int, int]]:
+    if "/" in text:
+        address, _, prefix = text.partition("/")
+        network = ipaddress.ip_network(f"{_address(address)}/{prefix}", strict=False)
+        return [(_number(network[0]), _number(network[-1]))]
+    if ":" not in text and text.count(".") == 3:
+        return _octet_spans(text)
+    start, _, end = text.partition("-")
+    first, last = _address(start), _address(end or start)
+    if first.version != last.version:
+        raise ValueError("it mixes IPv4 and IPv6")
+    return [(_number(first), _number(last))]
+
+
+def _octet_spans(text: str) -> list[tuple[int, int]]:
+    octets = []
+    for part in text.split("."):
+        match = _OCTET.fullmatch(part)
+        if not match:
+            raise ValueError(f"{part!r} is not a number, a range or a star")
+        low, high = (0, 255) if part == "*" else (int(match[1]), int(match[2] or match[1]))
+        if not low <= high <= 255:
+            raise ValueError(f"{part!r} is not within 0 to 255, in rising order")
+        octets.append(range(low, high + 1))
+    # Whole octets at the end, and the one before them, make one span. Earlier ones multiply it.
+    split = max((n for n, octet in enumerate(octets) if len(octet) < 256), default=0)
+    heads = list(itertools.islice(itertools.product(*octets[:split]), _MOST_SPANS + 1))
+    if len(heads) > _MOST_SPANS:
+        raise ValueError(f"it falls into more than {_MOST_SPANS:,} pieces")
+
+    def edge(head: tuple[int, ...], end: int) -> int:
+        return _MAPPED_IPV4 + int.from_bytes(bytes((*head, *(octet[end] for octet in octets[split:]))))
+
+    return [(edge(head, 0), edge(head, -1)) for head in heads]
+
+
+def _address(text: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address:
+    if ":" not in text:
+        text = re.sub(r"\b0+(?=\d)", "", text)  # Libraries pad octets: 192.000.002.007.
+    return ipaddress.ip_address(text)
+
+
+def _number(address: ipaddress.IPv4Address | ipaddress.IPv6Address) -> int:
+    return int(address) + (_MAPPED_IPV4 if address.version == 4 else 0)

@@ -1,0 +1,58 @@
+"""Creates or migrates the database when a command starts."""
+
+import importlib.util
+import pkgutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.apps import apps
+from django.db import connection, transaction
+
+from reports.core.errors import UserError
+
+Migration = tuple[str, str]  # An app's label and the migration's name.
+_OUR_APPS = ("ingest", "reports")
+_LOCK_NUMBER = 0x636F756E746572  # Any number that is ours alone among PostgreSQL's advisory locks.
+
+
+def ensure_schema() -> None:
+    applied = applied_migrations()
+    if from_newer_version(applied):
+        raise UserError("The database was written by a newer version of Counterweb. Upgrade Counterweb to open it.")
+    if known_migrations() - applied:
+        from django.core.management import call_command
+
+        with changing_schema():
+            call_command("migrate", verbosity=0, skip_checks=True)
+
+
+@contextmanager
+def changing_schema() -> Iterator[None]:
+    """One transaction for one process at a time, so that a kill leaves the old schema or the new."""
+    with connection.constraint_checks_disabled(), transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK_NUMBER])
+        yield
+
+
+def from_newer_version(migrations: set[Migration]) -> bool:
+    return any(app in _OUR_APPS for app, _ in migrations - known_migrations())
+
+
+def applied_migrations() -> set[Migration]:
+    if "django_migrations" not in connection.introspection.table_names():
+        return set()
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT app, name FROM django_migrations")
+        return set(cursor.fetchall())
+
+
+def known_migrations() -> set[Migration]:
+    """By their file names, since importing them takes as long as many a command."""
+    found = set()
+    for app in apps.get_app_configs():
+        if spec := importlib.util.find_spec(f"{app.name}.migrations"):
+            modules = pkgutil.iter_modules(spec.submodule_search_locations or [])
+            found |= {(app.label, module.name) for module in modules if module.name[0].isdigit()}
+    return found

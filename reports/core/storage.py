@@ -1,0 +1,93 @@
+"""Moves files between Django's storage and the local disk, where DuckDB and parsers need them.
+
+A stored file never changes. A row must hold its name, or the sweep deletes it.
+"""
+
+import hashlib
+import os
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+from reports.core import processes
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    """A private folder on the data disk that is removed afterwards."""
+    with tempfile.TemporaryDirectory(dir=processes.own_folder()) as folder:
+        yield Path(folder)
+
+
+def keep(path: Path, folder: str) -> str:
+    """Store a copy of a file under a new name in `folder`, and return the name. It then survives a power cut."""
+    name = f"{folder}/{uuid.uuid4().hex}"
+    put(path, name)
+    return name
+
+
+def put(path: Path, name: str) -> None:
+    if not (target := _place(name)):
+        with path.open("rb") as file:
+            default_storage.save(name, File(file))
+        return
+    new_folders = [folder for folder in target.parents if not folder.exists()]
+    for folder in reversed(new_folders):
+        folder.mkdir(mode=0o700, exist_ok=True)
+    draft = target.with_name(uuid.uuid4().hex)
+    try:
+        draft.touch(mode=0o600)
+        shutil.copyfile(path, draft)
+        sync(draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+    for entry in (target, *new_folders):
+        sync(entry.parent)
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def printable_name(name: str) -> str:
+    """A name that a sender gave to a file, fit for the database, a page and a terminal."""
+    return "".join(character if character.isprintable() else "?" for character in name)
+
+
+def sync(path: Path) -> None:
+    """Wait until a file, or a folder's list of files, is on the disk."""
+    if os.name == "nt" and path.is_dir():
+        return
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def local_path(name: str, folder: Path) -> Path:
+    """A stored file on this disk: in place, or else copied into the scratch `folder`. Never write to it."""
+    if path := _place(name):
+        return path
+    path = folder / name.replace("/", "-")
+    if not path.exists():
+        s3: Any = default_storage
+        with s3.open(name) as stored:  # Reading it would hold the whole file in memory.
+            stored.obj.download_file(str(path))
+    return path
+
+
+def _place(name: str) -> Path | None:
+    try:
+        return Path(default_storage.path(name))
+    except NotImplementedError:
+        return None

@@ -1,0 +1,103 @@
+"""Excel workbooks, read within limits."""
+
+import datetime as dt
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from reports.core.errors import UserError
+
+MOST_UNPACKED = 1 << 30
+MOST_IN_MEMORY = 200 << 20
+MOST_PACKING = 200
+MOST_SHEETS = 50
+MOST_COLUMNS = 500
+MOST_ROWS = 1 << 20
+
+
+def is_workbook(path: Path) -> bool:
+    """Raises UserError for a spreadsheet in a format that we do not read."""
+    with path.open("rb") as file:
+        head = file.read(128)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise UserError("it is an old .xls workbook, or has a password. Save it as .xlsx or CSV, without one")
+    if head.startswith(b"PK\x03\x04") and b"opendocument" in head:
+        raise UserError("it is an OpenDocument file. Save it as .xlsx or CSV")
+    return head.startswith(b"PK\x03\x04")
+
+
+def sheets(path: Path) -> list["ExcelSheet"]:
+    """Those that can be seen, in their order."""
+    with _workbook(path) as book:
+        return [ExcelSheet(path, each.title) for each in book.worksheets[:MOST_SHEETS] if each.sheet_state == "visible"]
+
+
+class ExcelSheet:
+    def __init__(self, path: Path, name: str) -> None:
+        self.path, self.name = path, name
+        self.fraction_read = 0.0
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        with _workbook(self.path) as book:
+            sheet = book[self.name]
+            expected = sheet.max_row or MOST_ROWS
+            sheet.reset_dimensions()  # Some programs state too few rows.
+            for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
+                if number > MOST_ROWS:
+                    raise UserError(f"it has more than Excel's {MOST_ROWS:,} rows")
+                self.fraction_read = min(number / expected, 1)
+                yield number, [_text(cell) for cell in cells[:MOST_COLUMNS]]
+
+
+@contextmanager
+def _workbook(path: Path) -> Iterator[Any]:
+    import openpyxl  # Slow to import.
+
+    try:
+        _check_archive(path)
+        with path.open("rb") as file:
+            with warnings.catch_warnings(action="ignore"):
+                book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+            yield book
+    except UserError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever a damaged part causes.
+        raise UserError("it is not an Excel workbook, or is damaged. Save it again as .xlsx or CSV") from error
+
+
+def _check_archive(path: Path) -> None:
+    """zipfile never unpacks more than a member declares, so the declared sizes can be trusted."""
+    with zipfile.ZipFile(path) as archive:
+        parts = archive.infolist()
+        unpacked = sum(part.file_size for part in parts)
+        in_memory = sum(part.file_size for part in parts if not part.filename.startswith("xl/worksheets/"))
+        allowed = min(MOST_UNPACKED, (10 << 20) + MOST_PACKING * path.stat().st_size)
+        if unpacked > allowed or in_memory > MOST_IN_MEMORY or len(parts) > 10_000:
+            raise UserError(f"it unpacks to {unpacked >> 20:,} MiB, which is too much. Save it as CSV")
+        for part in parts:
+            with archive.open(part) as content:
+                head = content.read(1 << 16).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+            if head.startswith(b"<") and not part.filename.endswith(".svg") and not _starts_with_element(head):
+                raise UserError("it declares XML entities, which no workbook needs")
+
+
+def _starts_with_element(head: bytes) -> bool:
+    """Whether the root element comes before any document type, which is where entities are declared."""
+    while head.startswith((b"<?", b"<!--")):
+        head = head.partition(b"?>" if head.startswith(b"<?") else b"-->")[2].lstrip()
+    return head.startswith(b"<") and not head.startswith(b"<!")
+
+
+def _text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if isinstance(value, dt.datetime):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value)

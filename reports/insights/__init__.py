@@ -1,1 +1,0 @@
-"""The measures that people decide on, computed from stored usage."""

@@ -1,0 +1,80 @@
+"""Reads and replaces an institution's holdings. The caller makes sure that the user is the institution's own."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.db.models import Count, F, QuerySet
+
+from reports.core.chunking import chunks
+from reports.counter.vocabulary import BOOK_TYPES
+from reports.formats.sheets import Sheet
+from reports.models import Institution, Platform
+from reports.models.holdings import Holding
+
+PRIVACY = (
+    "Only this institution's own users see its holdings and costs here. The publisher, staff and consortia do not. "
+    "The publisher decides who those users are. "
+    "Whoever runs this server can read its database and backups, so upload nothing that your licence keeps from them."
+)
+
+
+class Held(NamedTuple):
+    """A holding with its title's facts, or without a title the package itself."""
+
+    package: str
+    cost: Decimal | None
+    currency: str
+    title_id: int | None
+    key: str | None
+    name: str | None
+    data_type: str | None
+
+    @property
+    def is_book(self) -> bool:
+        return self.data_type in BOOK_TYPES
+
+
+def stored(platform: Platform, institution: Institution) -> QuerySet[Holding]:
+    return institution.holdings.filter(platform=platform)
+
+
+def of_year(platform: Platform, institution: Institution, year: int) -> list[Held]:
+    rows = stored(platform, institution).filter(year=year).order_by("package", "title__name", "title__key")
+    fields = ("package", "cost", "currency", "title", "title__key", "title__name", "title__data_type")
+    return [Held(*row) for row in rows.values_list(*fields)]
+
+
+def groups(platform: Platform, institution: Institution) -> QuerySet[Holding, Any]:
+    """Each year's packages with their numbers of titles. Single titles are the package ""."""
+    rows = stored(platform, institution).values("year", "package")
+    return rows.annotate(titles=Count("title")).order_by("-year", "package")
+
+
+def sheet(platform: Platform, institution: Institution) -> Sheet:
+    """In a form that can be uploaded again."""
+    holdings = stored(platform, institution).order_by("year", "package", F("title__name").asc(nulls_first=True))
+    fields = ("year", "package", "title__name", "title__key", "cost", "currency")
+    rows = [
+        [year, package, name, key and f"{platform.key}:{key}", cost, currency]
+        for year, package, name, key, cost, currency in holdings.values_list(*fields)
+    ]
+    header = {"Report_Name": "Holdings", "Platform": platform.name, "Institution_Name": institution.name}
+    return Sheet("holdings", header, ("Year", "Package", "Title", "Proprietary_ID", "Cost", "Currency"), rows)
+
+
+def replace(platform: Platform, institution: Institution, holdings: Sequence[Holding]) -> None:
+    """Within a year, replace each package's cost, each package's list of titles and each single title that is given."""
+    given = {_part(holding.year, holding.package, holding.title_id) for holding in holdings}
+    with transaction.atomic():
+        Institution.objects.select_for_update().get(pk=institution.pk)  # Two uploads at once would both be kept.
+        old = stored(platform, institution).values_list("pk", "year", "package", "title")
+        outdated = [pk for pk, year, package, title in old if _part(year, package, title) in given]
+        for ids in chunks(outdated, 10_000):
+            Holding.objects.filter(pk__in=ids).delete()
+        Holding.objects.bulk_create(holdings, batch_size=2000)
+
+
+def _part(year: int, package: str, title: int | None) -> tuple[int, str, int | None]:
+    return year, package, title is None if package else title

@@ -1,0 +1,51 @@
+"""The page on which a library uploads, downloads and deletes its holdings."""
+
+from django.contrib import messages
+from django.http import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_POST
+
+from reports.core.errors import UserError
+from reports.core.periods import YEARS
+from reports.core.web.paging import page_of
+from reports.library.holdings import records
+from reports.library.holdings.forms import UploadForm, skipped_message
+from reports.usage import parameters
+from reports.usage.access import PageRequest, Scope
+from reports.usage.refusals import explains_refusals, own_institution
+from reports.usage.spans import newest_month
+
+
+@sensitive_post_parameters()
+@explains_refusals
+def holdings_page(request: PageRequest, scope: Scope) -> HttpResponseBase:
+    platform, institution = scope.platform, own_institution(scope)
+    if "format" in request.GET:
+        return records.sheet(platform, institution).response(request.GET)
+    blank = UploadForm(initial={"year": newest_month(platform).year})
+    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else blank
+    if form.is_valid():
+        try:
+            reading = form.save(platform, institution)
+        except UserError as error:
+            form.add_error(None, str(error))
+        else:
+            messages.success(request, f"Holdings stored: {len(reading.holdings):,}.")
+            if reading.skipped:
+                messages.warning(request, skipped_message(reading))
+            return redirect(f"{scope.url('costs')}?year={max(year for year, *_ in reading.holdings)}")
+    page = page_of(request, records.groups(platform, institution))
+    people = institution.roles.order_by("user__email").values_list("user__email", flat=True)
+    context = {"form": form, "page": page, "privacy": records.PRIVACY, "people": people}
+    return render(request, "library/holdings.html", context)
+
+
+@require_POST
+@explains_refusals
+def delete_holdings(request: PageRequest, scope: Scope) -> HttpResponseBase:
+    rows = records.stored(scope.platform, own_institution(scope))
+    year, package = parameters.whole(request.POST, "year", 0, YEARS), request.POST.get("package", "")
+    rows.filter(year=year, package=package.replace("\0", "")).delete()
+    messages.success(request, "The holdings are deleted.")
+    return redirect(scope.url("holdings"))

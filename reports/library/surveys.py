@@ -1,0 +1,100 @@
+"""The usage figures that library surveys ask for. A survey is data: its lines name Standard Views and metrics."""
+
+from dataclasses import dataclass
+
+from django.db.models import Sum
+
+from reports.building import parse_request, query
+from reports.formats.sheets import Sheet, about
+from reports.models import Institution, Platform
+from reports.usage.spans import Span
+
+
+@dataclass(frozen=True)
+class Source:
+    """A metric's total in a Standard View, or in its rows of one Access_Type."""
+
+    label: str
+    report: str
+    metric: str
+    access_type: str = ""
+
+
+BOOKS = Source("E-books", "TR_B1", "Unique_Title_Requests")
+MEDIA = Source("E-media", "IR_M1", "Total_Item_Requests")
+JOURNALS = Source("Licensed e-serials", "TR_J1", "Unique_Item_Requests")
+# What TR_J1 leaves out. In Release 5 it still has the content that is free to read.
+OPEN_JOURNALS = {
+    "5": (Source("Open access e-serials", "TR_J3", "Unique_Item_Requests", "OA_Gold"),),
+    "5.1": (
+        Source("Open access e-serials", "TR_J3", "Unique_Item_Requests", "Open"),
+        Source("Free to read e-serials", "TR_J3", "Unique_Item_Requests", "Free_To_Read"),
+    ),
+}
+RELEASES = tuple(OPEN_JOURNALS)  # The first is the one that the edition's instructions name.
+
+NAME = "ACRL Academic Library Trends and Statistics Survey, which also feeds IPEDS Academic Libraries"
+EDITION = "2023"
+TOTAL = ("61C", "Total digital or electronic circulation or usage, for IPEDS")
+NOTES = (
+    "These are this platform's share. Add those of your other platforms.",
+    "The fiscal year is your institution's latest that ended before 1 October of the survey's year.",
+    "Open access e-serials count only if they can be found in your catalog or discovery system.",
+    "Take off any use of an institutional repository, and of demand-driven titles that you have not yet bought.",
+    "This edition names Release 5 reports. Choose Release 5.1 if yours names those: its TR_B1 and TR_J1 leave out "
+    "content that is free to read.",
+    "Compare the lines with the instructions of the year that you answer.",
+)
+LEFT_OUT = (
+    "The SCONUL return is left out. Its usage questions were rewritten for Release 5 in 2023, and we could not obtain "
+    "the guidance notes that name their metrics."
+)
+COLUMNS = ("Line", "Question", "Part", "Figure", "Report", "Metric_Type", "Access_Type")
+
+
+@dataclass
+class Answer:
+    line: str
+    question: str
+    figure: int
+    parts: list[tuple[Source, int]]
+
+
+class Survey:
+    """For the fiscal year that begins with `first_month` and ends in `year`."""
+
+    def __init__(
+        self, platform: Platform, institution: Institution, year: int, first_month: int, open_access: bool, release: str
+    ) -> None:
+        self.institution, self.year, self.open_access, self.release = institution, year, open_access, release
+        self.span = Span.year(platform, year, first_month)
+        self.answers = []
+        for line, question, sources in (
+            ("61A", "E-book and e-media usage", (BOOKS, MEDIA)),
+            ("61B", "E-serials usage", (JOURNALS, *(OPEN_JOURNALS[release] if open_access else ()))),
+        ):
+            parts = [(each, self._figure(each)) for each in sources]
+            self.answers.append(Answer(line, question, sum(figure for _, figure in parts), parts))
+        self.answers.append(Answer(*TOTAL, sum(answer.figure for answer in self.answers), []))
+
+    def _figure(self, source: Source) -> int:
+        if not self.span.months:
+            return 0
+        dates = {"begin_date": f"{self.span.first:%Y-%m}", "end_date": f"{self.span.last:%Y-%m}"}
+        platform = self.span.platform
+        request = parse_request(platform, source.report, dates, release=self.release, institution=self.institution)
+        rows = query.filtered(request, self.span.months)
+        if source.access_type:
+            rows = rows.filter(**{request.release.access_field: source.access_type})
+        return rows.aggregate(figure=Sum(source.metric.lower(), default=0))["figure"]
+
+    def sheet(self) -> Sheet:
+        header = about("Survey figures", self.span, self.institution, self.span.warnings())
+        header |= {"Survey": NAME, "Edition": EDITION, "Release": self.release, "Notes": [*NOTES, LEFT_OUT]}
+        rows: list[list[object]] = []
+        for answer in self.answers:
+            rows.append([answer.line, answer.question, "Total", answer.figure, "", "", ""])
+            for source, figure in answer.parts:
+                origin = [source.report, source.metric, source.access_type]
+                rows.append([answer.line, answer.question, source.label, figure, *origin])
+        return Sheet(f"survey-figures-{self.year}", header, COLUMNS, rows)

@@ -1,0 +1,86 @@
+"""The side menu."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.urls import reverse
+
+from reports.models import Platform
+from reports.portal.members import has_members
+from reports.usage.access import Scope
+
+PLATFORM_GROUPS = ("Counting", "Analysis", "Customers", "Set-up")
+USAGE_GROUPS = ("Usage", "Reports", "Decisions")
+
+
+@dataclass(frozen=True)
+class MenuEntry:
+    """An entry in one of PLATFORM_GROUPS names a `platform_path`, and one in USAGE_GROUPS a `usage_path`."""
+
+    group: str
+    label: str
+    route: str
+    when: Callable[[Any], bool] | None = None  # Is given the platform or the scope.
+    also: tuple[str, ...] = ()  # Routes that belong to it although their address is not below its own.
+
+
+@dataclass
+class Link:
+    entry: MenuEntry
+    url: str
+    current: bool = False
+
+
+def _is_institution(scope: Scope) -> bool:
+    return scope.institution is not None
+
+
+ENTRIES = [
+    MenuEntry("Counting", "Overview", "overview", also=("jobs",)),
+    MenuEntry("Counting", "Logs", "logs"),
+    MenuEntry("Counting", "Calendar", "calendar"),
+    MenuEntry("Counting", "Findings", "findings"),
+    MenuEntry("Counting", "Sources", "sources"),
+    MenuEntry("Counting", "Spikes", "spikes"),
+    MenuEntry("Analysis", "Global usage", "global-usage"),
+    MenuEntry("Analysis", "AI agents", "ai-agents"),
+    MenuEntry("Analysis", "Usage Factor", "factors"),
+    MenuEntry("Analysis", "Reach and leads", "reach"),
+    MenuEntry("Customers", "Institutions", "institutions"),
+    MenuEntry("Customers", "People", "people"),
+    MenuEntry("Customers", "Harvests", "harvests"),
+    MenuEntry("Set-up", "Guide", "setup-guide"),
+    MenuEntry("Set-up", "Catalog", "setup-catalog", also=("setup-files", "setup-upload")),
+    MenuEntry("Set-up", "Platform", "setup-platform"),
+    MenuEntry("Set-up", "URL rules", "rules"),
+    MenuEntry("Set-up", "API tokens", "platform-tokens"),
+    MenuEntry("Usage", "Dashboard", "dashboard"),
+    MenuEntry("Usage", "Members", "members", when=has_members),
+    MenuEntry("Usage", "Titles", "titles"),
+    MenuEntry("Usage", "Databases", "databases", when=lambda scope: scope.platform.databases.exists()),
+    MenuEntry("Usage", "Items", "items"),
+    MenuEntry("Usage", "AI usage", "ai", when=lambda scope: scope.platform.ai_metrics),
+    MenuEntry("Reports", "Report builder", "builder"),
+    MenuEntry("Reports", "Saved reports", "saved-reports"),
+    MenuEntry("Reports", "Alerts", "alerts"),
+    MenuEntry("Reports", "SUSHI", "sushi-page", when=_is_institution),
+    MenuEntry("Reports", "Explain a number", "explain"),
+    MenuEntry("Decisions", "Renewals", "renewals", when=_is_institution),
+    MenuEntry("Decisions", "Costs", "costs", when=lambda scope: scope.is_own),
+    MenuEntry("Decisions", "Surveys", "surveys", when=_is_institution),
+    MenuEntry("Decisions", "Usage Factor", "public-editions", when=_is_institution),
+]
+
+
+def links(place: Platform | Scope, path: str = "", route: str = "") -> list[Link]:
+    """The menu of a platform or a scope, with the entry marked that the page at `path` belongs to."""
+    groups = USAGE_GROUPS if isinstance(place, Scope) else PLATFORM_GROUPS
+    found = [
+        Link(entry, place.url(entry.route) if isinstance(place, Scope) else reverse(entry.route, args=[place.pk]))
+        for entry in ENTRIES
+        if entry.group in groups and (entry.when is None or entry.when(place))
+    ]
+    if above := [link for link in found if route in link.entry.also or path.startswith(link.url)]:
+        max(above, key=lambda link: (route in link.entry.also, len(link.url))).current = True
+    return found

@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.conf import settings
+from django.dispatch import receiver
+
+from reports.core.signals import month_published, month_restated
+from reports.models import Month, Restatement
+from reports.models.portal import News
+
+
+@receiver(month_published)
+def note_month(month: Month, **_: Any) -> None:
+    if settings.EMAIL_ENABLED:
+        News.objects.create(month=month)
+
+
+@receiver(month_restated)
+def note_restatement(restatement: Restatement, **_: Any) -> None:
+    if settings.EMAIL_ENABLED:
+        News.objects.create(month=restatement.month, restatement=restatement)

@@ -1,0 +1,58 @@
+from django.urls import URLPattern, URLResolver, path
+
+from reports.portal import (
+    ai,
+    alerts,
+    browse,
+    builder,
+    dashboard,
+    details,
+    exports,
+    home,
+    job_progress,
+    members,
+    public,
+    saved,
+    sushi_page,
+)
+from reports.usage.access import View, platform_path, public_path, usage_path
+
+# The public download page is the report builder, with no user.
+_BUILDER: list[tuple[str, View, str]] = [
+    ("reports/<slug:report>/", builder.shape, "report"),
+    ("reports/<slug:report>/download/", builder.download, "report-download"),
+    ("saved/files/<id:pk>/", exports.export, "export"),
+    ("saved/files/<id:pk>/download/", exports.export_file, "export-file"),
+]
+
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("", home.start, name="home"),
+    path("places/", home.places, name="places"),
+    path("jobs/<id:pk>/progress/", job_progress.progress, name="job-progress"),
+    platform_path("start/", home.platform_home, "platform-home"),
+    platform_path("global/", home.global_usage, "global-usage"),
+    usage_path("", dashboard.dashboard, "dashboard"),
+    usage_path("switch/", home.switch, "switch"),
+    usage_path("titles/", browse.titles, "titles"),
+    usage_path("titles/<id:pk>/", details.title, "title"),
+    usage_path("titles/<id:pk>/items/", browse.title_items, "title-items"),
+    usage_path("databases/", browse.databases, "databases"),
+    usage_path("databases/<id:pk>/", details.database, "database"),
+    usage_path("items/", browse.items, "items"),
+    usage_path("items/<id:pk>/", details.item, "item"),
+    usage_path("ai/", ai.ai, "ai"),
+    usage_path("members/", members.members, "members"),
+    usage_path("members/reports/", members.members_zip, "members-zip"),
+    usage_path("reports/", builder.choose, "builder"),
+    *(usage_path(route, view, name) for route, view, name in _BUILDER),
+    usage_path("reports/<slug:report>/save/", saved.save, "save-report"),
+    usage_path("saved/", saved.saved, "saved-reports"),
+    usage_path("saved/<id:pk>/", saved.change, "change-saved-report"),
+    usage_path("saved/<id:pk>/delete/", saved.delete, "delete-saved-report"),
+    usage_path("alerts/", alerts.alerts, "alerts"),
+    usage_path("sushi/", sushi_page.sushi, "sushi-page"),
+    usage_path("sushi/<id:pk>/replace/", sushi_page.replace_key, "replace-own-key"),
+    path("platforms/<id:platform>/", public.about, name="public-platform"),
+    public_path("", builder.choose, "public-usage"),
+    *(public_path(route, view, f"public-{name}") for route, view, name in _BUILDER),
+]

@@ -1,0 +1,1 @@
+"""Where open content is read, and which institutions were refused content."""

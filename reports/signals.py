@@ -1,7 +1,0 @@
-"""Each is sent inside the transaction that makes the change, so a receiver's job is never lost."""
-
-from django.dispatch import Signal
-
-month_published = Signal()  # month
-month_restated = Signal()  # restatement
-month_closed = Signal()  # month. A receiver deletes what it holds about that month's readers.
