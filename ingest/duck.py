@@ -24,6 +24,8 @@ def connect(folder: Path) -> Iterator[Connection]:
         "memory_limit": settings.COUNT_MEMORY,
         "temp_directory": str(folder / "spill"),
     }
+    if settings.COUNT_THREADS:  # The cores are shared, so pinning would put every process on the first ones.
+        config |= {"threads": settings.COUNT_THREADS, "external_threads": 1, "pin_threads": "off"}
     with duckdb.connect(config=config) as db:
         db.execute("SET enable_progress_bar = false; SET GLOBAL TimeZone = 'UTC'")
         yield db

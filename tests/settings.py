@@ -12,5 +12,6 @@ atexit.register(shutil.rmtree, os.environ["COUNTERWEB_DATA"], ignore_errors=True
 
 from counterweb.settings import *  # noqa: E402, F403
 
+COUNT_THREADS = 1  # Tests are small, and run side by side. Those that start real processes use every core.
 JOB_DISPATCHER = None
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

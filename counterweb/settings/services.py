@@ -22,6 +22,7 @@ SCRATCH_DIR = DATA_DIR / "scratch"
 JOB_DISPATCHER: str | None = "counterweb.celery.dispatch"
 COUNT_MEMORY = env.size("COUNT_MEMORY", "1GB")
 COUNT_BATCH_LINES = env.number("COUNT_BATCH_LINES", 1_200_000)
+COUNT_THREADS = env.number("COUNT_THREADS", 0, least=0)
 RETENTION_MONTHS = env.number("RETENTION_MONTHS", 0, least=0)
 
 WEB_THREADS = env.number("WEB_THREADS", 8)

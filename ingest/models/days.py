@@ -7,6 +7,7 @@ from django.db import models
 
 from ingest.models.logs import Log
 from reports.models import Month, Platform, Title
+from reports.models.fields import StoredFileField
 
 
 class DayQuerySet(models.QuerySet["Day"]):
@@ -21,8 +22,8 @@ class Day(models.Model):
     date = models.DateField()
     revision = models.PositiveIntegerField(default=0)
     counted = models.PositiveIntegerField(default=0)
-    counts_file = models.TextField(blank=True)
-    findings_file = models.TextField(blank=True)
+    counts_file = StoredFileField(blank=True)
+    findings_file = StoredFileField(blank=True)
     lines = models.BigIntegerField(default=0, help_text="Without repeats.")
     requests = models.BigIntegerField(default=0, help_text="Lines that counted as a request.")
     holds_usage = models.BooleanField(default=False, help_text="Some of its lines name what the catalog lacks.")

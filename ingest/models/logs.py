@@ -3,6 +3,7 @@ from django.db import models
 
 from ingest.models.sources import Source
 from reports.models import Job, Platform
+from reports.models.fields import StoredFileField
 
 
 class Log(models.Model):
@@ -19,7 +20,7 @@ class Log(models.Model):
     platform = models.ForeignKey(Platform, models.PROTECT, related_name="logs")
     source = models.ForeignKey(Source, models.PROTECT, related_name="logs")
     name = models.TextField()
-    file = models.TextField(help_text="Its name in the storage.")
+    file = StoredFileField(help_text="Its name in the storage.")
     size = models.BigIntegerField()
     sha256 = models.CharField(max_length=64)
     requested_format = models.TextField(blank=True, help_text="Blank: detect it.")
@@ -53,7 +54,7 @@ class Part(models.Model):
     member = models.PositiveIntegerField(help_text="Which file of an archive, from 0.")
     member_name = models.TextField(blank=True)
     log_format = models.TextField()
-    file = models.TextField()
+    file = StoredFileField()
     format_version = models.PositiveSmallIntegerField()
     first_line = models.BigIntegerField()
     lines = models.BigIntegerField()

@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 
 from reports.models import Job, Platform, Provider
+from reports.models.fields import StoredFileField
 
 
 class SetupRevision(models.Model):
@@ -48,7 +49,7 @@ class SetupUploadFile(models.Model):
 
     upload = models.ForeignKey(SetupUpload, models.CASCADE, related_name="files")
     name = models.TextField()
-    file = models.TextField(help_text="Its name in the storage.")
+    file = StoredFileField(help_text="Its name in the storage.")
     size = models.BigIntegerField()
 
     def __str__(self) -> str:

@@ -5,6 +5,7 @@ from django.db import models
 
 from ingest.models.days import Day, Override
 from reports.models import Institution, Job, Platform
+from reports.models.fields import StoredFileField
 
 
 class ScannedDay(models.Model):
@@ -80,7 +81,7 @@ class Explanation(models.Model):
 
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
     account = models.JSONField(null=True, blank=True)
-    file = models.TextField(blank=True, help_text="Its lines, as Parquet.")
+    file = StoredFileField(blank=True, help_text="Its lines, as Parquet.")
 
     class Meta:
         ordering = ["-id"]

@@ -8,6 +8,7 @@ from django.db import models
 from ingest.models.logs import Log
 from ingest.models.sources import Source
 from reports.models import Job, Platform
+from reports.models.fields import StoredFilesField
 from reports.models.tokens import Token
 
 
@@ -35,7 +36,7 @@ class Upload(models.Model):
     size = models.BigIntegerField()
     fingerprint = models.CharField(max_length=100, help_text="Tells the same file from another of its name and size.")
     received = models.BigIntegerField(default=0)
-    chunks = models.JSONField(default=list, help_text="Their names in the storage, in order.")
+    chunks = StoredFilesField(default=list, help_text="Their names in the storage, in order.")
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
     log = models.ForeignKey(Log, models.CASCADE, null=True, blank=True, related_name="+")
     touched_at = models.DateTimeField(auto_now=True)

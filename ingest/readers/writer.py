@@ -6,6 +6,8 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
+from django.conf import settings
+
 from ingest.duck import Connection, literal
 from ingest.events import ParsedPart
 from ingest.readers import limits, text
@@ -25,7 +27,7 @@ class Writer:
         db.execute("SET disabled_optimizers = 'common_subexpressions'")
         self.parts: list[ParsedPart] = []
         self._db, self._folder, self._timezone = db, folder, timezone
-        self._threads = min(os.cpu_count() or 1, _MOST_THREADS)
+        self._threads = min(settings.COUNT_THREADS or os.cpu_count() or 1, _MOST_THREADS)
         self._pool = ThreadPoolExecutor(self._threads)
         self._waiting: deque[tuple[Future[None], int]] = deque()
         self._waiting_size = 0

@@ -12,18 +12,17 @@ from django.db import Error
 from reports.core import processes
 from reports.core.jobs.heartbeat import beating
 from reports.core.jobs.recovery import is_gone
+from reports.models.fields import StoredFileField, StoredFilesField
 from reports.models.jobs import Job, Lease, Orphan
 
-NAME = re.compile(r"(?:[\w-]+/)+[0-9a-f]{32}", re.ASCII)  # As `files.keep` makes them.
-# A field holds such names, as text or anywhere in its JSON, if it is called like this.
-_FIELD = re.compile(r"(\w+_)?files?|chunks")
+NAME = re.compile(r"(?:[\w-]+/)+[0-9a-f]{32}", re.ASCII)  # As `storage.keep` makes them.
 
 
 def needed() -> set[str]:
     names: set[str] = set()
     for model in apps.get_models():
         for field in model._meta.concrete_fields:
-            if _FIELD.fullmatch(field.name) and not field.is_relation:
+            if isinstance(field, StoredFileField | StoredFilesField):
                 for value in model._base_manager.values_list(field.name, flat=True).order_by().iterator():
                     names.update(NAME.findall(str(value)))
     return names

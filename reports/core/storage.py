@@ -1,6 +1,6 @@
 """Moves files between Django's storage and the local disk, where DuckDB and parsers need them.
 
-A stored file never changes. A row must hold its name, or the sweep deletes it.
+A stored file never changes. A StoredFileField must hold its name, or the sweep deletes it.
 """
 
 import hashlib

@@ -58,6 +58,14 @@ class ListField(models.Field):
         return self.get_prep_value(getattr(obj, self.attname))
 
 
+class StoredFileField(models.TextField):
+    """The name of a file in the storage. The sweep spares, and a backup holds, only what a field of this type names."""
+
+
+class StoredFilesField(models.JSONField):
+    """As StoredFileField, for a list of names."""
+
+
 class EncryptedField(models.TextField):
     """Text that a copy of the database does not give away. It cannot be searched."""
 

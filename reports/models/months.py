@@ -3,6 +3,7 @@ from typing import Self
 
 from django.db import models
 
+from reports.models.fields import StoredFileField
 from reports.models.institutions import Institution
 from reports.models.platforms import Platform
 
@@ -49,7 +50,7 @@ class Version(models.Model):
     """One complete set of a month's usage rows. Its rows never change, and stay a while after it is replaced."""
 
     month = models.ForeignKey(Month, models.CASCADE, related_name="versions")
-    file = models.TextField(help_text="The same figures as Parquet, to tell what a later count changes.")
+    file = StoredFileField(help_text="The same figures as Parquet, to tell what a later count changes.")
     rolled_up = models.JSONField(default=list, help_text="The institutions that have rows at title level.")
     touched_at = models.DateTimeField(auto_now=True, help_text="When it was last written to, or replaced.")
 

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from reports.models.fields import StoredFileField
 from reports.models.institutions import Institution
 from reports.models.jobs import Job
 from reports.models.months import Month, Restatement
@@ -98,7 +99,7 @@ class Export(models.Model):
     job = models.ForeignKey(Job, models.CASCADE, null=True, related_name="+")
     name = models.CharField(max_length=300)
     digest = models.CharField(max_length=64, help_text="Of the request, and of the figures when it was made.")
-    file = models.TextField(blank=True)
+    file = StoredFileField(blank=True)
     size = models.BigIntegerField(default=0)
     created_at = models.DateTimeField(auto_now_add=True)
 
