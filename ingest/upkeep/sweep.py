@@ -15,7 +15,7 @@ from django.utils import timezone
 from ingest.models import Log
 from reports.core import files_in_use, processes
 from reports.core.jobs.recovery import requeue_abandoned
-from reports.models import Job, Month, Usage, Version
+from reports.models import Job, Usage, Version
 from reports.models.jobs import Lease, Orphan, Worker
 
 # Requests and reports take no lease, so what they may still be reading or writing stays this long.
@@ -39,8 +39,7 @@ def sweep(own_job: Job | None = None) -> dict[str, int]:
 
 
 def _delete_versions(before: dt.datetime) -> int:
-    current = Month.objects.exclude(version=None).values("version")
-    replaced = list(Version.objects.filter(touched_at__lt=before).exclude(pk__in=current))
+    replaced = list(Version.objects.unnamed().filter(touched_at__lt=before))
     for version in replaced:
         chunk = Usage.objects.filter(version=version).values("pk")[:_CHUNK]
         while Usage.objects.filter(pk__in=chunk).delete()[0] == _CHUNK:

@@ -46,6 +46,17 @@ class Month(models.Model):
         return f"{self.start:%Y-%m}"
 
 
+class VersionQuerySet(models.QuerySet["Version"]):
+    def unnamed(self) -> Self:
+        """Those that no month, nor any other row but their own usage, has a key to."""
+        found = self
+        for link in self.model._meta.get_fields(include_hidden=True):
+            if isinstance(link, models.ManyToOneRel) and link.on_delete is not models.DO_NOTHING:
+                naming = link.field.model._base_manager.filter(**{link.field.name: models.OuterRef("pk")})
+                found = found.exclude(models.Exists(naming))
+        return found
+
+
 class Version(models.Model):
     """One complete set of a month's usage rows. Its rows never change, and stay a while after it is replaced."""
 
@@ -53,6 +64,8 @@ class Version(models.Model):
     file = StoredFileField(help_text="The same figures as Parquet, to tell what a later count changes.")
     rolled_up = models.JSONField(default=list, help_text="The institutions that have rows at title level.")
     touched_at = models.DateTimeField(auto_now=True, help_text="When it was last written to, or replaced.")
+
+    objects = VersionQuerySet.as_manager()
 
     def __str__(self) -> str:
         return f"Version {self.pk} of {self.month}"
