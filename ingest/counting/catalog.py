@@ -11,7 +11,11 @@ _CONTENT = {
     "yop": "SMALLINT",
 }
 _TITLE = {**_CONTENT, **dict.fromkeys(("isbn", "print_issn", "online_issn"), "VARCHAR"), "embargo_months": "INTEGER"}
-_ITEM = {**_CONTENT, "role": "VARCHAR", "title": "INTEGER", "component_of": "INTEGER", "publication_date": "DATE"}
+_ITEM = {
+    **_CONTENT,
+    **{"role": "VARCHAR", "title": "INTEGER", "component_of": "INTEGER"},
+    **dict.fromkeys(("publication_date", "segment_from"), "DATE"),
+}
 _CHANGE = {"id": "BIGINT", "item": "INTEGER", "title": "INTEGER", "date": "DATE", "access_type": "VARCHAR"}
 
 
@@ -34,7 +38,7 @@ def add_made_up(counting: Counting) -> None:
     if counting.rows("FROM denials_of_nothing LIMIT 1"):
         first = platform.databases.exclude(key=Database.ALL_KEY).order_by("id").first()
         values = {"name": "All", "data_type": first.data_type if first else "Database_Aggregated"}
-        platform.databases.update_or_create(key=Database.ALL_KEY, defaults=values)
+        platform.databases.get_or_create(key=Database.ALL_KEY, defaults=values)
         counting.copy("catalog_databases", _ENTRY, platform.databases.all())
 
 

@@ -57,8 +57,8 @@ def _load_institutions(counting: Counting) -> None:
     provider = counting.platform.provider
     counting.copy(
         "institutions",
-        {"id": "INTEGER", "customer_id": "VARCHAR", "identifiers": "VARCHAR", "country": "VARCHAR"},
-        provider.institutions.all(),
+        {"id": "INTEGER", "customer_id": "VARCHAR", "identifiers": "VARCHAR", "country": "VARCHAR", "ended_on": "DATE"},
+        provider.institutions.filter(merged_into=None),
     )
     counting.copy(
         "ranges",

@@ -1,7 +1,7 @@
 -- What each line is about, whether or not it counted.
 CREATE TABLE line_contents AS
 WITH named AS (
-    SELECT id, item FROM lines JOIN target_items USING (target)
+    SELECT id, item FROM lines JOIN target_items USING (target) WHERE in_period(day, first_day, end_day)
     UNION SELECT id, -whole_title FROM lines JOIN subjects USING (target) WHERE whole_title IS NOT NULL
     UNION
     SELECT chunk.id, if(found.kind = 'item', coalesce(components.item, found.id), -found.id)

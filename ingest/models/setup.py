@@ -1,7 +1,7 @@
 from django.conf import settings
 from django.db import models
 
-from reports.models import Job, Platform, Provider
+from reports.models import Institution, Job, Platform, Provider
 from reports.models.fields import StoredFileField
 
 
@@ -10,9 +10,24 @@ class SetupRevision(models.Model):
 
     provider = models.OneToOneField(Provider, models.CASCADE, related_name="setup_revision")
     number = models.PositiveIntegerField(default=0)
+    latest_days = models.JSONField(
+        default=dict, help_text="The days from which the latest change to institutions, and to each catalog, holds."
+    )
 
     def __str__(self) -> str:
         return f"Revision {self.number} of {self.provider}"
+
+
+class Handover(models.Model):
+    """What a merged institution passed on, kept so that it can go back if the merge is undone."""
+
+    institution = models.OneToOneField(Institution, models.CASCADE, related_name="handover")
+    successor = models.ForeignKey(Institution, models.CASCADE, related_name="+")
+    moved = models.JSONField(default=dict, help_text="Primary keys, by the name of their relation to an institution.")
+    added_roles = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"{self.institution} to {self.successor}"
 
 
 class SetupUpload(models.Model):

@@ -1,5 +1,7 @@
 """What a platform offers. `key` is the id that its tables and logs use. Stored usage points here, so nothing goes."""
 
+import datetime as dt
+
 from django.db import models
 
 from reports.counter import vocabulary
@@ -52,10 +54,16 @@ class Database(Entry):
     ALL_KEY = "|All|"
 
     data_type = models.CharField(max_length=24, choices=choices(vocabulary.DATABASE_TYPES))
+    earlier_types = models.JSONField(
+        default=list, blank=True, editable=False, help_text="Pairs of a month and the type before it, the oldest first."
+    )
     publisher = models.TextField(blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["platform", "key"], name="one_database_id")]
+
+    def type_in(self, month: dt.date) -> str:
+        return next((name for until, name in self.earlier_types if month.isoformat() < until), self.data_type)
 
 
 class Title(Entry):
@@ -97,6 +105,9 @@ class Item(Entry):
     publication_date = models.DateField(null=True, blank=True)
     yop = models.PositiveSmallIntegerField("YOP", null=True, blank=True)
     access_type = _access_type()
+    segment_from = models.DateField(
+        null=True, blank=True, help_text="The day from which use of its whole title includes it. Blank: always."
+    )
     article_version = models.CharField(max_length=4, choices=choices(vocabulary.ARTICLE_VERSIONS), blank=True)
     article_type = _article_type()
     version_of = models.ForeignKey(

@@ -18,6 +18,8 @@ class Institution(models.Model):
     isni = models.CharField("ISNI", max_length=19, blank=True)
     country = models.CharField(max_length=2, blank=True)
     contacts = ListField(help_text="E-mail addresses.")
+    ended_on = models.DateField(null=True, blank=True, help_text="The first day on which it gets no usage.")
+    merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="merged")
 
     class Meta:
         ordering = ["name", "customer_id"]

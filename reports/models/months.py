@@ -31,6 +31,7 @@ class Month(models.Model):
     version = models.ForeignKey("Version", models.SET_NULL, null=True, editable=False, related_name="+")
     published_at = models.DateTimeField(null=True, blank=True)
     changed_at = models.DateTimeField(null=True, blank=True, help_text="When it was published or last restated.")
+    unpublished_at = models.DateTimeField(null=True, blank=True, help_text="Set while it is taken back.")
     partial_reason = models.TextField(blank=True, help_text="Why some of its usage is lost for good.")
     holds = models.JSONField(default=list, editable=False, help_text="What keeps it from publishing itself.")
     pending_reasons = models.JSONField(default=list, editable=False, help_text="Why it is being counted again.")
@@ -72,8 +73,16 @@ class Version(models.Model):
 
 
 class Restatement(models.Model):
-    """A change to the figures of a published month."""
+    """A change to what libraries get for a published month."""
 
+    class Kind(models.TextChoices):
+        RESTATED = "restated"
+        UNPUBLISHED = "unpublished", "Taken back"
+        REPUBLISHED = "republished", "Published again"
+        PARTIAL = "partial", "Incomplete"
+        COMPLETE = "complete"
+
+    kind = models.CharField(max_length=12, choices=Kind, default=Kind.RESTATED, db_default=Kind.RESTATED)
     month = models.ForeignKey(Month, models.CASCADE, related_name="restatements")
     created_at = models.DateTimeField(auto_now_add=True)
     reason = models.TextField(help_text="Librarians and harvesters see this.")

@@ -42,6 +42,7 @@ class Platform(models.Model):
     access_type = models.CharField(max_length=16, choices=choices(ACCESS_TYPES), default="Controlled")
     unknown_items = models.CharField(max_length=8, choices=UnknownItems, default=UnknownItems.HOLD)
     grace_days = models.PositiveSmallIntegerField(default=3)
+    self_publishing = models.BooleanField(default=True, db_default=True, help_text="Off: months are published by hand.")
     excluded_ips = ListField()
     trusted_proxies = ListField()
     tdm_ips = ListField()

@@ -34,6 +34,8 @@ SELECT visitor, day, institution
 FROM visits JOIN (SELECT visitor, unnest(string_split(customer_id, '|')) AS name FROM visitors) USING (visitor)
 JOIN customers USING (name) WHERE institution IS NOT NULL;
 
+DELETE FROM attributions USING institutions WHERE institutions.id = institution AND day >= ended_on;
+
 -- A consortium has each event of its members, and of their members, once. The World is audience 0.
 CREATE TABLE audiences AS
 WITH RECURSIVE belonging(day, institution, consortium) AS (

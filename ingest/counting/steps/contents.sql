@@ -9,28 +9,32 @@ WITH RECURSIVE climbing(component, item, depth) AS (
 SELECT component, arg_max(item, depth) AS item FROM climbing GROUP BY component;
 
 -- The items that each target stands for, by release. A journal that is denied as a whole has minus its title's id.
+-- A whole title's rows hold for a period, since segments may join it.
 CREATE TABLE target_items AS
 WITH whole AS (
     SELECT target, kind, whole_title AS title, data_type IN ({{serial_types}}) AS serial,
-        whole_title IN (SELECT title FROM segments) AS segmented
+        coalesce(segmented_from, DATE '9999-12-31') AS segmented_from
     FROM subjects JOIN targets USING (target) JOIN catalog_titles ON id = whole_title
+    LEFT JOIN segmented_titles USING (whole_title)
 ), made_up AS (
     SELECT title, role, id FROM catalog_items WHERE role IS NOT NULL
 )
 SELECT target, 'both'::release_name AS release, coalesce(components.item, subjects.item) AS item, component,
-    false AS only_if_controlled
+    false AS only_if_controlled, NULL::DATE AS first_day, NULL::DATE AS end_day
 FROM subjects LEFT JOIN components ON component = subjects.item WHERE subjects.item IS NOT NULL
 UNION ALL
-SELECT target, 'both'::release_name, -title, NULL, false FROM whole WHERE serial
+SELECT target, 'both'::release_name, -title, NULL, false, NULL, NULL FROM whole WHERE serial
 UNION ALL  -- A book's own page is its table of contents.
-SELECT target, 'both'::release_name, id, NULL, false FROM whole JOIN made_up USING (title)
-WHERE NOT serial AND kind = 'investigation' AND role = if(segmented, 'contents', 'whole')
+SELECT target, 'both'::release_name, id, NULL, false,
+    if(role = 'contents', segmented_from, NULL), if(role = 'whole', segmented_from, NULL)
+FROM whole JOIN made_up USING (title) WHERE NOT serial AND kind = 'investigation'
 UNION ALL  -- In Release 5 a whole book is one item.
-SELECT target, '5'::release_name, id, NULL, false FROM whole JOIN made_up USING (title)
+SELECT target, '5'::release_name, id, NULL, false, NULL, NULL FROM whole JOIN made_up USING (title)
 WHERE NOT serial AND kind <> 'investigation' AND role = 'whole'
-UNION ALL  -- In Release 5.1 it is each of its segments, or one if it has none.
-SELECT target, '5.1'::release_name, id, NULL, kind <> 'request' FROM whole JOIN (
-    SELECT title, id FROM segments UNION ALL SELECT title, id FROM made_up ANTI JOIN segments USING (title) WHERE role = 'whole'
+UNION ALL  -- In Release 5.1 it is each of its segments, or one while it has none.
+SELECT target, '5.1'::release_name, id, NULL, kind <> 'request', first_day, if(first_day IS NULL, segmented_from, NULL)
+FROM whole JOIN (
+    SELECT title, id, first_day FROM segments UNION ALL SELECT title, id, NULL FROM made_up WHERE role = 'whole'
 ) USING (title)
 WHERE NOT serial AND kind <> 'investigation';
 

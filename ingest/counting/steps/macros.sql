@@ -2,6 +2,9 @@
 SET GLOBAL preserve_insertion_order = false;
 SET GLOBAL disabled_optimizers = 'compressed_materialization';
 
+-- From `first_day` up to, but not on, `end_day`. Null is no bound.
+CREATE MACRO in_period(day, first_day, end_day) AS coalesce(day >= first_day, true) AND coalesce(day < end_day, true);
+
 -- Addresses are numbers, with IPv4 mapped into IPv6, so that every spelling of one is the same.
 CREATE MACRO hex_number(digits) AS
     (('0x' || digits[1:16])::UBIGINT::UHUGEINT << 64) + ('0x' || digits[17:32])::UBIGINT::UHUGEINT;

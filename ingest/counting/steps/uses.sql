@@ -14,7 +14,8 @@ QUALIFY row_number() OVER (
 CREATE TABLE touches AS
 WITH touched AS (
     SELECT id, day, time, target, visitor, session, kind, access_method, release, item, component, only_if_controlled
-    FROM lines JOIN target_items USING (target) WHERE reason = 'counted' AND kind NOT IN ('search', 'ai_response')
+    FROM lines JOIN target_items USING (target)
+    WHERE reason = 'counted' AND kind NOT IN ('search', 'ai_response') AND in_period(day, first_day, end_day)
     UNION ALL
     SELECT id, day, time, target, visitor, session, if(full_text, 'request', 'investigation')::line_action,
         access_method, '5.1'::release_name, item, component, false
