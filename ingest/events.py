@@ -47,6 +47,9 @@ FIELDS = {
     # For unknown_items = "create", a JSON object with any of: name, data_type, authors (separated by |),
     # publication_date (yyyy-mm-dd), yop, doi, uri.
     "description": "VARCHAR",
+    # What a header, cookie or variable says of the reader's institutions, as it was logged. Unlike `customer_id`, it
+    # leaves the IP address to decide if it names none.
+    "affiliation": "VARCHAR",
 }
 
 # A part has one row for each line, and may leave out fields that its format never has.

@@ -45,7 +45,7 @@ def count_days(
             counting.run("names")
         counting.run("double_clicks", "segments")
         catalog.add_made_up(counting)
-        with counting.running("audiences", "accounts"):
+        with counting.running("customer_names", "audiences", "accounts"):
             counting.run("contents")
         counting.run("uses", "facts", "counts")
         yield counting

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from ingest import events
 from ingest.counting.rule_terms import rule_columns
+from ingest.counting.url_affiliations import naming_rules, with_url_affiliations
 from ingest.counting.workspace import Counting
 from ingest.duck import literal
 from ingest.models import Part, PartDay
@@ -16,11 +17,14 @@ from reports.core.periods import runs_of_days
 
 _VISITOR_FIELDS = (
     "ip", "forwarded_for", "user_agent", "user_id", "user_cookie", "session_id", "customer_id", "country",
-    "outside_source",
+    "outside_source", "affiliation",
 )  # fmt: skip
 TARGET_FIELDS = (
     "url", "action", "item", "title", "database", "method", "status", "search_type", "access_method", "description",
 )  # fmt: skip
+# A fingerprint decides which of two events with one event_id counts, so a line without an affiliation must keep the
+# one that published figures rest on.
+_FINGERPRINTED = ", ".join(name for name in events.FIELDS if name != "affiliation")
 
 
 def load(counting: Counting, days: list[dt.date], window: dt.timedelta) -> None:
@@ -72,7 +76,11 @@ def _create_events(counting: Counting, ordered: list[Part], wanted: str) -> None
     scan, present = parts.scan(counting.db, ordered, counting.folder)
     if any(part.log.source.outside_ai for part in ordered):
         present.add("outside_source")
-    for_rules = rule_columns([Rule(**rule) for rule in counting.platform.url_rules])
+    rules = [Rule(**rule) for rule in counting.platform.url_rules]
+    for_rules = rule_columns(rules)
+    if naming_rules(rules):
+        scan = with_url_affiliations(scan, rules)
+        present.add("affiliation")
     if "usual_action" in present and not counting.platform.url_rules:
         scan = f"(SELECT * REPLACE (coalesce(action, usual_action) AS action) FROM {scan})"
         present.add("action")
@@ -90,7 +98,7 @@ def _create_events(counting: Counting, ordered: list[Part], wanted: str) -> None
     counting.terms.update(
         fields=fields,
         # Every field, so that the order it gives does not depend on which formats a batch happens to hold.
-        fingerprint=f"md5_number(json_array({', '.join(events.FIELDS)}, outside_source)::VARCHAR)",
+        fingerprint=f"md5_number(concat(json_array({_FINGERPRINTED}, outside_source)::VARCHAR, affiliation))",
         visitor_keys=", ".join(_VISITOR_FIELDS),
         visitor_hash=key(_VISITOR_FIELDS),
         target_hash=key((*TARGET_FIELDS, *for_rules)),

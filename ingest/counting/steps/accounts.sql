@@ -58,7 +58,7 @@ WITH by_target AS (
     FROM detailed('ai_fetches')
     UNION ALL BY NAME
     SELECT day, lines, {'kind': 'unknown_customer', 'name': name} AS finding
-    FROM by_visitor JOIN (SELECT visitor, unnest(string_split(customer_id, '|')) AS name FROM visitors) USING (visitor)
+    FROM by_visitor JOIN customer_names USING (visitor)
     JOIN customers USING (name) WHERE reason = 'counted' AND institution IS NULL
     UNION ALL BY NAME
     SELECT day, lines, {'kind': 'network', 'name': if(

@@ -1,12 +1,10 @@
--- Whose usage it is: each institution in customer_id, or without one each whose ranges held the address that day.
+-- Whose usage it is: each institution that the visitor names, or else each whose ranges held the IP address that day.
+-- An event's own customer_id rules the IP address out even if no institution has it. A logged affiliation does not.
 CREATE TABLE visits AS SELECT DISTINCT visitor, day FROM lines WHERE reason = 'counted';
 
 CREATE TABLE customers AS
 WITH asked AS (
-    SELECT DISTINCT unnest(string_split(customer_id, '|')) AS name FROM visitors
-), spellings AS (
-    SELECT id, customer_id AS spelling, true AS own FROM institutions
-    UNION ALL SELECT id, unnest(string_split(identifiers, '|')), false FROM institutions
+    SELECT DISTINCT name FROM customer_names
 ), candidates AS (
     SELECT name, id, CASE WHEN name = spelling AND own THEN 0 WHEN name = spelling THEN 1 ELSE 2 END AS rank
     FROM asked JOIN spellings ON lower(name) = lower(spelling)
@@ -14,6 +12,9 @@ WITH asked AS (
     AND (rank < 2 OR min(spelling) OVER (PARTITION BY name) = max(spelling) OVER (PARTITION BY name))
 )
 SELECT name, id AS institution FROM asked LEFT JOIN candidates USING (name);
+
+CREATE TABLE named_institutions AS
+SELECT visitor, institution FROM customer_names JOIN customers USING (name) WHERE institution IS NOT NULL;
 
 CREATE TABLE attributions AS
 WITH spans AS MATERIALIZED (
@@ -24,15 +25,16 @@ WITH spans AS MATERIALIZED (
 ), in_range AS MATERIALIZED (
     SELECT start, institution, valid_from, valid_until FROM stretches JOIN spans ON start BETWEEN low AND high
 ), placed AS MATERIALIZED (
-    SELECT visitor, start FROM (SELECT visitor, number FROM visitors WHERE customer_id IS NULL AND number IS NOT NULL)
+    SELECT visitor, start FROM (
+        SELECT visitor, number FROM visitors ANTI JOIN named_institutions USING (visitor)
+        WHERE customer_id IS NULL AND number IS NOT NULL
+    )
     ASOF JOIN stretches ON number >= start
 )
 SELECT visitor, day, institution FROM visits JOIN placed USING (visitor) JOIN in_range USING (start)
 WHERE day >= valid_from AND day < valid_until
 UNION
-SELECT visitor, day, institution
-FROM visits JOIN (SELECT visitor, unnest(string_split(customer_id, '|')) AS name FROM visitors) USING (visitor)
-JOIN customers USING (name) WHERE institution IS NOT NULL;
+SELECT visitor, day, institution FROM visits JOIN named_institutions USING (visitor);
 
 DELETE FROM attributions USING institutions WHERE institutions.id = institution AND day >= ended_on;
 

@@ -7,7 +7,7 @@ CREATE TABLE responses AS
 SELECT response, lines.* FROM lines JOIN logged_responses USING (id) JOIN visitors USING (visitor)
 WHERE reason = 'counted'
 QUALIFY row_number() OVER (
-    PARTITION BY response ORDER BY customer_id IS NULL, reader IS NULL, turn(time, target, visitor), id
+    PARTITION BY response ORDER BY customer_id IS NULL, affiliation IS NULL, reader IS NULL, turn(time, target, visitor), id
 ) = 1;
 
 -- One row for each item that a line investigates, requests or is denied. A used chunk is an investigation or request.

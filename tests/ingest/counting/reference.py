@@ -20,6 +20,11 @@ ITEMS = {
 MADE_UP = {"b": ("b", 2020, "Controlled"), "b/toc": ("b", 2020, "Controlled"), "plain": ("plain", 2021, "Controlled")}
 RANGES = {"u1": "192.0.2.", "u2": "192.0.2.2", "u3": "198.51.100."}
 MEMBERS = {"u1", "u2"}
+NAMES = {"one.example": "u1", "three.example": "u3", **{name: name for name in (*RANGES, "union")}}
+RULES = """[[url_rules]]
+pattern = '^/as/(?P<customer_id>[^/]+)'
+action = "request"
+"""
 TABLES = {
     "databases": "id,name,data_type\nd1,One,Database_Aggregated\nd2,Two,Database_Aggregated",
     "titles": "id,name,data_type,yop,databases\n"
@@ -29,11 +34,11 @@ TABLES = {
         f"{key},{key},{'Article' if title == 'j' else 'Book_Segment'},{title},{yop},{access}"
         for key, (title, yop, access) in ITEMS.items()
     ),
-    "institutions": """customer_id,name,ip_ranges,member_of
-union,Union,,
-u1,One,192.0.2.0/24,union
-u2,Two,192.0.2.2,union
-u3,Three,198.51.100.0/24,""",
+    "institutions": """customer_id,name,ip_ranges,member_of,identifiers
+union,Union,,,
+u1,One,192.0.2.0/24,union,one.example
+u2,Two,192.0.2.2,union,
+u3,Three,198.51.100.0/24,,three.example""",
 }
 
 
@@ -47,7 +52,8 @@ def random_events(rng, count):
         each["action"] = rng.choice(["request"] * 3 + ["investigation"] * 2 + ["no_license", "search"])
         for field, chance, values in [
             ("ip", 0.9, ["192.0.2.1", "192.0.2.2", "198.51.100.1", "203.0.113.1"]),
-            ("customer_id", 0.2, ["u3", "union"]),
+            ("customer_id", 0.2, ["u3", "union", "nobody", "member@One.example"]),
+            ("url", 0.3, ["/as/u2", "/as/a@one.example;b@THREE.example", "/as/c@else.example", "/as/nobody,u3"]),
             ("database", 0.3, ["d1", "d2"]),
             ("access_method", 0.1, ["TDM"]),
         ]:
@@ -98,7 +104,8 @@ def _reader(each):
 def _without_double_clicks(events):
     clicks = defaultdict(list)
     for each in events:
-        clicks[_reader(each), *map(each.get, ("action", "item", "title", "database"))].append(each)
+        what = ("url",) if "url" in each else ("item", "title", "database")
+        clicks[_reader(each), *map(each.get, ("action", *what))].append(each)
     doubled = {
         first["time"]
         for same in clicks.values()
@@ -123,5 +130,7 @@ def _items(each, release):
 
 def _customers(each):
     by_address = {name for name, start in RANGES.items() if each.get("ip", "").startswith(start)}
-    own = {each["customer_id"]} if "customer_id" in each else by_address
+    claim = each.get("customer_id", each.get("url", "").removeprefix("/as/"))
+    named = {NAMES.get(value.rpartition("@")[2].lower()) for value in claim.replace(";", ",").split(",")} - {None}
+    own = named if named or "customer_id" in each else by_address
     return {None} | own | ({"union"} if own & MEMBERS else set())

@@ -78,3 +78,47 @@ def test_providers_are_kept_apart(site):
     site.set_up(key="other", provider="Other Press").ingest(line("/pdf/a1"), line("/pdf/a2"))
     site.set_up(institutions="customer_id,name\nnorth,North Without Ranges").ingest(line("/pdf/a2"))
     assert (site.usage(), site.usage("north")) == (requests(1), {})
+
+
+def test_a_logged_affiliation_names_institutions_or_leaves_it_to_the_ip_address(site):
+    institutions = """customer_id,name,ip_ranges,identifiers
+north,North,192.0.2.0/24,
+harbour,Harbour,,harbour.example|https://idp.harbour.example/shibboleth
+hill,Hill,,Hill.example|urn:mace:hill;main
+staff,Staff of Harbour,,staff@harbour.example"""
+    cases = {
+        "member@harbour.example": {"harbour"},
+        "MEMBER%40Harbour.Example": {"harbour"},
+        "member@harbour.example;student@harbour.example": {"harbour"},
+        "member@harbour.example,%20member@hill.example": {"harbour", "hill"},
+        "%5B%22member@hill.example%22,%22harbour%22%5D": {"harbour", "hill"},
+        "https://idp.harbour.example/shibboleth": {"harbour"},
+        "https://idp.harbour.example/shibboleth!https://sp.example!Zm9v": {"harbour"},
+        "urn:mace:hill;main": {"hill"},
+        "staff@harbour.example": {"staff"},
+        "jane.doe@elsewhere.example;member@hill.example": {"hill"},
+        "jane.doe@elsewhere.example": {"north"},
+        "member@not-harbour.example": {"north"},
+        "jdoe": {"north"},
+        "(null)": {"north"},
+        "": {"north"},
+    }
+    rules = """[[url_rules]]
+pattern = '^/pdf/(?P<item>[^?]+)\\?as=(?P<customer_id>.*)'
+action = "request"
+"""
+    site.set_up('unknown_items = "create"', rules=rules, institutions=institutions)
+    site.ingest(*(line(f"/pdf/n{number}?as={value}", user="jdoe") for number, value in enumerate(cases)))
+    site.publish()
+    found = {value: set() for value in cases}
+    for name in ("north", "harbour", "hill", "staff"):
+        for row in site.report("IR", "--customer-id", name, "--metric-type", "Total_Item_Requests"):
+            assert row["Reporting_Period_Total"] == "1"
+            found[list(cases)[int(row["Item"][1:])]].add(name)
+    assert found == cases
+    assert site.usage() == requests(len(cases))
+    assert dict(Finding.objects.filter(kind="unknown_customer").values_list("name", "lines")) == {
+        "elsewhere.example": 2,
+        "not-harbour.example": 1,
+        "(a user id)": 1,
+    }

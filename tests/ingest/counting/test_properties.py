@@ -37,7 +37,7 @@ def totals(figures):
 @pytest.mark.parametrize("seed", range(3))
 def test_counts_equal_the_reference(site, seed):
     events = list(reference.random_events(random.Random(seed), 600))
-    summary = site.set_up(**reference.TABLES).ingest(*events)
+    summary = site.set_up(rules=reference.RULES, **reference.TABLES).ingest(*events)
     assert summary["counted"] + summary["dropped"]["double_click"] == 600
     for release in ("5.1", "5"):
         expected = reference.count(events, release)
@@ -47,7 +47,7 @@ def test_counts_equal_the_reference(site, seed):
 
 def test_facts_add_up_to_the_reference(site):
     events = list(reference.random_events(random.Random(9), 300))
-    site.set_up(**reference.TABLES).ingest(*events)
+    site.set_up(rules=reference.RULES, **reference.TABLES).ingest(*events)
     with count_days(site.platform, site.platform.days.values_list("date", flat=True)) as counting:
         found = counting.rows("SELECT metric, count(*) FROM facts WHERE audience = 0 AND release <> '5' GROUP BY ALL")
     expected = Counter()
@@ -73,7 +73,7 @@ def test_order_repeats_and_splits_change_no_report(site, settings, seed):
         found = [site.report(*each, end="2025-02") for each in flags]
         return json.dumps(found).replace(f"{site.key}:", "")
 
-    site.set_up(key="calm", **reference.TABLES).ingest(*map(json.loads, copies.elements()))
+    site.set_up(key="calm", rules=reference.RULES, **reference.TABLES).ingest(*map(json.loads, copies.elements()))
     calm = reports()
 
     settings.COUNT_BATCH_LINES = rng.choice([1, 200])
@@ -82,7 +82,7 @@ def test_order_repeats_and_splits_change_no_report(site, settings, seed):
         first, second = rng.sample(files, 2)
         first += [text] * times
         second += [text] * rng.choice([0, 0, 1, times])
-    site.set_up(key="wild", **reference.TABLES)
+    site.set_up(key="wild", rules=reference.RULES, **reference.TABLES)
     for lines in files:
         rng.shuffle(lines)
         site.ingest(*map(json.loads, lines))
