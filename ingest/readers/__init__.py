@@ -6,8 +6,7 @@
 Python handles only large blocks of bytes. DuckDB parses the lines.
 """
 
-import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -15,7 +14,7 @@ from pathlib import Path
 from ingest import duck
 from ingest.events import ParsedLog
 from ingest.readers import documents, limits, text
-from ingest.readers.detection import NoLogError, detect, named_format, take_sample
+from ingest.readers.detection import NoLogError, named_format, sections
 from ingest.readers.formats import FORMATS
 from ingest.readers.formats.events_table import legacy_encoding
 from ingest.readers.layout import Format, Layout
@@ -37,6 +36,7 @@ def read_log(
     name: str,
     timezone: str,
     log_format: str = "",
+    log_fields: Mapping[str, str] | None = None,
     progress: Callable[[float], None] = lambda fraction: None,
     most_lines: int | None = None,
 ) -> ParsedLog:
@@ -46,7 +46,7 @@ def read_log(
     """
     size = path.stat().st_size
     limits.check_size(name, size)
-    requested = named_format(log_format) if log_format.strip() else None
+    requested = named_format(log_format, log_fields or {}) if log_format.strip() else None
     with (
         path.open("rb") as file,
         duck.connect(folder) as db,
@@ -56,7 +56,8 @@ def read_log(
         for member, stream in unpacker.files():
             if member == _MANY_MEMBERS:
                 _check_limits(path, name, folder)
-            for layout, chunk in _until_fault(_sections(stream, requested), partial(unpacker.leave_out, member)):
+            found = _sections(stream, requested, log_fields or {})
+            for layout, chunk in _until_fault(found, partial(unpacker.leave_out, member)):
                 unpacker.count_text(len(chunk))
                 writer.write(member, stream.name, layout, chunk)
                 progress(min(file.tell() / size, 1))
@@ -87,17 +88,14 @@ def _check_limits(path: Path, name: str, folder: Path) -> None:
             pass
 
 
-def _sections(stream: Stream, requested: Format | None) -> _Sections:
+def _sections(stream: Stream, requested: Format | None, log_fields: Mapping[str, str]) -> _Sections:
     blocks = documents.as_lines(text.decode(stream, legacy_encoding), stream.name)
-    chunks = text.chunks(blocks, stream.name)
-    if first := next(chunks, None):
-        sample = take_sample(stream.name, first)
-        yield from (requested or detect(sample)).sections(sample, itertools.chain([first], chunks))
+    yield from sections(stream.name, text.chunks(blocks, stream.name), requested, log_fields)
 
 
-def _until_fault(sections: _Sections, tell: Callable[[UserError], None]) -> _Sections:
+def _until_fault(found: _Sections, tell: Callable[[UserError], None]) -> _Sections:
     try:
-        yield from sections
+        yield from found
     except UserError as fault:
         tell(fault)
 

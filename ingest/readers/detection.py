@@ -1,10 +1,13 @@
 """Chooses the format of a file."""
 
+import itertools
 import re
+from collections.abc import Collection, Iterator, Mapping
 
 from ingest.readers.formats import FORMATS
 from ingest.readers.formats.custom import Custom
-from ingest.readers.layout import Format, Sample
+from ingest.readers.formats.mapping import with_log_fields
+from ingest.readers.layout import Format, Layout, Sample
 from reports.core.errors import UserError
 
 _SAMPLE_LINES = 200
@@ -28,23 +31,33 @@ class NoLogError(UserError):
     """The file is in no format that we know."""
 
 
-def named_format(log_format: str) -> Format:
+def sections(
+    name: str, chunks: Iterator[bytes], requested: Format | None, log_fields: Mapping[str, str]
+) -> Iterator[tuple[Layout, bytes]]:
+    """All lines of a file in order, with their layout."""
+    if first := next(chunks, None):
+        sample = take_sample(name, first, log_fields)
+        for layout, chunk in (requested or detect(sample)).sections(sample, itertools.chain([first], chunks)):
+            yield with_log_fields(layout, sample), chunk
+
+
+def named_format(log_format: str, log_fields: Collection[str] = ()) -> Format:
     """A format by its name, or by the string that the server was given."""
     for each in FORMATS:
         if log_format.strip().lower() in each.names:
             return each
     if re.search("[%$]", log_format):
-        return Custom(log_format)
+        return Custom(log_format, log_fields)
     raise UserError(
         f"{log_format[:100]!r} is no log format. Give a LogFormat or log_format string, "
         f"or one of {', '.join(each.name for each in FORMATS)}."
     )
 
 
-def take_sample(name: str, chunk: bytes) -> Sample:
+def take_sample(name: str, chunk: bytes, log_fields: Mapping[str, str]) -> Sample:
     """From the start and the end of the first chunk, since rotation can leave rubbish at the start."""
     lines = [line for line in chunk.decode().split("\n") if line.strip()]
-    return Sample(name, lines[:_SAMPLE_LINES] + lines[_SAMPLE_LINES:][-_SAMPLE_LINES:])
+    return Sample(name, lines[:_SAMPLE_LINES] + lines[_SAMPLE_LINES:][-_SAMPLE_LINES:], log_fields)
 
 
 def detect(sample: Sample) -> Format:

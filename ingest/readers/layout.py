@@ -7,6 +7,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ingest.readers import limits
+
+# Without one of these, refusals, robots or every library's usage are miscounted.
+WEB_FIELDS = ("status", "user_agent", "ip")
+
 
 class Check(NamedTuple):
     """A line for which the SQL `fails` is true is unreadable, for `reason`. `detail` is a sentence."""
@@ -31,14 +36,27 @@ class Layout:
     checks: Sequence[Check] = ()
     header: str = "false"  # SQL: is a line that fails a check a header? One that starts with # is.
     blank: str = "false"  # SQL: or is it as good as empty, like a row of empty cells?
+    # What the preview, the warnings and `log_fields` need to know:
+    logged: Mapping[str, str] = field(default_factory=dict)  # SQL for each logged field, by the log's name for it
+    synonyms: Mapping[str, str] = field(default_factory=dict)  # Other names for those, as a rule's `where` has
+    filled_from: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # By an event's field: logged fields
+    expected: tuple[str, ...] = ()  # Those of WEB_FIELDS that a log in this format should have
+    missing: Mapping[str, str] = field(default_factory=dict)  # The entries of `log_fields` that the sample lacks
+
+    @property
+    def ignored(self) -> list[str]:
+        """The logged fields that fill no field of an event. A rule may still match them."""
+        used = {name for names in self.filled_from.values() for name in names}
+        return [name for name in self.logged if name not in used] if used else []
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The first lines of a file that are not blank."""
+    """The first lines of a file that are not blank, and which logged fields the publisher says fill an event's."""
 
     name: str
     lines: list[str] = field(default_factory=list)
+    log_fields: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def records(self) -> list[str]:
@@ -60,8 +78,29 @@ class Sample:
     def keys(self) -> set[str]:
         return {key for each in self.objects for key in each if key.isprintable() and 0 < len(key) < 100}
 
+    @cached_property
+    def flat_objects(self) -> list[dict[str, Any]]:
+        """Each object's values by their path of keys, such as `request.headers.Host`."""
+        return [{".".join(keys): value for keys, value in _leaves(each, ())} for each in self.objects]
+
+    @cached_property
+    def paths(self) -> dict[str, tuple[str, ...]]:
+        """The keys that make up each path, since a key may hold dots itself."""
+        found = {".".join(keys): keys for each in self.objects for keys, _ in _leaves(each, ())}
+        return dict(sorted(found.items())[: limits.MOST_COLUMNS])
+
     def matching(self, pattern: re.Pattern[str]) -> int:
         return sum(1 for line in self.records if pattern.match(line))
+
+
+def _leaves(record: dict[str, Any], above: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
+    for key, value in record.items():
+        if not key.isprintable() or not 0 < len(key) < 100:
+            continue
+        if not isinstance(value, dict):
+            yield (*above, key), value
+        elif len(above) < limits.DEEPEST_JSON:
+            yield from _leaves(value, (*above, key))
 
 
 class Format:

@@ -46,6 +46,15 @@ def with_query(path: str, query: str) -> str:
     return f"CASE WHEN {query} NOT IN ('', '-', '?') THEN {path} || '?' || ltrim({query}, '?') ELSE {path} END"
 
 
+def peer_and_hops(chain: str) -> tuple[str, str]:
+    """The last of a list of IP addresses, which the server's own proxy added, and those before it."""
+    listed = f"contains({chain}, ',')"
+    return (
+        f"CASE WHEN {listed} THEN trim(split_part({chain}, ',', -1)) ELSE {chain} END",
+        f"CASE WHEN {listed} THEN nullif(regexp_extract({chain}, '^(.*),', 1), '') END",
+    )
+
+
 def status(value: str) -> str:
     return f"try_cast({value} AS SMALLINT)"
 

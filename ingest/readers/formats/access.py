@@ -9,7 +9,7 @@ import re
 from collections import Counter
 
 from ingest.readers import sql
-from ingest.readers.layout import Check, Format, Layout, Sample
+from ingest.readers.layout import WEB_FIELDS, Check, Format, Layout, Sample
 
 _SHAPE = re.compile(r'[^"]{0,500}(?:"" )?\[[^\]"]{10,40}\] "(?:[^"\\]|\\.)*" (?:\d{3}|-)(?: |$)')
 
@@ -29,6 +29,12 @@ _STARTS = (
     rf"{_SYSLOG}(?:([^\[]*?)(?:, *| ))??()([^ ,/]*[^ ,/-]) - ([^\[]*?){_TIME}",
     rf"^(?:(\S+) )?()(\S+) \S+ (\S+){_TIME}",
 )
+_LOGGED_TIME = r"regexp_extract(piece[1], '\[([^\[\]]+)\] $', 1)"
+_FILLED_FROM = {
+    **{"time": ("time_local",), "ip": ("remote_addr",), "user_id": ("remote_user",), "method": ("request",)},
+    **{"url": ("request",), "status": ("status",), "bytes": ("body_bytes_sent",), "referrer": ("http_referer",)},
+    "user_agent": ("http_user_agent",),
+}
 
 
 class AccessLog(Format):
@@ -84,7 +90,21 @@ class AccessLog(Format):
                 THEN nullif(regexp_extract(rest, '(?:^|[ "=])({_MEDIA_TYPE})', 1), '') END""",
             "extra": f"CASE WHEN rest IS NOT NULL THEN {sql.json_of({'trailing': 'rest'})} END",
         }
-        return Layout(self.name, fields, steps, _checks(agent))
+        logged = {
+            "remote_addr": "peer",
+            "ident": "CASE WHEN plain_start THEN head[2] END",
+            "remote_user": "user_name",
+            "time_local": _LOGGED_TIME,
+            "request": "piece[2]",
+            "status": "result[2]",
+            "body_bytes_sent": "result[3]",
+            "http_referer": "referrer",
+            "http_user_agent": "agent",
+            "trailing": "rest",
+        }
+        return Layout(
+            self.name, fields, steps, _checks(agent), logged=logged, filled_from=_FILLED_FROM, expected=WEB_FIELDS
+        )
 
 
 def _agent_piece(sample: Sample) -> int:
@@ -125,11 +145,10 @@ def _who() -> str:
 
 
 def _time() -> str:
-    logged = "regexp_extract(piece[1], '\\[([^\\[\\]]+)\\] $', 1)"
     usual_offset = """(utc_offset < '+24' OR utc_offset BETWEEN '-' AND '-24')
         AND (ends_with(utc_offset, '00]') OR ends_with(utc_offset, '30]'))"""
     return f"""coalesce(CASE WHEN {usual_offset} THEN try_strptime(head[-3] || utc_offset, '[%d/%b/%Y:%H:%M:%S%z]') END,
-        {sql.any_time(logged)})"""
+        {sql.any_time(_LOGGED_TIME)})"""
 
 
 def _rest(agent: int) -> str:

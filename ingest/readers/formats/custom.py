@@ -4,7 +4,7 @@ A line is first cut at the format's own separators, which is fast. If a value ho
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import duckdb
 
@@ -18,6 +18,7 @@ from reports.core.errors import UserError
 
 _SEPARATORS = '"\t|[]; ,:'
 _MOST_VARIABLES = 100
+_TIMES = {"time_local": sql.apache_time, "time_iso8601": sql.iso_time, "msec": sql.epoch_time}
 _PATTERNS = {
     "status": r"\d{3}|-",
     "original_status": r"\d{3}|-",
@@ -45,16 +46,19 @@ class Custom(Format):
     names = ("custom",)
     label = "A LogFormat or log_format string"
 
-    def __init__(self, directive: str) -> None:
+    def __init__(self, directive: str, mapped: Collection[str] = ()) -> None:
+        """`mapped` are the fields that `log_fields` fills."""
         if len(directive) > limits.LONGEST_FORMAT or re.search("[\0-\x08\ud800-\udfff]", directive):
             raise UserError(f"A log format has at most {limits.LONGEST_FORMAT:,} printable characters.")
         self._tokens = directives.parse(directive)
         self._variables = {place: each for place, each in enumerate(self._tokens) if isinstance(each, Variable)}
         if len(self._variables) > _MOST_VARIABLES:
             raise UserError(f"A log format has at most {_MOST_VARIABLES} fields.")
-        self._time = self._time_sql()
+        self._time, self._time_from = (
+            ("NULL::TIMESTAMP", []) if "time" in mapped and not self._has_time else self._time_sql()
+        )
         self._web = WebFields({each.name: f"value_{place}" for place, each in self._variables.items()})
-        if not self._web.has_url:
+        if not self._web.has_url and "url" not in mapped:
             raise UserError("The log format has no URL. It needs %r or %U, or for nginx $request or $request_uri.")
 
     def layout(self, sample: Sample) -> Layout:
@@ -77,14 +81,18 @@ class Custom(Format):
             {f"value_{place}": _decoded(each, f"logged_{place}") for place, each in self._variables.items()},
         ]
         misfit = Check("NOT fits AND NOT matches", "malformed", "It does not fit the log format that was given.")
-        return Layout(self.name, self._web.fields(self._time), steps, [misfit, *self._web.checks()])
+        return self._web.layout(self.name, steps, [misfit], self._time, self._time_from)
 
-    def _time_sql(self) -> str:
+    @property
+    def _has_time(self) -> bool:
+        return any(each.time_format or each.name in _TIMES for each in self._variables.values())
+
+    def _time_sql(self) -> tuple[str, list[str]]:
+        """Also the variables that it is made of."""
         places = {each.name: f"value_{place}" for place, each in self._variables.items()}
-        readers = {"time_local": sql.apache_time, "time_iso8601": sql.iso_time, "msec": sql.epoch_time}
-        for name, read in readers.items():
+        for name, read in _TIMES.items():
             if name in places:
-                return read(places[name])
+                return read(places[name]), [name]
         parts = {f"value_{place}": each.time_format for place, each in self._variables.items() if each.time_format}
         spelling = " ".join(parts.values())
         if not re.search("%[yY]", spelling):
@@ -98,7 +106,7 @@ class Custom(Format):
                 db.execute(f"SELECT try_strptime('', {literal(spelling)})")
         except duckdb.Error as error:
             raise UserError(f"The log format's time, {spelling}, cannot be read.") from error
-        return sql.with_real_offset(logged, time) if spelling.endswith("%z") else time
+        return sql.with_real_offset(logged, time) if spelling.endswith("%z") else time, ["time_part"]
 
     def _pattern(self) -> Iterator[str]:
         for place, token in enumerate(self._tokens):

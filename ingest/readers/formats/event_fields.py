@@ -1,6 +1,6 @@
 """The fields of an event, and their checks, for JSON and tables alike."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from ingest.duck import literal, literals
 from ingest.events import ACTIONS, ORIGINS, SEARCH_TYPES
@@ -51,21 +51,25 @@ def cleaned(names: Collection[str]) -> dict[str, str]:
 
 
 def fields(names: Collection[str]) -> dict[str, str]:
-    every = {
-        "time": sql.any_time("v_time"),
-        "url": "CASE WHEN contains(v_url, '#') THEN split_part(v_url, '#', 1) ELSE v_url END",
-        "status": sql.status("v_status"),
-        "method": "upper(v_method)",
-        "bytes": sql.size("v_bytes"),
-        "country": sql.country("v_country"),
-        "chunks": _chunks(),
-        **{name: f"v_{name}" for name in _TEXTS},
-        **{name: _isbn_as_text(f"v_{name}") for name in ("item", "title")},
-        **{name: sql.listed(f"v_{name}") for name in _LISTS},
-        **{name: _flag(f"v_{name}") for name in _FLAGS},
-        **{name: _choice(f"v_{name}", values) for name, values in _CHOICES.items()},
+    return {name: _chunks() if name == "chunks" else converted(name, f"v_{name}") for name in _with_needed(names)}
+
+
+def converted(name: str, value: str) -> str:
+    """The field `name`, from its text."""
+    if name in _CHOICES:
+        return _choice(value, _CHOICES[name])
+    readers: dict[str, Callable[[str], str]] = {
+        "time": sql.any_time,
+        "url": lambda url: f"CASE WHEN contains({url}, '#') THEN split_part({url}, '#', 1) ELSE {url} END",
+        "status": sql.status,
+        "method": lambda method: f"upper({method})",
+        "bytes": sql.size,
+        "country": sql.country,
+        **dict.fromkeys(("item", "title"), _isbn_as_text),
+        **dict.fromkeys(_LISTS, sql.listed),
+        **dict.fromkeys(_FLAGS, _flag),
     }
-    return {name: every[name] for name in _with_needed(names)}
+    return readers[name](value) if name in readers else value
 
 
 def checks(names: Collection[str]) -> list[Check]:

@@ -19,6 +19,7 @@ from reports.core.tables.text import SEPARATORS, find_encoding
 class Header(NamedTuple):
     line: str
     separator: str
+    headings: list[str]
     fields: list[str | None]
     date_column: int | None  # It completes a time that is only a time of day.
 
@@ -49,7 +50,11 @@ class TableEvents(Format):
     def _layout(self, header: Header, top_lines: list[str]) -> Layout:
         names, width = [name for name in header.fields if name], len(header.fields)
         raw = {f"raw_{name}": f"cell[{place}]" for place, name in enumerate(header.fields, 1) if name}
+        filled_from: dict[str, tuple[str, ...]] = {
+            name: (heading,) for name, heading in zip(header.fields, header.headings, strict=True) if name
+        }
         if header.date_column is not None:
+            filled_from["time"] = (header.headings[header.date_column], *filled_from["time"])
             time = raw["raw_time"]
             raw["raw_time"] = f"""CASE WHEN regexp_full_match({time}, ' *{table_rows.TIME_OF_DAY} *')
                 THEN trim(cell[{header.date_column + 1}]) || ' ' || trim({time}) ELSE {time} END"""
@@ -71,6 +76,8 @@ class TableEvents(Format):
             checks,
             header=f"text IN ({', '.join(map(literal, top_lines))})",
             blank=f"""regexp_full_match(text, '[\\s"{header.separator}]*')""",
+            logged={heading: f"cell[{place}]" for place, heading in enumerate(header.headings, 1) if heading},
+            filled_from=filled_from,
         )
 
 
@@ -94,5 +101,5 @@ def find_header(lines: list[str]) -> Header | None:
             fields = event_fields.fields_named(cells)
             if "time" in fields and ("action" in fields or "url" in fields) and len(fields) <= limits.MOST_COLUMNS:
                 dates = (place for place, cell in enumerate(cells) if column_name(cell) in ("date", "eventdate"))
-                return Header(line, separator, fields, next(dates, None))
+                return Header(line, separator, cells, fields, next(dates, None))
     return None

@@ -28,6 +28,7 @@ class LoadBalancer(Format):
         ]
         web = WebFields(
             {
+                "time_iso8601": "word[-12]",
                 "remote_addr": "client",
                 "status": "word[-5]",
                 "bytes_sent": "word[-2]",
@@ -36,5 +37,5 @@ class LoadBalancer(Format):
             }
         )
         misfit = "len(word) NOT IN (12, 13) OR len(piece) % 2 = 0 OR (len(piece) > 3 AND piece[3] <> ' ')"
-        checks = [Check(misfit, "malformed", "It does not have a load balancer's fields."), *web.checks()]
-        return Layout(self.name, web.fields(sql.iso_time("word[-12]")), steps, checks)
+        checks = [Check(misfit, "malformed", "It does not have a load balancer's fields.")]
+        return web.layout(self.name, steps, checks, sql.iso_time("word[-12]"), ["time_iso8601"])

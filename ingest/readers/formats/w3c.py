@@ -27,7 +27,7 @@ _NAMES = {
 }
 # They differ for nearly every line or say nothing about usage, and would only make the stored events large.
 _NOISE = re.compile(
-    r"date|time.*|[cs]-port|s-ip|cs-(bytes|version|protocol.*)|sc-win32-status|ssl-.*|fle-.*|sc-range-.*"
+    r"date(-local)?|time.*|[cs]-port|s-ip|cs-(bytes|version|protocol.*)|sc-win32-status|ssl-.*|fle-.*|sc-range-.*"
     r"|x-edge-(location|request-id|response-result-type|detailed-result-type)"
 )
 # CloudFront's order. It adds new fields only at the end.
@@ -81,8 +81,8 @@ class CloudFrontJson(Format):
         keys = sorted(sample.keys)[: limits.MOST_COLUMNS] or ["time"]
         steps = json_lines.steps({f"value_{place}": [key] for place, key in enumerate(keys)})
         values = {key.lower(): f"value_{place}" for place, key in enumerate(keys)}
-        web = _web_fields(values, _cloudfront_decoded)
-        return Layout(self.name, web.fields(_time(values)), steps, [*json_lines.CHECKS, *web.checks()])
+        web = _web_fields(keys, values, _cloudfront_decoded)
+        return web.layout(self.name, steps, json_lines.CHECKS, *_time(values))
 
 
 def _first_header(sample: Sample) -> str:
@@ -108,8 +108,9 @@ def _layout(names: list[str], sample: Sample) -> Layout:
     values = {name.lower(): f"cell[{place}]" for place, name in enumerate(names[: limits.MOST_COLUMNS], 1)}
     tabs = sum("\t" in line for line in sample.records) * 2 > len(sample.records)
     cloudfront = "x-edge-location" in values or ("cs(host)" in values and tabs)
-    web = _web_fields(values, _cloudfront_decoded if cloudfront else _iis_decoded)
-    if not web.has_url or _time(values) == "NULL::TIMESTAMP":
+    web = _web_fields(names, values, _cloudfront_decoded if cloudfront else _iis_decoded)
+    time, time_from = _time(values)
+    if not (web.has_url or "url" in sample.log_fields) or not (time_from or "time" in sample.log_fields):
         checks = [Check("true", "malformed", "The #Fields line above it lacks the date, the time or the URL.")]
     else:
         too_many = "false" if cloudfront else f"coalesce(cell[{len(names) + 1}], '') <> ''"
@@ -121,20 +122,28 @@ def _layout(names: list[str], sample: Sample) -> Layout:
     cells = f"""CASE WHEN contains(text, '{separator}"') THEN coalesce({sql.cells("text", separator)}, {split})
         ELSE {split} END"""
     steps = [{"cell": split if cloudfront else cells}]
-    return Layout("cloudfront" if cloudfront else "w3c", web.fields(_time(values)), steps, checks + web.checks())
+    return web.layout("cloudfront" if cloudfront else "w3c", steps, checks, time, time_from)
 
 
-def _time(values: Mapping[str, str]) -> str:
-    """Always UTC."""
-    if "date" in values and "time" in values:
-        return f"try_cast({values['date']} || ' ' || {values['time']} AS TIMESTAMP)"
-    stamp = values.get("timestamp(ms)") or values.get("timestamp")
-    return sql.any_time(stamp) if stamp else "NULL::TIMESTAMP"
+def _time(values: Mapping[str, str]) -> tuple[str, list[str]]:
+    """Also the fields that it is made of. It is in UTC, but for the local time of IIS Advanced Logging."""
+    for date, time, kind in (("date", "time", "TIMESTAMP"), ("date-local", "time-local", "TIMESTAMPTZ")):
+        if date in values and time in values:
+            return f"try_cast({values[date]} || ' ' || {values[time]} AS {kind})", [_meaning(date), _meaning(time)]
+    for stamp in ("timestamp(ms)", "timestamp"):
+        if stamp in values:
+            return sql.any_time(values[stamp]), [_meaning(stamp)]
+    return "NULL::TIMESTAMP", []
 
 
-def _web_fields(values: Mapping[str, str], decoded: Callable[[str, str], str]) -> WebFields:
-    named = {_meaning(name): value for name, value in values.items() if not _NOISE.fullmatch(name)}
-    return WebFields({meaning: decoded(meaning, named[name]) for name, meaning in nginx_names(named).items()})
+def _web_fields(names: Iterable[str], values: Mapping[str, str], decoded: Callable[[str, str], str]) -> WebFields:
+    named = {_meaning(name.lower()): name for name in names if name.lower() in values}
+    logged_as = {meaning: named[name] for name, meaning in nginx_names(named).items()}
+    return WebFields(
+        {meaning: decoded(meaning, values[name.lower()]) for meaning, name in logged_as.items()},
+        logged_as,
+        unkept=[meaning for meaning, name in logged_as.items() if _NOISE.fullmatch(name.lower())],
+    )
 
 
 def _meaning(name: str) -> str:
@@ -145,7 +154,7 @@ def _meaning(name: str) -> str:
 
 def _iis_decoded(name: str, value: str) -> str:
     """IIS writes a plus for each space."""
-    spaced = ("http_user_agent", "http_x_forwarded_for", "sent_http_content_type")
+    spaced = ("http_user_agent", "http_x_forwarded_for", "sent_http_content_type", "http_cookie")
     return f"replace({value}, '+', ' ')" if name in spaced else value
 
 
@@ -155,6 +164,6 @@ def _cloudfront_decoded(name: str, value: str) -> str:
         ELSE {value} END"""
     if name in ("uri", "args", "http_referer"):
         return once
-    if name in ("http_user_agent", "http_x_forwarded_for", "sent_http_content_type"):
+    if name in ("http_user_agent", "http_x_forwarded_for", "sent_http_content_type", "http_cookie"):
         return sql.percent_decoded(f"({once})")
     return value

@@ -1,10 +1,10 @@
 """What the web logs that name their fields share: the meaning of the names, and how their values become an event."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ingest.readers import sql
-from ingest.readers.layout import Check
+from ingest.readers.layout import WEB_FIELDS, Check, Layout
 from reports.core.tables import column_name
 
 _CLIENT_HEADERS = ("x_forwarded_for", "cf_connecting_ip", "true_client_ip", "x_real_ip", "x_client_ip")
@@ -43,31 +43,73 @@ _OTHER_NAMES = {
     "body_bytes_sent": ("bytes", "size"),
     "http_referer": ("referer", "referrer"),
 }
+_URL_ROLES = ("request", "url", "path", "query")
 _COOKIES = {"session_id": r"cookie_.*(sess|sid$)", "user_cookie": r"cookie_.*(user|uid$|visitor)"}
-# No rule needs these, and some are secrets.
-_NOT_KEPT = re.compile(r".*(cookie|authorization)$|ident$|is_args$|server_protocol$|time_|msec$")
+SECRET = re.compile(r"(cookies?|authorization)_?$")
+# No rule needs these.
+_NOT_KEPT = re.compile(rf".*{SECRET.pattern}|ident$|is_args$|server_protocol$|time_|msec$")
 
 
 class WebFields:
-    """Takes SQL for each logged value, by its name, and gives a layout's fields and checks."""
+    """Takes SQL for each logged value, by nginx's name for it, and gives a layout.
 
-    def __init__(self, values: Mapping[str, str]) -> None:
+    `logged_as` has the log's own names, where they differ. Values that are `unkept` are there only for `log_fields`.
+    """
+
+    def __init__(
+        self, values: Mapping[str, str], logged_as: Mapping[str, str] | None = None, unkept: Collection[str] = ()
+    ) -> None:
+        self._values = values
+        self._logged_as = {name: name for name in values} | dict(logged_as or {})
         named = {role: [name for name in names if name in values] for role, names in _ROLES.items()}
         for role, pattern in _COOKIES.items():
             named[role] += [name for name in values if re.match(pattern, name)]
-        self._role = {role: values[names[0]] for role, names in named.items() if names}
-        taken = {name for role, names in named.items() for name in names[: 1 if role != "host" else None]}
+        self._source = {role: names[0] for role, names in named.items() if names}
+        self._role = {role: values[name] for role, name in self._source.items()}
+        taken = {name for role, names in named.items() for name in names[: 1 if role != "host" else None]} | {*unkept}
         self._others = {name: value for name, value in values.items() if not (name in taken or _NOT_KEPT.match(name))}
 
     @property
     def has_url(self) -> bool:
         return not {"request", "url", "path"}.isdisjoint(self._role)
 
-    def fields(self, time: str) -> dict[str, str]:
+    def layout(
+        self,
+        name: str,
+        steps: Sequence[Mapping[str, str]],
+        checks: Sequence[Check],
+        time: str,
+        time_from: Iterable[str],
+        expected: tuple[str, ...] = WEB_FIELDS,
+    ) -> Layout:
+        """`time_from` names the values that `time` is made of."""
+        sources = {**self._sources(), "time": list(time_from)}
+        return Layout(
+            name,
+            self._fields(time),
+            steps,
+            [*checks, *self._checks()],
+            logged={self._logged_as[each]: value for each, value in self._values.items()},
+            synonyms={each: logged for each, logged in self._logged_as.items() if each != logged},
+            filled_from={field: tuple(self._logged_as[each] for each in names) for field, names in sources.items()},
+            expected=expected,
+        )
+
+    def _sources(self) -> dict[str, list[str]]:
+        source = self._source
+        sources = {role: [name] for role, name in source.items() if role not in _URL_ROLES}
+        if self.has_url:
+            sources["url"] = [next(source[role] for role in _URL_ROLES if role in source)]
+            sources["url"] += [source["query"]] if "query" in source else []
+        for field, stand_in in (("method", "request"), ("ip", "forwarded_for")):
+            if stand_in in source:
+                sources.setdefault(field, [source[stand_in]])
+        return sources
+
+    def _fields(self, time: str) -> dict[str, str]:
         role = self._role
         convert = {"status": sql.status, "bytes": sql.size, "user_agent": sql.agent, "country": sql.country}
-        parts_of_url = ("request", "url", "path", "query")
-        fields = {name: convert.get(name, sql.given)(value) for name, value in role.items() if name not in parts_of_url}
+        fields = {name: convert.get(name, sql.given)(value) for name, value in role.items() if name not in _URL_ROLES}
         if (request := role.get("request")) or "method" in role:
             method = (
                 fields.get("method")
@@ -75,15 +117,12 @@ class WebFields:
             )
             fields["method"] = f"upper({method})"
         if "ip" not in role and "forwarded_for" in role:
-            # The server trusts its proxy to have added the last address.
-            chain = fields["forwarded_for"]
-            fields["ip"] = f"trim(split_part({chain}, ',', -1))"
-            fields["forwarded_for"] = f"nullif(regexp_extract({chain}, '^(.*),', 1), '')"
+            fields["ip"], fields["forwarded_for"] = sql.peer_and_hops(fields["forwarded_for"])
         if self._others:
             fields["extra"] = sql.json_of(self._others)
         return {**fields, "time": time, "url": self._url()}
 
-    def checks(self) -> list[Check]:
+    def _checks(self) -> list[Check]:
         checks = [Check("event_url IS NULL", "malformed", "The request has no URL.")]
         if "status" in self._role:
             checks.append(Check("event_status IS NULL", "malformed", "Its status is not a number."))

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from ingest.events import ACTIONS
 from ingest.readers import limits, sql
 from ingest.readers.formats import event_fields, json_lines
+from ingest.readers.formats.mapping import path_named
 from ingest.readers.formats.web import WebFields, nginx_names
 from ingest.readers.layout import Format, Layout, Sample
 
@@ -36,7 +37,9 @@ class Cloudflare(Format):
         extra = {key.lower(): [key] for key in _CLOUDFLARE_EXTRA if key in sample.keys}
         # A job logs only the fields that were chosen for it.
         optional = () if "EdgeResponseStatus" in sample.keys else ("status",)
-        return _layout(self.name, {name: keys for name, keys in _CLOUDFLARE.items() if name not in optional} | extra)
+        return _layout(
+            self.name, sample, {name: keys for name, keys in _CLOUDFLARE.items() if name not in optional} | extra
+        )
 
 
 class NginxJson(Format):
@@ -47,12 +50,20 @@ class NginxJson(Format):
         names = nginx_names(sorted(sample.keys))
         peers = {key for key, name in names.items() if name == "remote_addr"}
         urls = {key for key, name in names.items() if name in ("request", "request_uri", "uri")}
+        if {"time", "url"} <= {field for field, name in sample.log_fields.items() if path_named(name, sample)}:
+            return sum(not _has_action(each) for each in sample.objects)
         return sum(not (peers.isdisjoint(each) or urls.isdisjoint(each) or _is_event(each)) for each in sample.objects)
 
     def layout(self, sample: Sample) -> Layout:
         keys = sorted(key for key in sample.keys - set(_NGINX_TIMES) if key.isascii())[: limits.MOST_COLUMNS]
         named = {name: [key] for key, name in nginx_names(keys).items()}
-        return _layout(self.name, {**named, "time_logged": _NGINX_TIMES})
+        return _layout(self.name, sample, {**named, "time_logged": _NGINX_TIMES})
+
+
+def _has_action(record: Mapping[str, object]) -> bool:
+    return any(
+        event_fields.field_named(key) == "action" and str(value).lower() in ACTIONS for key, value in record.items()
+    )
 
 
 def _is_event(record: Mapping[str, object]) -> bool:
@@ -61,8 +72,9 @@ def _is_event(record: Mapping[str, object]) -> bool:
     return "time" in fields and ("url" in fields or str(fields.get("action")).lower() in ACTIONS)
 
 
-def _layout(name: str, keys: Mapping[str, Sequence[str]]) -> Layout:
+def _layout(name: str, sample: Sample, keys: Mapping[str, Sequence[str]]) -> Layout:
     values = {meaning: f"value_{place}" for place, meaning in enumerate(keys)}
     steps = json_lines.steps({values[meaning]: spellings for meaning, spellings in keys.items()})
-    web = WebFields(values)
-    return Layout(name, web.fields(sql.any_time(values["time_logged"])), steps, [*json_lines.CHECKS, *web.checks()])
+    logged_as = {name: next((key for key in each if key in sample.keys), each[0]) for name, each in keys.items()}
+    web = WebFields(values, logged_as)
+    return web.layout(name, steps, json_lines.CHECKS, sql.any_time(values["time_logged"]), ["time_logged"])

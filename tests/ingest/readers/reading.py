@@ -24,14 +24,16 @@ class Rows(list):
         return Rows(row for row in self if "problem" not in row)
 
 
-def read(content, *, timezone="UTC", log_format="", name="the.log"):
+def read(content, *, timezone="UTC", log_format="", log_fields=None, name="the.log"):
     """`content` is bytes, text, or a list of lines."""
     if isinstance(content, list):
         content = "".join(f"{line}\n" for line in content)
     with tempfile.TemporaryDirectory() as temporary, duckdb.cursor() as db:
         folder = Path(temporary)
         (folder / "upload").write_bytes(content.encode() if isinstance(content, str) else content)
-        parsed = read_log(folder / "upload", folder, name=name, timezone=timezone, log_format=log_format)
+        parsed = read_log(
+            folder / "upload", folder, name=name, timezone=timezone, log_format=log_format, log_fields=log_fields
+        )
         scan, _ = scan_files(db, [part.path for part in parsed.parts])
         db.execute(f"SELECT * REPLACE (time::VARCHAR AS time, day::VARCHAR AS day) FROM {scan} ORDER BY part, line")
         names = [column[0] for column in db.description]
