@@ -1,9 +1,12 @@
 """DuckDB, set up to need nothing from outside and to stay within its memory."""
 
 import csv
+import itertools
+import uuid
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import duckdb
@@ -12,23 +15,52 @@ from django.conf import settings
 Connection = duckdb.DuckDBPyConnection
 
 
+_Config = dict[str, str | bool | int | float | list[str]]
+# Starting DuckDB takes longer than most small queries together, so one idle instance is kept, with its settings.
+_idle: deque[tuple[_Config, Connection]] = deque(maxlen=1)
+_EMPTY = """ATTACH ':memory:' AS emptying; USE emptying; DETACH memory; ATTACH ':memory:' AS memory; USE memory;
+    DETACH emptying; RESET GLOBAL disabled_optimizers; RESET GLOBAL preserve_insertion_order"""
+
+
 @contextmanager
 def connect(folder: Path) -> Iterator[Connection]:
-    """An in-memory database that spills into the scratch `folder`."""
-    config: dict[str, str | bool | int | float | list[str]] = {
+    """An empty in-memory database that spills into the scratch `folder`."""
+    config = _config()
+    instance = _take_idle(config) or duckdb.connect(config=config)
+    spill = folder / f"spill-{uuid.uuid4().hex}"
+    with ExitStack() as closing:
+        closing.enter_context(instance)
+        with instance.cursor() as db:
+            db.execute(
+                f"SET enable_progress_bar = false; SET GLOBAL TimeZone = 'UTC'; SET temp_directory = {literal(spill)}"
+            )
+            yield db
+        if not spill.exists():  # An instance that has spilled cannot be given another folder.
+            instance.execute(_EMPTY)
+            closing.pop_all()
+            _idle.append((config, instance))
+
+
+def _config() -> _Config:
+    config: _Config = {
         "autoinstall_known_extensions": False,
         "autoload_known_extensions": False,
         # Some virtual machines keep threads that wake each other on one core, which would double every count's time.
         "pin_threads": "on",
         "external_threads": 0,
         "memory_limit": settings.COUNT_MEMORY,
-        "temp_directory": str(folder / "spill"),
     }
     if settings.COUNT_THREADS:  # The cores are shared, so pinning would put every process on the first ones.
         config |= {"threads": settings.COUNT_THREADS, "external_threads": 1, "pin_threads": "off"}
-    with duckdb.connect(config=config) as db:
-        db.execute("SET enable_progress_bar = false; SET GLOBAL TimeZone = 'UTC'")
-        yield db
+    return config
+
+
+def _take_idle(config: _Config) -> Connection | None:
+    try:
+        its_config, instance = _idle.pop()
+    except IndexError:
+        return None
+    return instance if its_config == config else None
 
 
 @contextmanager
@@ -57,9 +89,14 @@ def create_table(
     db: Connection, folder: Path, name: str, columns: Mapping[str, str], rows: Iterable[Sequence[object]]
 ) -> None:
     """Make a table from Python's rows, through a file, which is far faster than INSERT. "" becomes NULL."""
+    remaining = iter(rows)
+    if (first := next(remaining, None)) is None:
+        declared = ", ".join(f'"{column}" {kind}' for column, kind in columns.items())
+        db.execute(f"CREATE OR REPLACE TABLE {name} ({declared})")
+        return
     path = folder / f"{name}.csv"
     with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(rows)
+        csv.writer(file).writerows(itertools.chain([first], remaining))
     types = ", ".join(f"{literal(column)}: {literal(kind)}" for column, kind in columns.items())
     db.execute(
         f"""CREATE OR REPLACE TABLE {name} AS FROM read_csv({literal(path)}, columns = {{{types}}}, header = false,

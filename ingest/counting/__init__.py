@@ -16,6 +16,7 @@ from contextlib import contextmanager
 
 from ingest import duck
 from ingest.counting import catalog, creation, inputs, setup
+from ingest.counting.agent_terms import AgentLists
 from ingest.counting.day_groups import batches
 from ingest.counting.workspace import Counting
 from ingest.events import DOUBLE_CLICK_SECONDS
@@ -34,11 +35,16 @@ def count_days(
     with storage.scratch() as folder, duck.connect(folder) as db:
         counting = Counting(db, folder, Platform.objects.get(pk=platform.pk))
         counting.terms["double_click_seconds"] = str(DOUBLE_CLICK_SECONDS)
+        agents = AgentLists()
+        counting.terms["agent_kind"] = agents.kind()
         counting.run("macros")
         setup.load(counting, extra_overrides)
         inputs.load(counting, sorted(days), dt.timedelta(seconds=DOUBLE_CLICK_SECONDS))
-        with counting.running("visitors"), counting.running("repeats", "targets"):
+        repeats = "repeats" if inputs.may_repeat(counting) else "no_repeats"
+        with counting.running("visitors"), counting.running(repeats, "targets"):
             catalog.load(counting)
+        kinds = [kind for (kind,) in counting.rows("SELECT DISTINCT agent_kind FROM agents")]
+        counting.terms["agent_name"] = agents.name(kinds)
         counting.run("logged_lines", "responses", "names", "screening")
         if counting.platform.unknown_items == Platform.UnknownItems.CREATE and creation.create_entries(counting):
             catalog.load(counting)

@@ -1,6 +1,7 @@
 """The lists of user agents as SQL."""
 
 import re
+from collections.abc import Collection
 
 from ingest.duck import literal
 from ingest.models import AgentPattern
@@ -8,18 +9,28 @@ from ingest.models import AgentPattern
 Kind = AgentPattern.Kind
 
 
-def agent_terms() -> dict[str, str]:
-    """Expressions over `user_agent`: the first kind that fits, in the order of `Kind`, and the entry that matched."""
-    lists: dict[str, list[str]] = {kind: [] for kind in Kind.values}
-    for kind, pattern in AgentPattern.objects.filter(active=True).order_by("id").values_list("kind", "pattern"):
-        lists[kind].append(pattern)
-    kinds, names = ["WHEN false THEN NULL::VARCHAR"], ["WHEN '' THEN NULL::VARCHAR"]
-    for kind, entries in lists.items():
-        if entries:
-            matches, name = _robots(entries) if kind == Kind.ROBOT else _words(entries)
-            kinds.append(f"WHEN {matches} THEN '{kind}'")
-            names.append(f"WHEN '{kind}' THEN {name}")
-    return {"agent_kind": f"CASE {' '.join(kinds)} END", "agent_name": f"CASE agent_kind {' '.join(names)} END"}
+class AgentLists:
+    """Expressions over `user_agent`."""
+
+    def __init__(self) -> None:
+        lists: dict[str, list[str]] = {kind: [] for kind in Kind.values}
+        for kind, pattern in AgentPattern.objects.filter(active=True).order_by("id").values_list("kind", "pattern"):
+            lists[kind].append(pattern)
+        self._terms = {
+            kind: _robots(entries) if kind == Kind.ROBOT else _words(entries)
+            for kind, entries in lists.items()
+            if entries
+        }
+
+    def kind(self) -> str:
+        """The first kind that fits, in the order of `Kind`."""
+        cases = " ".join(f"WHEN {matches} THEN '{kind}'" for kind, (matches, _) in self._terms.items())
+        return f"CASE WHEN false THEN NULL::VARCHAR {cases} END"
+
+    def name(self, kinds: Collection[str]) -> str:
+        """The entry that matched, by `agent_kind`. Compiling a list is slow, so name only the `kinds` that occur."""
+        cases = " ".join(f"WHEN '{kind}' THEN {name}" for kind, (_, name) in self._terms.items() if kind in kinds)
+        return f"CASE agent_kind WHEN '' THEN NULL::VARCHAR {cases} END"
 
 
 def _words(entries: list[str]) -> tuple[str, str]:

@@ -50,6 +50,12 @@ def load(counting: Counting, days: list[dt.date], window: dt.timedelta) -> None:
     _create_events(counting, ordered, " OR ".join(wanted))
 
 
+def may_repeat(counting: Counting) -> bool:
+    return bool(
+        counting.rows("FROM shared_times LIMIT 1") or counting.rows("FROM events WHERE event_id IS NOT NULL LIMIT 1")
+    )
+
+
 def _create_parts(counting: Counting, ordered: list[Part]) -> None:
     files = {file: number for number, file in enumerate(sorted({(part.log_id, part.member) for part in ordered}))}
     sources = {name: number for number, name in enumerate(sorted({part.log.source.name for part in ordered}))}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from ingest.counting.agent_terms import agent_terms
 from ingest.counting.inputs import TARGET_FIELDS
 from ingest.counting.rule_terms import rule_columns, rule_terms
 from ingest.counting.workspace import Counting
@@ -19,7 +18,6 @@ _SPAN = {"first": "VARCHAR", "last": "VARCHAR"}
 def load(counting: Counting, extra_overrides: Iterable[Override]) -> None:
     platform = counting.platform
     counting.terms.update(
-        agent_terms(),
         ai_metrics=str(platform.ai_metrics),
         default_access_type=literal(platform.access_type),
         local_time=f"timezone({literal(platform.timezone)}, to_timestamp(epoch(time)))",

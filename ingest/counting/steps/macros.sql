@@ -5,7 +5,7 @@ SET GLOBAL disabled_optimizers = 'compressed_materialization';
 -- From `first_day` up to, but not on, `end_day`. Null is no bound.
 CREATE MACRO in_period(day, first_day, end_day) AS coalesce(day >= first_day, true) AND coalesce(day < end_day, true);
 
--- Addresses are numbers, with IPv4 mapped into IPv6, so that every spelling of one is the same.
+-- IP addresses are numbers, with IPv4 mapped into IPv6, so that every spelling of one is the same.
 CREATE MACRO hex_number(digits) AS
     (('0x' || digits[1:16])::UBIGINT::UHUGEINT << 64) + ('0x' || digits[17:32])::UBIGINT::UHUGEINT;
 
@@ -21,24 +21,9 @@ CREATE MACRO octets_number(octets) AS CASE WHEN len(octets) = 4 THEN
     + 256::BIGINT * TRY_CAST(octets[3] AS UTINYINT) + TRY_CAST(octets[4] AS UTINYINT)
 END;
 
-CREATE MACRO padded_groups(text) AS coalesce(array_to_string(
-    [CASE WHEN contains(part, '.') THEN coalesce(printf('%08x', octets_number(string_split(part, '.'))), '?')
-          WHEN len(part) <= 4 THEN lpad(part, 4, '0') ELSE '?' END
-     FOR part IN string_split(text, ':') IF part <> ''], ''), '');
-
-CREATE MACRO ipv6_digits(head, tail, shortened) AS
-    head || repeat('0', if(shortened, 32 - len(head) - len(tail), 0)) || tail;
-
-CREATE MACRO ipv6_number(digits) AS CASE WHEN regexp_full_match(digits, '[0-9a-f]{32}') THEN hex_number(digits) END;
-
-CREATE MACRO address_number(text) AS CASE
-    WHEN len(string_split(text, '::')) > 2 THEN NULL
-    WHEN contains(text, ':') THEN ipv6_number(ipv6_digits(
-        padded_groups(split_part(text, '::', 1)), padded_groups(split_part(text, '::', 2)), contains(text, '::')))
-    ELSE (281470681743360 + octets_number(string_split(text, '.')))::UHUGEINT
-END;
-
-CREATE MACRO is_ipv4(number) AS number BETWEEN 281470681743360 AND 281474976710655;
+-- ::ffff:0.0.0.0
+CREATE MACRO first_ipv4() AS 281470681743360;
+CREATE MACRO is_ipv4(number) AS number BETWEEN first_ipv4() AND first_ipv4() + 4294967295;
 CREATE MACRO bits(number, shift, mask) AS ((number >> shift::UHUGEINT) & mask::UHUGEINT)::INTEGER;
 
 CREATE MACRO dotted(number) AS concat_ws('.', number >> 24 & 255, number >> 16 & 255, number >> 8 & 255, number & 255);

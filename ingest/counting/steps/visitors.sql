@@ -19,8 +19,25 @@ WITH listed AS (
 ), cleaned AS MATERIALIZED (
     SELECT visitor, place, lower(split_part(without_port(logged), '%', 1)) AS text
     FROM each_hop WHERE logged NOT IN ('', '-')
+), halves AS (
+    -- What stands before and after an IPv6 address's `::`, with four digits to each group.
+    SELECT visitor, place, text, [coalesce(array_to_string([
+        CASE WHEN contains(part, '.') THEN coalesce(printf('%08x', octets_number(string_split(part, '.'))), '?')
+            WHEN len(part) <= 4 THEN lpad(part, 4, '0') ELSE '?' END
+        FOR part IN string_split(half, ':') IF part <> ''
+    ], ''), '') FOR half IN string_split(text, '::')] AS half
+    FROM cleaned WHERE contains(text, ':')
+), spelled_out AS (
+    SELECT visitor, place, text, CASE len(half)
+        WHEN 1 THEN half[1] WHEN 2 THEN half[1] || repeat('0', 32 - len(half[1]) - len(half[2])) || half[2]
+    END AS digits
+    FROM halves
 )
-SELECT *, address_number(text) AS number FROM cleaned;
+SELECT visitor, place, text, CASE WHEN regexp_full_match(digits, '[0-9a-f]{32}') THEN hex_number(digits) END AS number
+FROM spelled_out
+UNION ALL
+SELECT visitor, place, text, (first_ipv4() + octets_number(octets))::UHUGEINT
+FROM (SELECT *, string_split(text, '.') AS octets FROM cleaned WHERE NOT contains(text, ':'));
 
 CREATE TABLE listed_addresses AS
 SELECT number, bool_or(list = 'trusted') AS trusted, bool_or(list = 'excluded') AS excluded, bool_or(list = 'tdm') AS tdm

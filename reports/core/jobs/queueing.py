@@ -13,7 +13,7 @@ from django.utils.module_loading import import_string
 
 from reports.core.errors import UserError
 from reports.core.jobs.recovery import hand_back, requeue_abandoned
-from reports.core.jobs.registry import COUNT, kinds
+from reports.core.jobs.registry import COUNT, find_kind
 from reports.core.jobs.running import Listener, run_job
 from reports.models import Job, Platform, User
 
@@ -29,7 +29,7 @@ def enqueue(kind: str, /, platform: Platform | None = None, user: User | None = 
         for twin in twins.filter(arguments=arguments).select_for_update()[:1]:
             return twin
         job = Job.objects.create(
-            kind=kind, queue=kinds()[kind].queue, platform=platform, user=user, arguments=arguments
+            kind=kind, queue=find_kind(kind).queue, platform=platform, user=user, arguments=arguments
         )
     announce(job.queue)
     return job

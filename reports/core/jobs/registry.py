@@ -12,6 +12,7 @@ from django.apps import apps
 
 COUNT = "count"  # Reading, loading and counting: whatever changes figures.
 QUICK = "quick"  # Everything else, which has workers of its own and never waits behind a count.
+_COMMONEST_FEATURES = ("intake", "months")  # Reading and counting a log needs no others.
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -49,12 +50,27 @@ def periodic(seconds: float) -> Callable[[Function], Function]:
 
 
 @cache
-def load_tasks() -> None:
-    """Import each feature's `tasks`. That takes a while, so it is left until a job is enqueued or run."""
+def _task_modules() -> list[str]:
+    found = (
+        f"{app}.{path.parent.name}.tasks"
+        for app in ("reports", "ingest")
+        for path in sorted(Path(apps.get_app_config(app).path).glob("*/tasks.py"))
+    )
+    return sorted(found, key=lambda module: module.split(".")[1] not in _COMMONEST_FEATURES)
+
+
+def load_tasks(until: str | None = None) -> None:
+    """Import each feature's `tasks`. That takes a while, so it stops once the kind `until` is known."""
     with _loading:  # Of two threads that import at once, one can get half a module.
-        for app in ("reports", "ingest"):
-            for path in sorted(Path(apps.get_app_config(app).path).glob("*/tasks.py")):
-                import_module(f"{app}.{path.parent.name}.tasks")
+        for module in _task_modules():
+            if until in KINDS:
+                return
+            import_module(module)
+
+
+def find_kind(name: str) -> Kind:
+    load_tasks(until=name)
+    return KINDS[name]
 
 
 def kinds() -> dict[str, Kind]:

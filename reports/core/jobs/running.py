@@ -17,7 +17,7 @@ from reports.core import diagnosis, processes, stopping
 from reports.core.errors import UserError
 from reports.core.jobs.heartbeat import beating
 from reports.core.jobs.recovery import MOST_ATTEMPTS
-from reports.core.jobs.registry import kinds
+from reports.core.jobs.registry import find_kind
 from reports.models import Job
 
 logger = logging.getLogger(__name__)
@@ -94,7 +94,7 @@ def _attempt(run: Run) -> dict[str, Any]:
     """Call the handler, and return the job's new values."""
     job = run.job
     try:
-        result = kinds()[job.kind].function(run, **job.arguments)
+        result = find_kind(job.kind).function(run, **job.arguments)
     except ClaimLost:
         raise
     except Exception as error:
