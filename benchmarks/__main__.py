@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import counting, serving, uneven
+from benchmarks import counting, serving, slow_clients, uneven
 from benchmarks.bench import Bench
 
 BENCHMARKS = {
@@ -22,6 +22,7 @@ BENCHMARKS = {
     "items": serving.world_items,
     "pages": serving.pages,
     "busy": serving.during_a_count,
+    "slow-clients": slow_clients.slow_clients,
 }
 
 

@@ -37,12 +37,12 @@ def _server(bench: Bench) -> Iterator[Installation]:
         yield installation
 
 
-def _harvest(server: Installation, report: str, customer: int = 0, **parameters: str) -> requests.Response:
+def harvest(server: Installation, report: str, customer: int = 0, **parameters: str) -> requests.Response:
     credentials = {"customer_id": f"c{customer}", "api_key": f"benchmark-key-{customer:06d}"}
     return requests.get(f"{server.url}/sushi/r51/reports/{report}", credentials | YEAR | parameters, stream=True)
 
 
-def _sign_in(server: Installation, role: str) -> requests.Session:
+def sign_in(server: Installation, role: str) -> requests.Session:
     session, url = requests.Session(), f"{server.url}/accounts/login/"
     token = re.findall(r'name="csrfmiddlewaretoken" value="(\w+)"', session.get(url).text)[0]
     form = {"login": f"{role}@bench.example", "password": PASSWORD, "csrfmiddlewaretoken": token}
@@ -62,7 +62,7 @@ def usage_factor(bench: Bench) -> None:
 def title_report(bench: Bench) -> None:
     def once() -> float:
         start = time.perf_counter()
-        titles = _harvest(server, "tr_j1").json()["Report_Items"]
+        titles = harvest(server, "tr_j1").json()["Report_Items"]
         return time.perf_counter() - start if len(titles) == 200 else float("inf")
 
     with _server(bench) as server:
@@ -77,7 +77,7 @@ def world_items(bench: Bench) -> None:
     with _server(bench) as server:
         (web,) = (child for child in server.server.children() if "web" in child.cmdline())
         start = time.perf_counter()
-        response = _harvest(server, "ir", customer_id="0" * 16, attributes_to_show="YOP|Access_Type")
+        response = harvest(server, "ir", customer_id="0" * 16, attributes_to_show="YOP|Access_Type")
         response.raise_for_status()
         size = sum(map(len, response.iter_content(1 << 20)))
         seconds, peak = time.perf_counter() - start, _peak_megabytes(web)
@@ -96,7 +96,7 @@ def pages(bench: Bench) -> None:
     with _server(bench) as server:
         for role, start in (("librarian", "/"), ("publisher", "/"), ("staff", "/admin/")):
             times |= {
-                f"{role} {page}": seconds for page, seconds in _crawl(_sign_in(server, role), server.url, start, role)
+                f"{role} {page}": seconds for page, seconds in _crawl(sign_in(server, role), server.url, start, role)
             }
     slowest = sorted(times, key=times.__getitem__, reverse=True)
     figures = f"{len(times)} kinds, median {statistics.median(times.values()) * 1e3:.0f} ms"
@@ -125,20 +125,20 @@ def _crawl(session: requests.Session, site: str, start: str, role: str) -> Itera
 
 
 def during_a_count(bench: Bench) -> None:
-    def harvest(customer: int) -> list[bool]:
+    def keep_harvesting(customer: int) -> list[bool]:
         results = []
         while count.poll() is None:
-            response = _harvest(server, "tr_j1", customer)
+            response = harvest(server, "tr_j1", customer)
             results.append(response.ok and "Exceptions" not in response.json()["Report_Header"])
             time.sleep(1)
         return results
 
     with _server(bench) as server, ThreadPoolExecutor(20) as pool:
         count = server.spawn("ingest", bench.workload(10 * MILLION) / "access.log")
-        harvests, sign_ins = pool.map(harvest, range(20)), []
+        harvests, sign_ins = pool.map(keep_harvesting, range(20)), []
         while count.poll() is None:
             start = time.perf_counter()
-            _sign_in(server, "librarian")
+            sign_in(server, "librarian")
             sign_ins.append(time.perf_counter() - start)
             time.sleep(5)
         results = [result for each in harvests for result in each]

@@ -4,11 +4,12 @@ import datetime as dt
 import logging
 import sqlite3
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from celery import Celery
+from celery import Celery, schedules
 from django.conf import settings
 from django.db import close_old_connections
 from filelock import FileLock
@@ -16,10 +17,12 @@ from filelock import FileLock
 from reports.core import diagnosis, jobs
 from reports.core.jobs.queueing import work_off
 from reports.core.jobs.registry import PERIODIC, load_tasks
+from reports.models.jobs import LastRun
 
 logger = logging.getLogger(__name__)
 _BROKER_FILE = settings.DATA_DIR / "broker.sqlite3"
 _LONG_AGO = dt.datetime(2000, 1, 1, tzinfo=dt.UTC)
+_CLOCK_ZERO = dt.datetime.now(dt.UTC) - dt.timedelta(seconds=time.monotonic())
 _periodic_locks: dict[str, threading.Lock] = defaultdict(threading.Lock)
 
 # Celery's fix-up for Django would put the working directory on the import path.
@@ -53,9 +56,14 @@ def run_periodic(name: str) -> None:
     name = name.rpartition(".")[2]  # A message that version 1.0.0 left in the broker names a module too.
     if _periodic_locks[name].acquire(blocking=False):  # A slow one must not take up every thread.
         try:
-            _call(PERIODIC[name][1])
+            _call(lambda: _run_and_note(name))
         finally:
             _periodic_locks[name].release()
+
+
+def _run_and_note(name: str) -> None:
+    PERIODIC[name][1]()
+    LastRun.note(name)
 
 
 def _call(function: Callable[[], Any]) -> None:
@@ -77,12 +85,17 @@ def schedule() -> dict[str, dict[str, Any]]:
         name: {
             "task": run_periodic.name,
             "args": [name],
-            "schedule": seconds,
+            "schedule": schedules.schedule(seconds, nowfun=_steady_now),
             "last_run_at": _LONG_AGO,
             "options": {"expires": max(seconds, 10)},
         }
         for name, (seconds, _) in PERIODIC.items()
     }
+
+
+def _steady_now() -> dt.datetime:
+    """Beat's time. By the system's clock, periodic work would stop for as long as that was put back."""
+    return _CLOCK_ZERO + dt.timedelta(seconds=time.monotonic())
 
 
 def _open_broker_file() -> sqlite3.Connection:

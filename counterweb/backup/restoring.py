@@ -14,8 +14,9 @@ from django.db.models import Model
 
 from counterweb.backup import archive, tables
 from counterweb.settings import env
-from reports.core import processes, schema, storage
+from reports.core import schema, storage
 from reports.core.errors import UserError
+from reports.core.jobs.recovery import workers_are_running
 from reports.models import Job, Provider, User
 from reports.models.jobs import Worker
 
@@ -49,9 +50,7 @@ def _check_target(overwrite: bool) -> None:
     present = connection.introspection.table_names()
     if not overwrite and any(model._meta.db_table in present and model.objects.exists() for model in (Provider, User)):
         raise UserError("This installation already has data. To replace all of it by the backup, add --overwrite.")
-    if Worker._meta.db_table in present and any(
-        processes.is_alive(name) is not False for name in Worker.objects.alive().values_list("name", flat=True)
-    ):
+    if Worker._meta.db_table in present and workers_are_running():
         raise UserError("This installation is running. Stop its web server and workers before you restore.")
 
 

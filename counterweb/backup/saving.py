@@ -13,9 +13,9 @@ from counterweb.backup import archive, tables
 from reports.core import files_in_use, schema, storage
 from reports.core.errors import UserError
 from reports.models import Provider
-from reports.models.jobs import Lease, Orphan, Worker
+from reports.models.jobs import LastRun, Lease, Orphan, Worker
 
-_OF_THIS_MOMENT = (Lease, Orphan, Worker)
+_OF_THIS_MOMENT = (LastRun, Lease, Orphan, Worker)
 
 
 def save(path: Path, say: Callable[[str], None]) -> list[str]:

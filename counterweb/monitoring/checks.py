@@ -74,6 +74,8 @@ def check_secret() -> Iterator[checks.CheckMessage]:
     except InvalidToken:
         yield checks.Error(
             "The stored API keys were encrypted with another secret.",
-            "Put back the data folder's file `secret`, or give every machine the same COUNTERWEB_SECRET_KEY.",
+            "A rotation of the secret was broken off. Finish it: counterweb rotate_secret"
+            if (settings.DATA_DIR / "secret.new").exists()
+            else "Put back the data folder's file `secret`, or give every machine the same COUNTERWEB_SECRET_KEY.",
             id="counterweb.E005",
         )

@@ -1,19 +1,21 @@
 """Prometheus metrics. All but the requests come from the database, so any web server can tell them."""
 
+import math
 import shutil
 from collections.abc import Iterator
 
 from django.conf import settings
-from django.db.models import Count, Min, Sum
+from django.db.models import Count, Max, Min, Q, Sum
 from django.utils import timezone
 from prometheus_client import CollectorRegistry, Histogram
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from ingest.models import Day, Log
+from ingest.models import Day, Log, Source
 from reports.core.jobs import COUNT, QUICK
+from reports.core.jobs.registry import PERIODIC, load_tasks
 from reports.models import Job, Month
-from reports.models.jobs import Worker
+from reports.models.jobs import LastRun, Worker
 
 REGISTRY = CollectorRegistry()
 REQUESTS = Histogram(
@@ -56,6 +58,19 @@ class _Installation(Collector):
 
         stale = Day.objects.stale().values_list("platform__key").annotate(Count("pk")).order_by()
         yield _gauge("stale_days", "Days that wait to be counted.", ["platform"], list(stale))
+
+        ages = {run.name: abs(now - run.ended_at).total_seconds() for run in LastRun.objects.all()}
+        backup = ages.get(LastRun.BACKUP, math.inf)
+        yield _gauge("backup_age_seconds", "Time since the last whole backup.", [], [(backup,)])
+        load_tasks()
+        late = [(name, max(ages[name] - every, 0)) for name, (every, _) in PERIODIC.items() if name in ages]
+        yield _gauge("periodic_overdue_seconds", "How late a piece of periodic work is.", ["name"], late)
+
+        sources = Source.objects.filter(schedule=Source.Schedule.DAILY).values_list("platform__key", "name")
+        past = Q(logs__parts__days__last_time__lte=now)  # One line from a wrong clock must not hide a silence.
+        newest = sources.annotate(time=Max("logs__parts__days__last_time", filter=past)).order_by()
+        silences = [(key, name, (now - time).total_seconds() if time else math.inf) for key, name, time in newest]
+        yield _gauge("source_silent_seconds", "The age of its newest line.", ["platform", "source"], silences)
 
         free = shutil.disk_usage(settings.DATA_DIR).free
         yield _gauge("disk_free_bytes", "Free space in this machine's data folder.", [], [(free,)])

@@ -6,9 +6,12 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from reports.core import processes
-from reports.models.jobs import Worker
+from counterweb.monitoring.metrics import REGISTRY
+from reports.core.jobs.recovery import workers_are_running
+from reports.core.tasks import wake_workers
+from reports.models.jobs import LastRun, around_now
 
 
 def any_host(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
@@ -26,21 +29,17 @@ def any_host(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[H
 @never_cache
 def health(request: HttpRequest) -> HttpResponse:
     try:
-        names = Worker.objects.alive().values_list("name", flat=True)
-        database, worker = True, any(processes.is_alive(name) is not False for name in names)
+        stopped = LastRun.objects.filter(name=wake_workers.__name__).exclude(ended_at__range=around_now(90))
+        parts = {"database": True, "worker": workers_are_running(), "periodic": not stopped.exists()}
     except Error:
-        database = worker = False
-    body = {"status": "ok" if worker else "unavailable", "database": database, "worker": worker}
-    return JsonResponse(body, status=200 if worker else 503)
+        parts = dict.fromkeys(("database", "worker", "periodic"), False)
+    well = all(parts.values())
+    return JsonResponse({"status": "ok" if well else "unavailable", **parts}, status=200 if well else 503)
 
 
 @require_safe
 @never_cache
 def metrics(request: HttpRequest) -> HttpResponse:
-    from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-
-    from counterweb.monitoring.metrics import REGISTRY
-
     token, given = settings.METRICS_TOKEN, request.headers.get("Authorization", "")
     if not (token and constant_time_compare(given, f"Bearer {token}")) and not request.user.is_staff:
         message = "Send COUNTERWEB_METRICS_TOKEN as a bearer token, or sign in as staff.\n"

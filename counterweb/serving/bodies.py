@@ -9,7 +9,6 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import Error, connection
 from django.http import parse_cookie
 from django.template.defaultfilters import filesizeformat
-from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.utilities import BadRequest, RequestEntityTooLarge
 
@@ -36,7 +35,7 @@ class _TooLarge(_Refusal):
     code, reason = 413, "Content Too Large"
 
 
-class _Parser(HTTPRequestParser):
+class Parser(HTTPRequestParser):
     admitted = False
     error: Any
 
@@ -54,10 +53,6 @@ class _Parser(HTTPRequestParser):
         if self.error:
             self.expect_continue = False  # Or Waitress would ask for the body that it has refused.
         return consumed
-
-
-class Channel(HTTPChannel):
-    parser_class = _Parser
 
 
 def _is_known(headers: Any) -> bool:

@@ -4,20 +4,27 @@ import errno
 import logging
 import os
 import socket
+import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 from urllib.parse import urlsplit
 
+import waitress
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.urls import get_resolver
 
 from counterweb.monitoring.logs import route_of
+from counterweb.monitoring.metrics import REQUESTS
+from counterweb.serving import connections
 from counterweb.settings import env
 from reports.core import processes
 from reports.core.errors import UserError
+from reports.core.jobs.registry import load_tasks
+from reports.core.web.queues import Client, current_client
 
 logger = logging.getLogger("counterweb.requests")
 _FORM_BYTES = 1 << 20  # What a form adds to its file.
@@ -28,9 +35,11 @@ _EVERY_ADDRESS = ("0.0.0.0", "::", "")
 class Application(WSGIHandler):
     """Django, with a log line and a metric for each request."""
 
-    def get_response(self, request: Any) -> Any:
-        from counterweb.monitoring.metrics import REQUESTS
+    own_thread: Callable[[], AbstractContextManager[object]] | None = None
 
+    def get_response(self, request: Any) -> Any:
+        has_gone = request.META.get("waitress.client_disconnected", lambda: False)
+        current_client.set(Client(request.META.get("REMOTE_ADDR", ""), has_gone, self.own_thread))
         started = time.monotonic()
         response = super().get_response(request)
         route, status, seconds = route_of(request), response.status_code, time.monotonic() - started
@@ -68,17 +77,20 @@ def default_public_url(host: str, port: int, say: Callable[[str], None]) -> None
 
 
 def run(listener: socket.socket) -> None:
-    import waitress
-
-    from counterweb.serving import bodies
-
     get_resolver().url_patterns  # noqa: B018 - Loads every view now, and not in the first request.
-    uploads = processes.own_folder() / "uploads"
-    uploads.mkdir(exist_ok=True)
-    tempfile.tempdir = str(uploads)  # The system's own folder is often small, or in memory.
+    load_tasks()
+    spooled = processes.own_folder() / "spooled"
+    spooled.mkdir(exist_ok=True)
+    tempfile.tempdir = str(spooled)  # For uploads and reports. The system's own folder is often small, or in memory.
+    # A query gives up Python's lock for each row. Beside a large report, it would wait 5 ms each time to get it back.
+    sys.setswitchinterval(0.0002)
+    create_server(listener).run()
+
+
+def create_server(listener: socket.socket) -> Any:
     proxy = {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
     server: Any = waitress.create_server(
-        Application(),
+        application := Application(),
         sockets=[listener],
         threads=settings.WEB_THREADS,
         url_scheme=urlsplit(settings.PUBLIC_URL).scheme,
@@ -87,7 +99,9 @@ def run(listener: socket.socket) -> None:
         connection_limit=300,
         asyncore_use_poll=True,
         ident="counterweb",
+        **connections.OPTIONS,
         **(proxy if settings.TRUSTED_PROXY else {}),
     )
-    server.channel_class = bodies.Channel
-    server.run()
+    server.channel_class = connections.Channel
+    application.own_thread = connections.Threads(server.task_dispatcher).one_more
+    return server

@@ -19,7 +19,7 @@ from reports.core.jobs.heartbeat import beating
 from reports.core.jobs.recovery import hand_back
 from reports.core.jobs.registry import load_tasks
 from reports.core.tasks import wake_workers
-from reports.models.jobs import Worker
+from reports.models.jobs import LastRun, Worker
 
 _QUICK_THREADS = 6
 _SECONDS_TO_HAND_BACK = 3
@@ -39,6 +39,8 @@ def run_worker(queue: str) -> None:
             signal.signal(number, lambda *_: threading.Thread(target=_stop).start())
         with suppress(Error):  # The heartbeat and beat make up for it.
             beat()
+            # Gives /healthz a time to go by, should beat never start.
+            LastRun.objects.get_or_create(name=wake_workers.__name__, defaults={"ended_at": timezone.now()})
             wake_workers()  # Only this machine can tell at once that our forerunner is dead.
 
     load_tasks()

@@ -97,14 +97,15 @@ def _files(folder: Path, pattern: str, complain: Callable[[str], None]) -> Itera
                 complain(f"{_key(path)} is larger than the limit of {settings.MAX_UPLOAD_BYTES:,} bytes.")
             else:
                 # A copy may keep its original's time of modification, but not its time of change.
-                yield Found(path, status.st_size, status.st_mtime_ns), time.time() - status.st_ctime >= QUIET_SECONDS
+                quiet = abs(time.time() - status.st_ctime) >= QUIET_SECONDS  # The clock may have been put back.
+                yield Found(path, status.st_size, status.st_mtime_ns), quiet
 
 
 def _is_new(found: Found, known: WatchedFile | None) -> bool:
     if known is None:
         return True
     changed = (known.size, known.modified_ns) != (found.size, found.modified_ns)
-    return changed and timezone.now() - known.taken_at >= AGAIN_AFTER
+    return changed and abs(timezone.now() - known.taken_at) >= AGAIN_AFTER
 
 
 def _copy(found: Found, target: Path) -> str | None:

@@ -48,7 +48,8 @@ class Pages(pagination.PageNumberPagination):
 def describe_error(error: Exception, context: dict[str, Any]) -> Response | None:
     """Every error is `{"detail": a sentence}`, with `fields` where parameters are at fault."""
     if isinstance(error, UserError):
-        return Response({"detail": str(error)}, status=error.http_status)
+        headers = {"Retry-After": "60"} if error.http_status == 503 else None
+        return Response({"detail": str(error)}, status=error.http_status, headers=headers)
     if diagnosis.is_transient(error):
         logger.error("%s", diagnosis.explain(error))
         detail = "The server cannot use its database or storage just now. Try again later."

@@ -1,7 +1,7 @@
 import pickle
 import sqlite3
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from reports.building.entries import About, Entry
 
@@ -13,7 +13,8 @@ class Body:
     connection. So the order is the same on every database, and a slow download holds no cursor on that one.
     """
 
-    def __init__(self, entries: Iterable[Entry]) -> None:
+    def __init__(self, entries: Iterable[Entry], between_items: Callable[[], None] | None = None) -> None:
+        self._between_items = between_items or (lambda: None)
         self.row_count = 0
         self._file = sqlite3.connect("", check_same_thread=False)
         weakref.finalize(self, self._file.close)
@@ -24,6 +25,7 @@ class Body:
 
     def _counted(self, entries: Iterable[Entry]) -> Iterator[tuple[str, str, bytes]]:
         for entry in entries:
+            self._between_items()
             self.row_count += entry.row_count
             yield _sort_key(entry.parent), _sort_key(entry.about), pickle.dumps(entry)
 

@@ -1,4 +1,5 @@
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from django.db.models import Q
@@ -29,13 +30,18 @@ class Report:
     body: Body
 
 
-def build(request: ReportRequest, *, sample: int | None = None) -> Report:
-    """With `sample`, the report has at most that many of its titles or items, each with its full figures."""
+def build(
+    request: ReportRequest, *, sample: int | None = None, between_items: Callable[[], None] | None = None
+) -> Report:
+    """With `sample`, the report has at most that many of its titles or items, each with its full figures.
+
+    `between_items` may raise, to give the work up.
+    """
     available = Availability(request)
     usage = query.filtered(request, available.months)
     if sample and request.definition.master in ("TR", "IR"):
         usage = _some_of(usage, request, sample)
-    body = Body(Tally(request, available.months).entries(query.sums(request, usage)))
+    body = Body(Tally(request, available.months).entries(query.sums(request, usage)), between_items)
     exceptions = [*available.exceptions(empty=not body.row_count), *request.exceptions]
     return Report(request, exceptions, timezone.now().astimezone(dt.UTC).replace(microsecond=0), body)
 
@@ -43,6 +49,11 @@ def build(request: ReportRequest, *, sample: int | None = None) -> Report:
 def estimate(request: ReportRequest, most: int = QUICK_ROWS + 1) -> int:
     """How many stored rows the report reads, counted up to `most`. Above QUICK_ROWS, make it a job."""
     return usage_of(request, Availability(request).months)[:most].count()
+
+
+def rows_included(request: ReportRequest, most: int) -> int:
+    """How many stored rows pass the report's filters, counted up to `most`."""
+    return query.filtered(request, Availability(request).months)[:most].count()
 
 
 def _some_of(usage: UsageQuerySet, request: ReportRequest, count: int) -> UsageQuerySet:

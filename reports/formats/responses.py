@@ -5,13 +5,14 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from django.http import HttpResponse, StreamingHttpResponse
+from django.http import FileResponse, HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from reports import formats
-from reports.building import ReportRequest, build
+from reports.building import ReportRequest
 from reports.core.errors import UserError
+from reports.formats.spooling import spool
 from reports.formats.text import no_formula
 
 
@@ -36,7 +37,7 @@ def report_response(request: ReportRequest, format: str) -> StreamingHttpRespons
     if format not in formats.CONTENT_TYPES:
         raise UserError(f"format is one of {', '.join(formats.CONTENT_TYPES)}.")
     headers = attachment(formats.file_name(request, format))
-    return StreamingHttpResponse(formats.stream(build(request), format), formats.CONTENT_TYPES[format], headers=headers)
+    return FileResponse(spool(request, format)[1], content_type=formats.CONTENT_TYPES[format], headers=headers)
 
 
 def attachment(name: str) -> dict[str, str | None]:

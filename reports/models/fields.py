@@ -70,14 +70,14 @@ class EncryptedField(models.TextField):
     """Text that a copy of the database does not give away. It cannot be searched."""
 
     def from_db_value(self, value: str | None, *_: Any) -> str | None:
-        return _cipher().decrypt(value).decode() if value else value
+        return cipher(settings.SECRET_KEY).decrypt(value).decode() if value else value
 
     def get_prep_value(self, value: str | None) -> str | None:
-        return _cipher().encrypt(value.encode()).decode() if value else value
+        return cipher(settings.SECRET_KEY).encrypt(value.encode()).decode() if value else value
 
 
-def _cipher() -> Any:
+def cipher(secret: str) -> Any:
     from cryptography.fernet import Fernet  # Slow to import, and most commands never need it.
 
-    key = salted_hmac("counterweb.encrypted-field", "", settings.SECRET_KEY, algorithm="sha256").digest()
+    key = salted_hmac("counterweb.encrypted-field", "", secret, algorithm="sha256").digest()
     return Fernet(base64.urlsafe_b64encode(key))

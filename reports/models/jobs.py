@@ -7,13 +7,21 @@ from django.utils import timezone
 
 from reports.models.platforms import Platform
 
+LONGEST_PAUSE = dt.timedelta(minutes=10)  # Before a job's next try.
+
+
+def around_now(seconds: float) -> tuple[dt.datetime, dt.datetime]:
+    """The times that count as recent. It ends too, since after the clock is put back old times lie in the future."""
+    return timezone.now() - dt.timedelta(seconds=seconds), timezone.now() + dt.timedelta(seconds=seconds)
+
 
 class JobQuerySet(models.QuerySet["Job"]):
     def unfinished(self) -> Self:
         return self.filter(state__in=(Job.State.WAITING, Job.State.RUNNING))
 
     def due(self) -> Self:
-        return self.filter(state=Job.State.WAITING).exclude(retry_at__gt=timezone.now())
+        now = timezone.now()  # A time beyond the longest pause was set before the clock was put back.
+        return self.filter(state=Job.State.WAITING).exclude(retry_at__gt=now, retry_at__lte=now + LONGEST_PAUSE)
 
 
 class Job(models.Model):
@@ -57,7 +65,7 @@ class Job(models.Model):
 
 class WorkerQuerySet(models.QuerySet["Worker"]):
     def alive(self) -> Self:
-        return self.filter(heartbeat_at__gt=timezone.now() - dt.timedelta(seconds=90))
+        return self.filter(heartbeat_at__range=around_now(90))
 
 
 class Worker(models.Model):
@@ -71,6 +79,24 @@ class Worker(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class LastRun(models.Model):
+    """When a periodic function, or a backup, last succeeded."""
+
+    BACKUP = "backup"
+
+    name = models.CharField(max_length=100, primary_key=True)
+    ended_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def note(cls, name: str) -> None:
+        # Some functions run every few seconds, and each write waits for the disk.
+        if not cls.objects.filter(name=name, ended_at__range=around_now(15)).exists():
+            cls.objects.update_or_create(name=name, defaults={"ended_at": timezone.now()})
 
 
 class Lease(models.Model):

@@ -36,7 +36,7 @@ def release_news() -> None:
 
 def _is_due(platform: Platform, news: list[News]) -> bool:
     now = timezone.now()
-    quiet = now - news[-1].created_at >= QUIET and not platform.jobs.filter(queue=COUNT).unfinished().exists()
+    quiet = abs(now - news[-1].created_at) >= QUIET and not platform.jobs.filter(queue=COUNT).unfinished().exists()
     return quiet or now - news[0].created_at >= LONGEST_WAIT
 
 

@@ -19,6 +19,7 @@ from reports.core.errors import UserError
 from reports.core.periods import parse_month
 from reports.core.web import rate_limits
 from reports.core.web.negotiation import AlwaysJson
+from reports.core.web.queues import Busy
 from reports.counter.exceptions import CounterException
 from reports.counter.vocabulary import WORLD_ID, WORLD_NAME
 from reports.models import Institution, Platform
@@ -64,6 +65,8 @@ class CounterView(APIView):
             return errors.not_allowed(self.release)
         if isinstance(exc, RequestError):
             exception = exc.exception
+        elif isinstance(exc, Busy):
+            exception = CounterException(1010, str(exc))
         elif isinstance(exc, SuspiciousOperation):
             exception = CounterException(1030, "The request has too many parameters")
         else:

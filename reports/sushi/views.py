@@ -1,10 +1,10 @@
 from django.db import DatabaseError
-from django.http import Http404, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from rest_framework.response import Response
 
-from reports import formats
-from reports.building import build, parse_request
+from reports.building import parse_request
 from reports.counter.releases import RELEASES
+from reports.formats.spooling import spool
 from reports.models import Platform
 from reports.sushi import listings
 from reports.sushi.access import Call, admit, named
@@ -69,9 +69,9 @@ class Report(CounterView):
         admit(call, ("begin_date", "end_date"))
         parameters = {**dict(call.query.lists()), "platform": call.parameter("platform")}
         request = parse_request(call.chosen, definition.id, parameters, release=call.release, institution=call.customer)
-        report = build(request)
+        report, file = spool(request, "json")
         self.exceptions = report.exceptions
-        content = formats.stream(report, "json")
-        if report.body.row_count < STREAM_FROM_ROWS:
-            return HttpResponse(b"".join(content), content_type="application/json")
-        return StreamingHttpResponse(content, content_type="application/json")
+        if report.body.row_count >= STREAM_FROM_ROWS:
+            return FileResponse(file, content_type="application/json")
+        with file:
+            return HttpResponse(file.read(), content_type="application/json")

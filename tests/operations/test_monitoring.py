@@ -1,18 +1,24 @@
 import datetime as dt
 import json
 import logging
+import math
+import time
+from types import SimpleNamespace
 
 import pytest
+from celery.beat import ScheduleEntry
 from django.core.management import call_command
 from django.db import OperationalError
 from django.urls import resolve
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
+from counterweb import celery
 from counterweb.monitoring import checks, logs
 from counterweb.serving.commands import log_wrong_secret
 from reports.models import Credential, Job
-from reports.models.jobs import Worker
+from reports.models.jobs import LastRun, Worker
+from tests.support.site import line
 
 
 def test_health_needs_a_recent_heartbeat(db, client):
@@ -20,7 +26,54 @@ def test_health_needs_a_recent_heartbeat(db, client):
     Worker.objects.create(name="elsewhere", queue="count", heartbeat_at=timezone.now())
     assert client.get("/healthz").status_code == 200
     Worker.objects.update(heartbeat_at=timezone.now() - dt.timedelta(minutes=2))
-    assert client.get("/healthz").json() == {"status": "unavailable", "database": True, "worker": False}
+    assert client.get("/healthz").json() == {
+        "status": "unavailable",
+        "database": True,
+        "worker": False,
+        "periodic": True,
+    }
+
+
+@pytest.mark.parametrize("minutes", [-2, 24 * 60], ids=["stopped", "the clock was put back"])
+def test_health_notices_when_periodic_work_has_stopped(db, client, minutes):
+    Worker.objects.create(name="elsewhere", queue="quick", heartbeat_at=timezone.now())
+    LastRun.objects.create(name="wake_workers", ended_at=timezone.now() + dt.timedelta(minutes=minutes))
+    answer = client.get("/healthz")
+    assert (answer.status_code, answer.json()["worker"], answer.json()["periodic"]) == (503, True, False)
+    LastRun.note("wake_workers")
+    assert client.get("/healthz").status_code == 200
+
+
+def test_periodic_work_and_retries_go_on_when_the_clock_is_put_back(db, monkeypatch):
+    entry = ScheduleEntry(name="wake_workers", app=celery.app, **celery.schedule()["wake_workers"])
+    entry = next(entry)  # It has just run.
+    job = Job.objects.create(kind="test", queue="quick", retry_at=timezone.now() + dt.timedelta(seconds=256))
+    assert not entry.is_due().is_due and not Job.objects.due()
+    yesterday, later = timezone.now() - dt.timedelta(days=1), time.monotonic() + 3
+    monkeypatch.setattr(timezone, "now", lambda: yesterday)
+    monkeypatch.setattr(celery.app, "now", lambda: yesterday)
+    monkeypatch.setattr(celery, "time", SimpleNamespace(monotonic=lambda: later))
+    assert entry.is_due().is_due and list(Job.objects.due()) == [job]
+
+
+def test_metrics_tell_of_silent_sources_old_backups_and_late_periodic_work(site, client, settings):
+    def figures():
+        text = client.get("/metrics", headers={"Authorization": "Bearer right"}).text
+        samples = (sample for family in text_string_to_metric_families(text) for sample in family.samples)
+        return {(sample.name.removeprefix("counterweb_"), *sample.labels.values()): sample.value for sample in samples}
+
+    settings.METRICS_TOKEN = "right"
+    site.set_up().ingest(line("/pdf/a1", "15/Jan/2025:10:00:00"), line("/pdf/a1", "15/Jan/2090:10:00:00"), source="web")
+    site.platform.sources.create(name="new")
+    site.platform.sources.create(name="rare", schedule="occasional")
+    LastRun.objects.create(name="start_tidying", ended_at=timezone.now() - dt.timedelta(hours=3))
+    found, silence = figures(), timezone.now() - dt.datetime(2025, 1, 15, 10, tzinfo=dt.UTC)
+    assert found["source_silent_seconds", "test", "web"] == pytest.approx(silence.total_seconds(), abs=600)
+    assert found["source_silent_seconds", "test", "new"] == found["backup_age_seconds",] == math.inf
+    assert ("source_silent_seconds", "test", "rare") not in found
+    assert found["periodic_overdue_seconds", "start_tidying"] == pytest.approx(2 * 3600, abs=600)
+    LastRun.objects.create(name=LastRun.BACKUP, ended_at=timezone.now() - dt.timedelta(days=2))
+    assert figures()["backup_age_seconds",] == pytest.approx(2 * 86400, abs=600)
 
 
 def test_only_monitors_may_ask_by_any_host_name(db, client):

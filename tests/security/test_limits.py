@@ -25,7 +25,7 @@ print(UserToken.objects.issue(user=user, name="script")[1], client.session.sessi
 def one_fresh_minute(monkeypatch):
     rate_limits.counts.clear()
     limits.accepted.clear()
-    monkeypatch.setattr(limits, "minute", lambda: 1)
+    monkeypatch.setattr(rate_limits, "minute", lambda: 1)
 
 
 def test_public_pages_have_a_limit_for_each_address(world, client, monkeypatch):

@@ -9,6 +9,7 @@ from counterweb.monitoring import checks
 from reports.core import commands
 from reports.core.errors import UserError
 from reports.models import Provider
+from reports.models.jobs import LastRun
 
 
 class Command(commands.Command):
@@ -27,4 +28,5 @@ class Command(commands.Command):
                 f"{file} was written, but without {len(lost):,} files that the storage has lost, such as {lost[0]}. "
                 "To see what they are, run: counterweb verify"
             )
+        LastRun.note(LastRun.BACKUP)
         self.say(f"Wrote {file} ({file.stat().st_size:,} bytes). It holds the logs and the secret, so keep it private.")

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from reports.core import processes
 from reports.models import Job
+from reports.models.jobs import Worker
 
 MOST_ATTEMPTS = 10
 _SILENCE = dt.timedelta(seconds=60)
@@ -41,4 +42,8 @@ def hand_back() -> None:
 
 def is_gone(process: str, heartbeat_at: dt.datetime) -> bool:
     alive = processes.is_alive(process)
-    return alive is False or timezone.now() - heartbeat_at > (_SILENCE_OF_THE_LIVING if alive else _SILENCE)
+    return alive is False or abs(timezone.now() - heartbeat_at) > (_SILENCE_OF_THE_LIVING if alive else _SILENCE)
+
+
+def workers_are_running() -> bool:
+    return any(processes.is_alive(name) is not False for name in Worker.objects.alive().values_list("name", flat=True))

@@ -14,7 +14,7 @@ NORTH = {"customer_id": "north", "api_key": "key-of-north"}
 def one_fresh_minute(monkeypatch):
     rate_limits.counts.clear()
     limits.accepted.clear()
-    monkeypatch.setattr(limits, "minute", lambda: 1)
+    monkeypatch.setattr(rate_limits, "minute", lambda: 1)
 
 
 @pytest.fixture

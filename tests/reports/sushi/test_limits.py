@@ -14,7 +14,7 @@ def test_the_limit_gives_1020_until_the_next_minute(ask, settings, monkeypatch):
     assert "2 requests a minute" in refused.body["Data"]
     assert 0 < int(refused["Retry-After"]) <= 60
     assert outcome(ask(MEMBERS, api_key="key-of-group")) == outcome(ask("/sushi/r51/status")) == (200,)
-    monkeypatch.setattr(limits, "minute", lambda: 2)
+    monkeypatch.setattr(rate_limits, "minute", lambda: 2)
     assert outcome(ask(MEMBERS)) == (200,)
 
 

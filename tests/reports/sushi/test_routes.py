@@ -4,6 +4,9 @@ import json
 import pytest
 from django.db import OperationalError
 
+from reports.core.web import queues
+from reports.core.web.queues import Queue
+from reports.formats import spooling
 from reports.models import Month, Platform
 from reports.sushi import views
 from tests.reports.sushi.conftest import MONTH, NORTH, outcome
@@ -160,3 +163,17 @@ def test_large_reports_stream_and_all_are_compressed_on_request(ask, client, mon
     assert (response.streaming, response["Content-Encoding"]) == (streams, "gzip")
     assert "no-store" in response["Cache-Control"]
     assert json.loads(gzip.decompress(response.getvalue()))["Report_Items"] == ask().body["Report_Items"]
+
+
+def test_under_overload_a_large_report_gets_1010_and_a_small_one_its_figures(ask, client, world, monkeypatch):
+    full = Queue(at_once=0)
+    monkeypatch.setattr(queues, "MOST_SECONDS", 0)
+    monkeypatch.setattr(spooling, "LARGE", full)
+    assert ask().body["Report_Items"]
+    monkeypatch.setattr(spooling, "LARGE_ROWS", 1)
+    response = ask()
+    assert (response.status_code, response["Retry-After"]) == (503, "60")
+    assert (response.body["Code"], response.body["Message"]) == (1010, "Service Busy")
+    client.force_login(world.publisher)
+    response = client.get("/api/v1/reports/tr_j1/", {"platform": world.platform.key})
+    assert (response.status_code, response["Retry-After"]) == (503, "60")
