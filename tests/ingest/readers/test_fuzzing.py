@@ -1,6 +1,5 @@
 """Damages good files at random. FUZZ_ROUNDS=100 runs a hundred times as many cases, the same ones each time."""
 
-import contextlib
 import csv
 import io
 import json
@@ -13,7 +12,7 @@ from benchmarks import formats
 from reports.core.errors import UserError
 from tests.ingest.readers.reading import read
 from tests.ingest.readers.test_events import EVENTS, event
-from tests.ingest.readers.test_files import LOG, PACKINGS
+from tests.ingest.readers.test_files import LOG, PACKINGS, URLS
 from tests.ingest.readers.test_other_web_logs import ojs
 from tests.support.site import line
 
@@ -64,23 +63,47 @@ def test_cells_are_read_as_the_csv_module_wrote_them(separator):
         assert read(out.getvalue()).column("item")[1:] == [value.strip() or None for value in values]
 
 
+def attempt(content, **options):
+    """The rows, each an event or a line with a problem. None if the file is refused."""
+    try:
+        rows = read(content, **options)
+    except UserError as error:
+        assert str(error)
+        return None
+    assert all(("problem" in row) != ("day" in row) for row in rows)
+    return rows
+
+
 @pytest.mark.parametrize("kind", PACKINGS)
 def test_a_damaged_archive_is_read_or_refused(kind):
     packed = PACKINGS[kind](LOG)[:2048]
-    for seed in range(len(ROUNDS) * 6):
-        with contextlib.suppress(UserError):
-            read(damaged(packed, random.Random(seed), [b"\0", b"\xff", b"\xff" * 4, b"7", b"\x80"]))
+    assert read(packed).column("url") == URLS
+    pieces = [b"\0", b"\xff", b"\xff" * 4, b"7", b"\x80"]
+    results = [attempt(damaged(packed, random.Random(seed), pieces)) for seed in range(len(ROUNDS) * 6)]
+    assert None in results
+    if kind not in ("tar", "zstd"):  # These two have no checksum of their content.
+        assert all(rows.warnings or set(rows.events.column("url")) in (set(), {*URLS}) for rows in results if rows)
 
 
 def test_a_damaged_document_or_header_is_read_or_refused():
-    wholes = [json.dumps({"events": EVENTS}, indent=1), *("".join(SEEDS[name][:2]) for name in SEEDS)]
-    for seed in range(len(ROUNDS) * len(wholes)):
-        with contextlib.suppress(UserError):
-            read(damaged(wholes[seed % len(wholes)], random.Random(seed)))
+    wholes = [json.dumps({"events": EVENTS}, indent=1), *(f"{head}{good}\n{good}" for head, good, _ in SEEDS.values())]
+    assert len(read(wholes[0]).events) == len(EVENTS)
+    seeds = range(len(ROUNDS) * len(wholes))
+    results = [attempt(damaged(wholes[seed % len(wholes)], random.Random(seed))) for seed in seeds]
+    # Most damage spares one of the two lines.
+    assert sum(bool(rows and rows.events) for rows in results) > len(results) / 4
 
 
 def test_a_damaged_log_format_is_used_or_refused():
-    wholes = [SEEDS["LogFormat"][2], SEEDS["log_format"][2], r'LogFormat "%{%d/%b/%Y %T %z}t %v:%p %U%q %{a}C" x']
-    for seed in range(len(ROUNDS) * 30):
-        with contextlib.suppress(UserError):
-            read([SEEDS["LogFormat"][1]], log_format=damaged(wholes[seed % 3], random.Random(seed)))
+    timed = ("15/Jan/2025 10:00:00 +0000 host:80 /pdf/a1?b=%20 c", r"%{%d/%b/%Y %T %z}t %v:%p %U%q %{a}C")
+    wholes = [SEEDS["LogFormat"][1:], SEEDS["log_format"][1:], timed]
+    results = []
+    for good, log_format in wholes:
+        assert read([good], log_format=log_format).column("url") == ["/pdf/a1?b=%20"]
+        for seed in range(len(ROUNDS) * 10):
+            rng = random.Random(seed)
+            place = rng.randrange(len(log_format))  # One character, so that some formats still fit their line.
+            slip = log_format[:place] + rng.choice("az9_") + log_format[place + 1 :]
+            results += [attempt([good], log_format=each) for each in (damaged(log_format, rng), slip)]
+    assert None in results and any(rows and rows.events for rows in results)
+    assert all(len(rows) == 1 for rows in results if rows is not None)

@@ -11,7 +11,7 @@ from ingest.setup.loading import Load
 from ingest.setup.records import SetupFile
 from tests.ingest.setup import samples
 from tests.ingest.setup.test_kbart import LIST
-from tests.reports.core.test_tables import EXCEL
+from tests.reports.core.test_tables import workbook
 from tests.support.site import RULES
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "25"))
@@ -27,7 +27,7 @@ FILES = [
     ("kbart", LIST),
     ("crossref", samples.DEPOSIT),
     ("crossref", samples.RESPONSE),
-    ("titles", EXCEL),
+    ("titles", workbook(Titles=[["id", "name", "data_type", "yop"], ["b9", "Weirs", "Book", 2020]])),
 ]  # fmt: skip
 PIECES = [
     *(bytes([byte]) for byte in b'\0\n\r\t",;|<>&-/.:*%[{\\ \xff09'),
@@ -52,7 +52,8 @@ def reshaped(value, chance):
     return [reshaped(each, chance) for each in value] if isinstance(value, list) else value
 
 
-def survives(site, kind, content):
+def loads(site, kind, content):
+    """Whether the file was taken. Either way, nothing stays of it."""
     path = site.folder / "damaged"
     path.write_bytes(content)
     load = Load([SetupFile(path, "damaged", kind)])
@@ -62,16 +63,17 @@ def survives(site, kind, content):
         assert "\\u0000" not in json.dumps(summary.errors + summary.lines()).replace("\\\\", "")
         assert summary.refused or not load.run().changes_something, content
         transaction.set_rollback(True)
+    return not summary.refused
 
 
 @pytest.mark.parametrize(("kind", "content"), FILES, ids=[kind for kind, _ in FILES])
 def test_damaged_bytes(site, kind, content):
     site.set_up()
-    for seed in range(ROUNDS):
-        survives(site, kind, damaged(content, random.Random(seed)))
+    assert loads(site, kind, content if isinstance(content, bytes) else content.encode())
+    assert False in {loads(site, kind, damaged(content, random.Random(seed))) for seed in range(ROUNDS)}
 
 
 def test_json_of_another_shape(site):
     site.set_up()
-    for seed in range(ROUNDS):
-        survives(site, "crossref", json.dumps(reshaped(json.loads(samples.RESPONSE), random.Random(seed))).encode())
+    shapes = (reshaped(json.loads(samples.RESPONSE), random.Random(seed)) for seed in range(ROUNDS))
+    assert sum(loads(site, "crossref", json.dumps(shape).encode()) for shape in shapes) > ROUNDS / 2
