@@ -1,3 +1,4 @@
+from reports.core.web import rate_limits
 from reports.counter.releases import RELEASES
 from reports.models import Credential, Institution, Membership
 from reports.sushi import limits

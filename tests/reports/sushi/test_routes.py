@@ -142,7 +142,7 @@ def test_wrong_paths_methods_and_hosts_get_json(ask, client):
 
 
 def test_a_fault_of_ours_is_exception_1000_and_logs_no_secret(ask, monkeypatch, caplog):
-    monkeypatch.setattr(views, "build", lambda request: 1 / 0)
+    monkeypatch.setattr(spooling, "build", lambda request, **_: 1 / 0)
     assert outcome(ask()) == (503, 1000)
     assert "ZeroDivisionError" in caplog.text
     assert "key-of-north" not in caplog.text
