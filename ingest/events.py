@@ -35,7 +35,7 @@ FIELDS = {
     "database": "VARCHAR",  # Separated by |
     "search_type": "VARCHAR",  # One of SEARCH_TYPES
     "access_method": "VARCHAR",  # Regular or TDM
-    "country": "VARCHAR",  # ISO 3166-1 alpha-2, upper case
+    "country": "VARCHAR",  # Two capital letters. Counting keeps only the codes of ISO 3166-1.
     "customer_id": "VARCHAR",  # Separated by |
     "response_id": "VARCHAR",
     "origin": "VARCHAR",  # One of ORIGINS

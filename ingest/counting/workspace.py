@@ -13,6 +13,7 @@ from django.db.models import QuerySet
 from ingest import duck, events
 from ingest.counting import reasons
 from ingest.duck import literal, literals
+from reports.core.countries import ISO_CODES
 from reports.counter import data_types, vocabulary
 from reports.models import Database, Platform
 from reports.models.usage import RELEASES
@@ -33,6 +34,8 @@ _FIXED_TERMS = {
     "book_types": literals(vocabulary.BOOK_TYPES),
     "serial_types": literals(vocabulary.SERIAL_TYPES),
     "supplement_types": literals(data_types.SUPPLEMENTS),
+    "country_spellings": literals(ISO_CODES),
+    "country_codes": literals(ISO_CODES.values()),
     "all_databases_key": literal(Database.ALL_KEY),
     "other_metrics": ", ".join(
         f"count(*) FILTER (metric = '{name}')::INTEGER AS {name}" for name in map(str.lower, _OTHER_METRICS)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from reports.building.query import access_types, key_fields
 from reports.building.request import ReportRequest
+from reports.core.countries import iso_code
 from reports.counter import columns as col
 from reports.counter import data_types
 from reports.counter import vocabulary as v
@@ -65,7 +66,7 @@ class Placer:
     def _attributes(self, stored: dict[str, Any]) -> dict[str, str]:
         audience = stored.get("audience")
         name, customer_id, country = self._institutions[audience] if audience else (v.WORLD_NAME, v.WORLD_ID, "")
-        country = stored.get("country") or country
+        country = stored.get("country") or iso_code(country)
         return {
             "Institution_Name": name,
             "Customer_ID": customer_id,

@@ -10,6 +10,7 @@ from reports.core.errors import UserError
 _MAPPED_IPV4 = 0xFFFF << 32
 _MOST_SPANS = 1_024
 _OCTET = re.compile(r"(\d{1,3})(?:-(\d{1,3}))?|\*", re.ASCII)
+_DASH = re.compile(r"[\u2010-\u2015\u2212]|\sto\s", re.IGNORECASE)
 
 
 class Span(NamedTuple):
@@ -21,7 +22,7 @@ class Span(NamedTuple):
 
 def parse_range(text: str) -> list[Span]:
     """Read an address, a network, `first-last`, or IPv4 with ranges and stars for octets."""
-    compact = re.sub(r"\s+", "", text).replace("–", "-")
+    compact = re.sub(r"\s+", "", _DASH.sub("-", text))
     try:
         spans = _numbers(compact)
         if any(first > last for first, last in spans):
@@ -39,10 +40,21 @@ def _numbers(text: str) -> list[tuple[int, int]]:
     if ":" not in text and text.count(".") == 3:
         return _octet_spans(text)
     start, _, end = text.partition("-")
+    if "*" in text and end:
+        return [(_starred(start)[0], _starred(end)[1])]
+    if "*" in text:
+        return [_starred(text)]
     first, last = _address(start), _address(end or start)
     if first.version != last.version:
         raise ValueError("it mixes IPv4 and IPv6")
     return [(_number(first), _number(last))]
+
+
+def _starred(text: str) -> tuple[int, int]:
+    """An IPv4 address whose last octets may be stars, or one star for them all."""
+    if not re.fullmatch(r"\d+(?:\.\d+){3}|\d+(?:\.\d+)*(?:\.\*)+", text, re.ASCII) or text.count(".") > 3:
+        raise ValueError(f"{text!r} is not an IPv4 address with stars at its end")
+    return _octet_spans(text + ".*" * (3 - text.count(".")))[0]
 
 
 def _octet_spans(text: str) -> list[tuple[int, int]]:

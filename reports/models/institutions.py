@@ -1,8 +1,10 @@
 import datetime as dt
 from typing import Self
 
+from django.core.exceptions import ValidationError
 from django.db import models
 
+from reports.core.countries import iso_code
 from reports.models.fields import ListField
 from reports.models.platforms import Provider
 
@@ -27,6 +29,11 @@ class Institution(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        if self.country and not iso_code(self.country):
+            raise ValidationError({"country": f"{self.country} is no country code of ISO 3166-1, such as GB."})
+        self.country = iso_code(self.country)
 
     def members(self, on: dt.date | None = None) -> "models.QuerySet[Institution]":
         """Its members on a day, by default today, with the members of those."""

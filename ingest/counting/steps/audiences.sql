@@ -51,10 +51,13 @@ UNION ALL (
     FROM attributions UNION SELECT visitor, day, consortium FROM attributions JOIN belonging USING (day, institution)
 );
 
--- For The World's breakdowns. The country is the event's, else the institution's.
+-- For The World's breakdowns. The country is the event's if ISO 3166-1 has it, else the institution's.
 CREATE TABLE places AS
-SELECT visitor, day, known.visitor IS NOT NULL AS attributed, coalesce(visitors.country, known.country, '') AS country
-FROM visits JOIN visitors USING (visitor)
+WITH countries AS (SELECT unnest([{{country_spellings}}]) AS country, unnest([{{country_codes}}]) AS code)
+SELECT visitor, day, known.visitor IS NOT NULL AS attributed, coalesce(countries.code, known.country, '') AS country
+FROM visits JOIN visitors USING (visitor) LEFT JOIN countries USING (country)
 LEFT JOIN (
-    SELECT visitor, day, min(country) AS country FROM attributions JOIN institutions ON id = institution GROUP BY ALL
+    SELECT visitor, day, min(coalesce(code, '')) AS country
+    FROM attributions JOIN institutions ON id = institution LEFT JOIN countries ON countries.country = upper(institutions.country)
+    GROUP BY ALL
 ) AS known USING (visitor, day);

@@ -2,12 +2,11 @@ CREATE TABLE ai_lines AS SELECT id, item_name FROM logged_lines JOIN targets USI
 
 -- Lines that share a response_id within a source and a day are one response. Without one, an event_id does the same.
 CREATE TABLE logged_responses AS
-SELECT id, origin,
-    min(id) OVER (
-        PARTITION BY coalesce(twins.source, events.source), day,
-            coalesce('response ' || response_id, 'event ' || event_id, 'line ' || id)
-    ) AS response
-FROM events SEMI JOIN ai_lines USING (id) LEFT JOIN twins USING (id) ANTI JOIN repeats USING (id);
+SELECT id, origin, min(id) OVER (PARTITION BY coalesce(first_source, source), day, shared_id) AS response
+FROM (
+    SELECT id, origin, day, source, coalesce('response ' || response_id, 'event ' || event_id, 'line ' || id) AS shared_id
+    FROM events SEMI JOIN ai_lines USING (id) ANTI JOIN repeats USING (id)
+) LEFT JOIN shared_ids USING (day, shared_id, source);
 
 CREATE TABLE unprompted AS
 SELECT id FROM logged_responses QUALIFY bool_or(origin <> 'prompt') OVER (PARTITION BY response);

@@ -6,8 +6,8 @@ from ingest.readers import sql
 from ingest.readers.formats import json_lines
 from ingest.readers.layout import Check, Format, Layout, Sample
 
-# assocType. A journal's or an issue's page has another, and no submission.
-_FULL_TEXT = "515"
+# The assocType of a galley's file, and of the full text as JATS. A journal's or an issue's page has no submission.
+_FULL_TEXT = "'515', '262'"
 
 _KEYS = (
     "time", "ip", "userAgent", "canonicalUrl", "assocType", "submissionId", "chapterId", "country", "institutionIds",
@@ -35,7 +35,7 @@ class Ojs(Format):
             # Without its chapter, a download from OMP would be one of the whole book.
             "item": "submissionId || coalesce('/chapter/' || chapterId, '')",
             # As in OJS's own reports, the article's page and its supplementary files are investigations.
-            "action": f"""CASE WHEN submissionId IS NULL THEN NULL WHEN assocType = '{_FULL_TEXT}' THEN 'request'
+            "action": f"""CASE WHEN submissionId IS NULL THEN NULL WHEN assocType IN ({_FULL_TEXT}) THEN 'request'
                 ELSE 'investigation' END""",
             "country": sql.country("country"),
             "customer_id": f"CASE WHEN institutionIds <> '[]' THEN {sql.listed('institutionIds')} END",

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
-from ingest.setup.importers import values
+from ingest.setup.importers import range_columns, values
 from ingest.setup.records import BadValue, Record, SetupFile, Values
 from reports.core import identifiers
 from reports.core.errors import UserError
@@ -14,7 +17,9 @@ from reports.counter import vocabulary
 DATES = ("publication_date", "date")
 _LISTS = ("databases", "aliases", "authors", "ip_ranges", "identifiers", "member_of", "contacts")
 _SYNONYMS = {"eISSN": "online_issn", "pISSN": "print_issn", "database": "databases", "ip_range": "ip_ranges"}
+_SYNONYMS |= range_columns.HEADINGS
 _FORMULA_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
+_RANGE_TABLE = ("customer_id", range_columns.FIRST, range_columns.LAST)
 _NULLABLE = ("yop", "embargo_months", *DATES)
 
 
@@ -86,6 +91,8 @@ LAYOUTS = {
             "customer_id": values.customer_id,
             "name": values.limited(300),
             "ip_ranges": values.ranges,
+            range_columns.FIRST: str,
+            range_columns.LAST: str,
             "identifiers": values.names,
             "ror": identifiers.ror,
             "isni": identifiers.isni,
@@ -102,9 +109,20 @@ LAYOUTS = {
 def open_kind(file: SetupFile, date_order: str = "") -> Table:
     layout = LAYOUTS[file.kind]
     synonyms = {heading: name for heading, name in _SYNONYMS.items() if name in layout.parsers}
-    return open_table(
-        file.path, layout.parsers, required=layout.required, synonyms=synonyms, sheet=file.kind, date_order=date_order
-    )
+    opened = partial(open_table, file.path, layout.parsers, sheet=file.kind, date_order=date_order)
+    if file.kind == "institutions":
+        with suppress(UserError):
+            synonyms |= range_columns.further_headings(opened(required=["customer_id"], synonyms=synonyms))
+            return opened(required=_RANGE_TABLE, synonyms=synonyms)
+    return opened(required=layout.required, synonyms=synonyms)
+
+
+def is_range_table(path: Path) -> bool:
+    """Whether it gives institutions' ranges in two columns. Such a table is known whatever its name."""
+    try:
+        return set(_RANGE_TABLE) <= set(open_kind(SetupFile(path, path.name, "institutions")).columns)
+    except UserError:
+        return False
 
 
 def read_table(file: SetupFile, date_order: str = "") -> Iterator[Record]:
@@ -131,7 +149,7 @@ def _fill(record: Record, cells: dict[str, str], layout: Layout, table: Table) -
         if text in _FORMULA_ERRORS:
             raise BadValue(column, f"it holds {text}, the error of a spreadsheet's formula")
         if not text:
-            if column in layout.required:
+            if column in layout.required and not (column == "name" and range_columns.FIRST in cells):
                 raise BadValue(column, "it is empty, but is required")
             found[column] = [] if column in _LISTS else None if column in _NULLABLE else ""
         else:
@@ -139,6 +157,7 @@ def _fill(record: Record, cells: dict[str, str], layout: Layout, table: Table) -
     for column in DATES:
         if found.get(column):
             _read_date(found, column, table)
+    range_columns.join_range(record)
 
 
 def _read_date(found: Values, column: str, table: Table) -> None:

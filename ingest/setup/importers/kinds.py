@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
-from ingest.setup.importers.columns import LAYOUTS, open_kind, read_table
+from ingest.setup.importers.columns import LAYOUTS, is_range_table, open_kind, read_table
 from ingest.setup.importers.crossref import is_crossref, read_crossref
 from ingest.setup.importers.kbart import open_kbart, read_kbart
 from ingest.setup.records import Record, SetupFile
@@ -78,7 +78,10 @@ def _kind(path: Path, name: str) -> str:
         return "crossref"
     # Names of KBART files often have the word "titles" in them.
     named = _table_named(name)
-    return "kbart" if named in ("", "titles") and _opens(lambda: open_kbart(path)) else named
+    if named in ("", "titles") and _opens(lambda: open_kbart(path)):
+        return "kbart"
+    # A workbook may have other tables beside this one, and goes by the names of its sheets.
+    return "institutions" if not named and not excel.is_workbook(path) and is_range_table(path) else named
 
 
 def _table_named(name: str) -> str:

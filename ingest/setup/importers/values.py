@@ -10,6 +10,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
+from reports.core.countries import iso_code
 from reports.core.errors import Doubt, UserError, shown
 from reports.core.identifiers import NOTHING
 from reports.core.ip_ranges import parse_range
@@ -112,7 +113,8 @@ def year(value: str) -> int:
 
 
 def ranges(value: str) -> list[str]:
-    found = names(value, r"[|;,\r\n]")
+    # Two columns that are pasted from a spreadsheet have a tab between the first and the last IP address.
+    found = names(re.sub(r"(?m)^([\w.:*]{1,45}) ?\t([\w.:*]{1,45})(?=\s*$)", r"\1-\2", value), r"[|;,\r\n]")
     pieces = 0
     for each in found:
         pieces += len(parse_range(limited(100)(each)))
@@ -141,6 +143,6 @@ def country(value: str) -> str:
     import pycountry  # Slow to import.
 
     try:
-        return str(pycountry.countries.lookup("GB" if value.upper() == "UK" else value).alpha_2)
+        return str(pycountry.countries.lookup(iso_code(value) or value).alpha_2)
     except LookupError:
         raise Doubt(f"{shown(value)} is no country of ISO 3166-1, and is left out") from None

@@ -72,6 +72,8 @@ class InstitutionPlan:
         self._date_moved_ranges()
 
     def _restate(self, key: str, draft: Draft, stated: Values) -> None:
+        if not draft.new["name"]:
+            raise BadValue("name", "there is no institution with this customer id yet, and a new one needs a name")
         when = When() if draft.old is None else self.when
         if "ip_ranges" in stated:
             texts = {span: text for text in stated["ip_ranges"] for span in parse_range(text)}

@@ -98,3 +98,31 @@ def test_an_outside_service_has_its_own_ids_and_only_responses(site):
     Source.objects.create(platform=site.platform, name="assistant", outside_ai=True)
     assert site.ingest(same, event(item="a1"), source="assistant")["dropped"] == {"not_ai": 1}
     assert site.usage() == ai(2, 2, 2)
+
+
+def test_sources_that_share_a_line_share_its_response_or_event(site):
+    def part(number, library, **fields):
+        return response(str(number), time=f"10:00:0{number}", customer_id=library, **fields)
+
+    def download(minute):
+        return event(time=f"10:0{minute}:00", item="a1", event_id="e", customer_id="event")
+
+    site.set_up(institutions="customer_id,name\npair,P\nchain,C\napart,A\nevent,E\nunprompted,U")
+    pair, chain, apart = ([part(n, key, response_id=key) for n in range(4)] for key in ("pair", "chain", "apart"))
+    unprompted = [part(n, "unprompted", response_id="u", origin=each) for n, each in enumerate(["saved", "prompt"])]
+    # The chain runs a, d, b, c, so no one step reaches the first source.
+    files = {
+        "b": [*pair[:2], *chain[1:3], apart[0], download(1), download(2), *unprompted],
+        "a": [pair[0], chain[0], apart[1], download(1), unprompted[0]],
+        "d": chain[:2],
+        "c": chain[2:],
+    }
+    for source, lines in files.items():
+        site.ingest(*lines, source=source)
+    assert {key: site.usage(key) for key in ("pair", "chain", "apart", "event", "unprompted")} == {
+        "pair": ai(1, 2, 1),
+        "chain": ai(1, 4, 1),
+        "apart": ai(2, 2, 1),
+        "event": requests(1),
+        "unprompted": {},
+    }

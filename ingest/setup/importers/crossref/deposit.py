@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ingest.setup.importers import values
 from ingest.setup.importers.crossref.licences import FREE_TO_READ, Licence
+from ingest.setup.importers.crossref.markup import plain_text
 from ingest.setup.importers.crossref.works import Work, author, date_parts
 from ingest.setup.importers.crossref.xml_stream import Element, elements
 from ingest.setup.records import SetupFile
@@ -82,28 +83,28 @@ def _components(element: Element, parent_doi: str) -> Iterator[Work]:
     for component in element.iterfind("{*}component_list/{*}component"):
         work = _work(component, "component")
         work.parent_doi = parent_doi
-        work.name = work.name or _text(component, "description")
+        work.name = work.name or _name(component, "description")
         work.media_type = next((each.get("mime_type", "") for each in component.iterfind("{*}format")), "")
         yield work
         yield from _components(component, parent_doi)
 
 
 def _work(element: Element, kind: str) -> Work:
-    name = _text(element, "titles", "title") or _text(element, "full_title") or _text(element, "proceedings_title")
+    name = _name(element, "titles", "title") or _name(element, "full_title") or _name(element, "proceedings_title")
     # A component's subtitle is its whole caption.
-    if kind != "component" and (subtitle := _text(element, "titles", "subtitle")):
+    if kind != "component" and (subtitle := _name(element, "titles", "subtitle")):
         name = f"{name}: {subtitle}"
     work = Work(f"line {element.sourceline}", kind, _text(element, "doi_data", "doi"), name)
     work.url = _text(element, "doi_data", "resource")
     work.authors, work.dates, work.licences = _authors(element), _dates(element), _licences(element)
     if _tag(element) in _TITLES:
-        work.publisher = _text(element, "publisher", "publisher_name")
+        work.publisher = _name(element, "publisher", "publisher_name")
         for issn in (*element.iterfind("{*}issn"), *element.iterfind("{*}series_metadata/{*}issn")):
             work.issns["online_issn" if issn.get("media_type") == "electronic" else "print_issn"] = _text(issn)
         isbns = sorted(element.iterfind("{*}isbn"), key=lambda isbn: isbn.get("media_type") != "electronic")
         work.isbns = list(map(_text, isbns))
         if kind == "proceedings" and work.issns and not isbns:  # Known by its ISSN, the title is the series.
-            work.name = _text(element, "series_metadata", "titles", "title") or work.name
+            work.name = _name(element, "series_metadata", "titles", "title") or work.name
     return work
 
 
@@ -114,9 +115,9 @@ def _authors(element: Element) -> list[str]:
         if roles and "author" not in roles:
             continue
         if _tag(person) == "person_name":
-            found.append(author(_text(person, "given_name"), _text(person, "surname"), _text(person, "ORCID")))
+            found.append(author(_name(person, "given_name"), _name(person, "surname"), _text(person, "ORCID")))
         elif _tag(person) == "organization":
-            found.append(author("", _text(person)))
+            found.append(author("", _name(person)))
     return found
 
 
@@ -163,3 +164,7 @@ def _text(element: Element, *path: str) -> str:
         if element is None:
             return ""
     return values.text(" ".join("".join(element.itertext()).split()))
+
+
+def _name(element: Element, *path: str) -> str:
+    return plain_text(_text(element, *path))

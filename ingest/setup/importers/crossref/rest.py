@@ -1,7 +1,6 @@
 """Crossref's REST JSON: a response, a work or a list of them, or one of these on each line."""
 
 import datetime as dt
-import html
 import json
 import re
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from typing import Any
 
 from ingest.setup.importers import values
 from ingest.setup.importers.crossref.licences import FREE_TO_READ, Licence
+from ingest.setup.importers.crossref.markup import plain_text
 from ingest.setup.importers.crossref.works import Work, author, date_parts, day_of
 from ingest.setup.records import SetupFile
 from reports.core.errors import UserError
@@ -24,7 +24,6 @@ _CONTAINERS = {
     "reference-entry": "reference-book",
     **dict.fromkeys(("book-chapter", "book-section", "book-part", "book-track"), "book"),
 }
-_MARKUP = re.compile(r"</?(?:i|b|u|em|strong|sub|sup|scp|tt|ovl|font|span|p|(?:mml|jats):[\w-]+)(?:\s[^<>]*)?/?>", re.I)
 _SPACE = re.compile(r"[\s\ufeff]*")
 
 
@@ -162,4 +161,4 @@ def _text(value: Any) -> str:
 
 
 def _name(value: Any) -> str:
-    return values.text(" ".join(html.unescape(_MARKUP.sub("", _text(value))).split()))
+    return plain_text(_text(value))
