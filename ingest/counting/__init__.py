@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ingest import duck
-from ingest.counting import catalog, creation, inputs, setup
+from ingest.counting import catalog, creation, inputs, setup, whole_books
 from ingest.counting.agent_terms import AgentLists
 from ingest.counting.day_groups import batches
 from ingest.counting.workspace import Counting
@@ -52,6 +52,7 @@ def count_days(
         counting.run("double_clicks", "segments")
         catalog.add_made_up(counting)
         with counting.running("customer_names", "audiences", "accounts"):
-            counting.run("contents")
+            counting.run("contents", "whole_books")
+        whole_books.check_limits(counting)
         counting.run("uses", "facts", "counts")
         yield counting

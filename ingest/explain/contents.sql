@@ -12,3 +12,9 @@ SELECT named.id, item, parent.id AS title, coalesce(parent.data_type, entry.data
     string_split(coalesce(entry.databases, parent.databases), '|') AS database_keys
 FROM named LEFT JOIN catalog_items AS entry ON entry.id = item
 LEFT JOIN catalog_titles AS parent ON parent.id = if(item < 0, -item, entry.title);
+
+-- A whole book is about each of its segments too. They are kept apart, since there may be thousands for each line.
+CREATE VIEW segment_contents AS
+SELECT segments.id AS item, segments.title, first_day, parent.data_type, NULL::INTEGER[] AS databases,
+    string_split(coalesce(entry.databases, parent.databases), '|') AS database_keys
+FROM segments JOIN catalog_items AS entry USING (id) JOIN catalog_titles AS parent ON parent.id = segments.title;

@@ -13,9 +13,13 @@ GROUP BY id;
 -- Besides those, the lines of the same institution, action and content.
 CREATE OR REPLACE TABLE outcomes AS
 WITH concerned AS (
-    SELECT id FROM lines JOIN (SELECT target, databases FROM subjects) USING (target) LEFT JOIN line_contents USING (id)
+    SELECT id FROM lines JOIN (SELECT target, databases, whole_title FROM subjects) USING (target)
+    LEFT JOIN line_contents USING (id)
+    LEFT JOIN (
+        SELECT title AS whole_title, min(first_day) AS same_from FROM segment_contents WHERE {{same_content}} GROUP BY ALL
+    ) USING (whole_title)
     SEMI JOIN (FROM everyone.audiences WHERE audience IN ({{audiences}})) USING (visitor, day)
-    WHERE kind IN ({{actions}}) AND ({{same_content}})
+    WHERE kind IN ({{actions}}) AND ({{same_content}} OR kind <> 'investigation' AND day >= same_from)
     UNION SELECT id FROM contributing
 )
 SELECT id, coalesce(adds, 0) AS adds, CASE

@@ -31,12 +31,9 @@ FROM whole JOIN made_up USING (title) WHERE NOT serial AND kind = 'investigation
 UNION ALL  -- In Release 5 a whole book is one item.
 SELECT target, '5'::release_name, id, NULL, false, NULL, NULL FROM whole JOIN made_up USING (title)
 WHERE NOT serial AND kind <> 'investigation' AND role = 'whole'
-UNION ALL  -- In Release 5.1 it is each of its segments, or one while it has none.
-SELECT target, '5.1'::release_name, id, NULL, kind <> 'request', first_day, if(first_day IS NULL, segmented_from, NULL)
-FROM whole JOIN (
-    SELECT title, id, first_day FROM segments UNION ALL SELECT title, id, NULL FROM made_up WHERE role = 'whole'
-) USING (title)
-WHERE NOT serial AND kind <> 'investigation';
+UNION ALL  -- In Release 5.1 too, while it has no segments. For those, see whole_books.sql.
+SELECT target, '5.1'::release_name, id, NULL, kind <> 'request', NULL, segmented_from FROM whole JOIN made_up USING (title)
+WHERE NOT serial AND kind <> 'investigation' AND role = 'whole';
 
 -- A chunk named twice in one response counts once. One that names a title is from the whole book.
 CREATE TABLE chunks AS
@@ -74,7 +71,7 @@ SELECT entry.id AS item, entry.title, ids AS databases,
     entry.access_type AS item_access, parent.access_type AS title_access,
     (publication_date + to_months(embargo_months))::DATE AS embargo_end
 FROM entries AS entry
-SEMI JOIN (SELECT item FROM target_items UNION SELECT item FROM chunks) ON item = entry.id
+SEMI JOIN (SELECT item FROM target_items UNION ALL SELECT item FROM chunks UNION ALL SELECT id FROM segments) ON item = entry.id
 LEFT JOIN catalog_titles AS parent ON parent.id = entry.title
 LEFT JOIN listings ON listing = coalesce(entry.databases, parent.databases);
 
@@ -104,7 +101,7 @@ WITH changes AS (
         max(CASE WHEN stated_access <> 'Open' THEN since END) OVER so_far AS last_closed
     FROM stated WINDOW so_far AS (PARTITION BY item ORDER BY since)
 )
-SELECT row_number() OVER ()::INTEGER AS content, item, title, databases[1] AS first_database, since, until, yop,
+SELECT row_number() OVER ()::INTEGER AS content, item, title, databases, databases[1] AS first_database, since, until, yop,
     data_type IN ({{book_types}}) AS book, access = 'Controlled' AS controlled,
     code([{{data_types}}], data_type) AS data_type, code([{{data_types}}], item_type) AS item_type,
     code([{{section_types}}], section_type) AS section_type, code([{{access_types}}], access) AS access_type,

@@ -8,7 +8,7 @@ SELECT day, audience, session, release, content, book, access_method, database, 
     count(CASE WHEN component IS NULL THEN 1 END)::INTEGER AS investigations,
     count(CASE WHEN component IS NULL AND request THEN 1 END)::INTEGER AS requests,
     min(id) AS line, min(CASE WHEN request THEN id END) AS request_line,
-    min(if(request, turn, turn + (1::HUGEINT << 120))) AS requests_first
+    min(if(request, turn, put_last(turn))) AS requests_first
 FROM audience_uses GROUP BY ALL;
 
 -- A title counts once a session for each YOP and Access_Type, with the item requested first, or else investigated
@@ -61,10 +61,14 @@ WITH item_facts AS (
     SELECT *, replace(pattern, '%s', if(access_method = 'Agent', 'ai', 'item')) AS metric
     FROM item_facts WHERE id IS NOT NULL AND pattern IS NOT NULL
     UNION ALL BY NAME FROM other_facts
+), by_segment AS (
+    SELECT every_fact.* REPLACE (coalesce(member, content) AS content)
+    FROM every_fact LEFT JOIN rest_members USING (day, content)
+    ANTI JOIN (SELECT session, content AS member FROM used_singly) USING (session, member)
 )
 SELECT id, day, audience, release, title, CASE WHEN item > 0 THEN item END AS item, component, database,
     [{{data_types}}][data_type + 1] AS title_type, [{{data_types}}][item_type + 1] AS item_type, yop,
     if(metric IN ('searches_platform', 'ai_responses_generated'), 'Platform', title_type) AS data_type,
     [{{access_types}}][access_type + 1] AS access_type, [{{r5_access_types}}][r5_access_type + 1] AS r5_access_type,
     [{{section_types}}][section_type + 1] AS section_type, access_method, attributed, country, metric
-FROM every_fact LEFT JOIN contents USING (content);
+FROM by_segment LEFT JOIN contents USING (content);

@@ -1,6 +1,10 @@
--- The order of events: by time, and within an instant by their other fields.
+-- The order of events: by time, and within an instant by their other fields. It is one number, which sorts several
+-- times faster than the three: the time above bit 64, then 32 bits each for the target and the visitor.
 CREATE MACRO turn(time, target, visitor) AS
     (epoch_us(time)::HUGEINT << 64) + (target::BIGINT << 32) + visitor;
+
+-- Puts an event after all others, and keeps its order among those so put. A time takes 52 bits, so a turn 116.
+CREATE MACRO put_last(turn) AS turn + (1::HUGEINT << 120);
 
 -- A response is one line: its first, among those that best say who asked.
 CREATE TABLE responses AS
@@ -13,24 +17,25 @@ QUALIFY row_number() OVER (
 -- One row for each item that a line investigates, requests or is denied. A used chunk is an investigation or request.
 CREATE TABLE touches AS
 WITH touched AS (
-    SELECT id, day, time, target, visitor, session, kind, access_method, release, item, component, only_if_controlled
+    SELECT id, day, time, target, visitor, session, kind, access_method, release, item, component, only_if_controlled,
+        false AS for_the_rest
     FROM lines JOIN target_items USING (target)
     WHERE reason = 'counted' AND kind NOT IN ('search', 'ai_response') AND in_period(day, first_day, end_day)
     UNION ALL
     SELECT id, day, time, target, visitor, session, if(full_text, 'request', 'investigation')::line_action,
-        access_method, '5.1'::release_name, item, component, false
+        access_method, '5.1'::release_name, item, component, false, false
     FROM responses JOIN chunks USING (response)
-), named AS MATERIALIZED (
-    -- The event's database, if the item is in it, else the first that the item lists.
-    SELECT target, item, list_filter(subjects.databases, lambda id: list_contains(used_items.databases, id))[1] AS named_database
-    FROM (SELECT target, item FROM target_items UNION SELECT target, item FROM responses JOIN chunks USING (response))
-    JOIN (SELECT target, databases FROM subjects WHERE databases IS NOT NULL) AS subjects USING (target)
-    JOIN used_items USING (item)
+    UNION ALL
+    SELECT id, day, time, target, visitor, session, kind, access_method, '5.1'::release_name, item, NULL,
+        kind <> 'request', for_the_rest
+    FROM whole_touches
 )
-SELECT id, day, visitor, session, kind, access_method, release, content, component, title, book,
-    turn(time, target, visitor) AS turn, access_type * 8 + r5_access_type AS access, attributed, country,
-    coalesce(named_database, first_database) AS database
-FROM touched LEFT JOIN named USING (target, item)
+SELECT id, day, visitor, session, kind, access_method, release, if(for_the_rest, -content, content) AS content, component,
+    title, book, turn(time, target, visitor) AS turn, attributed, country,
+    access_type * len([{{r5_access_types}}])::TINYINT + r5_access_type AS access,  -- One number for each pair.
+    -- The event's database, if the item is in it, else the first that the item lists.
+    if(named IS NULL, first_database, coalesce(list_filter(named, lambda id: list_contains(databases, id))[1], first_database)) AS database
+FROM touched LEFT JOIN (SELECT target, databases AS named FROM subjects WHERE databases IS NOT NULL) USING (target)
 JOIN contents ON contents.item = touched.item AND day >= since AND day < until
 JOIN places USING (visitor, day)
 WHERE controlled OR NOT only_if_controlled;

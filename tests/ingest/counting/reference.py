@@ -16,6 +16,7 @@ ITEMS = {
     "c2": ("b", 2020, "Free_To_Read"),
     "c3": ("b", 2020, "Controlled"),
     "c4": ("b", 2022, "Open"),
+    "c5": ("b", 2020, "Controlled"),
 }
 MADE_UP = {"b": ("b", 2020, "Controlled"), "b/toc": ("b", 2020, "Controlled"), "plain": ("plain", 2021, "Controlled")}
 RANGES = {"u1": "192.0.2.", "u2": "192.0.2.2", "u3": "198.51.100."}
