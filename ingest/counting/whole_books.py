@@ -21,9 +21,8 @@ def check_limits(counting: Counting) -> None:
         (_STEPS, MOST_STEPS, "uses of segments that must be counted one by one"),
         (_ROWS, MOST_ROWS, "figures, one for each segment and institution"),
     ):
-        for day, size, title in counting.rows(
-            f"SELECT day, sum(size), arg_max(title, size) FROM ({sizes}) GROUP BY day HAVING sum(size) > {most} ORDER BY day"
-        ):
+        by_day = f"SELECT day, sum(size) AS total, arg_max(title, size) FROM ({sizes}) GROUP BY day"
+        for day, size, title in counting.rows(f"{by_day} HAVING total > {most} ORDER BY day"):
             key = counting.platform.titles.get(pk=title).key
             raise UserError(
                 f"On {day}, uses of whole books, above all of {shown(key)}, make {size:,} {what}. The limit for a day "
