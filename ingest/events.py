@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 DOUBLE_CLICK_SECONDS = 30
 FORMAT_VERSION = 1
@@ -75,8 +76,15 @@ class ParsedPart:
     lines: int
 
 
+class Doubt(NamedTuple):
+    """A warning that is not stored yet. Its text names what is implausible, the likely cause, and the remedy."""
+
+    kind: str
+    text: str
+
+
 @dataclass(frozen=True)
 class ParsedLog:
     parts: list[ParsedPart]
-    warnings: list[str]
+    warnings: list[Doubt]
     left_out: list[str]  # The warnings that name an archive's members

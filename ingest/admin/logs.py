@@ -2,7 +2,7 @@ from django import forms
 from django.contrib import admin
 
 from ingest.intake.watched_folders import check_folder
-from ingest.models import Day, Finding, Log, Override, Part, PartDay, Source, Tally
+from ingest.models import Day, Finding, Log, LogWarning, Override, Part, PartDay, Source, Symptom, Tally
 from ingest.models.setup import SetupUpload
 from ingest.models.uploads import SourceToken, Upload
 from reports.admin.base import Loaded, ReadOnly
@@ -45,6 +45,21 @@ class LogAdmin(ReadOnly):
     search_fields = ("name", "sha256__exact")
     readonly_fields = ("uploaded_at",)
     note = "Logs are retried and withdrawn on the platform's own pages."
+
+
+@admin.register(LogWarning, site=site)
+class LogWarningAdmin(ReadOnly):
+    section = "Logs"
+    list_display = ("log", "kind", "accepted_at", "accepted_by")
+    list_select_related = ("log", "accepted_by")
+    list_filter = ("log__platform", "kind")
+    note = "A warning is accepted on its log's page."
+
+
+@admin.register(Symptom, site=site)
+class SymptomAdmin(Counted):
+    list_display = ("log", "day", "kind", "lines")
+    list_select_related = ("log",)
 
 
 @admin.register(Upload, site=site)

@@ -4,7 +4,7 @@ import datetime as dt
 import json
 from collections.abc import Iterable
 
-from ingest.counting import Counting, count_days
+from ingest.counting import Counting, count_days, symptoms
 from ingest.duck import literal
 from ingest.models import Day, Tally
 from reports.core import jobs, storage
@@ -19,6 +19,7 @@ def count_stale_days(run: jobs.Run, platform: Platform, days: Iterable[dt.date])
     with count_days(platform, revisions) as counting:
         counts_file, findings_file = _keep(counting, "counts"), _keep(counting, "findings")
         totals, tallies = counting.rows("FROM day_totals"), counting.rows("FROM tallies")
+        found = symptoms.find(counting)
     with run.final_write():
         # Another worker may have counted a later revision meanwhile.
         won = {
@@ -33,6 +34,7 @@ def count_stale_days(run: jobs.Run, platform: Platform, days: Iterable[dt.date])
                 holds_usage=holds_usage,
             )
         }
+        symptoms.store(platform, won, found)
         Tally.objects.filter(log__platform=platform, day__in=won).delete()
         Tally.objects.bulk_create(
             Tally(log_id=log, day=day, reason=reason, lines=lines, samples=json.loads(samples))

@@ -6,6 +6,7 @@ from pathlib import Path
 from django.db import transaction
 
 from ingest.counting import staleness
+from ingest.intake import overlap
 from ingest.models import Log, Source
 from ingest.months.recounting import read_again
 from ingest.readers import limits
@@ -78,6 +79,9 @@ def withdraw(log: Log) -> None:
             ).exists()
         ):
             raise UserError(f"{log.name} has lines in a closed month, whose figures cannot change.")
+        overlap.reconsider_around(log)
+        log.warnings.all().delete()
+        log.symptoms.all().delete()
         log.parts.all().delete()
         log.tallies.all().delete()
         Log.objects.filter(pk=log.pk).update(state=Log.State.WITHDRAWN)

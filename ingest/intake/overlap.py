@@ -12,9 +12,11 @@ from django.db import transaction
 from django.db.models import Max, Min, QuerySet
 
 from ingest import duck
-from ingest.models import Log, PartDay, Source
+from ingest.events import Doubt
+from ingest.models import Log, LogWarning, PartDay, Source
+from ingest.months import log_warnings
 from ingest.readers import parts
-from reports.core import storage
+from reports.core import jobs, storage
 
 _SLACK_SECONDS = 2
 _CONTROL_SECONDS = 67  # No round number, at which monitors would repeat themselves.
@@ -37,7 +39,7 @@ def shared_days(log: Log) -> QuerySet[PartDay]:
 
 
 def warn(log: Log) -> None:
-    """Add a warning to the log for each other source that has much of its traffic."""
+    """Give the log a warning for each other source that has much of its traffic."""
     others: dict[Source, list[PartDay]] = defaultdict(list)
     for each in shared_days(log).select_related("part__log__source"):
         others[each.part.log.source].append(each)
@@ -49,15 +51,22 @@ def warn(log: Log) -> None:
             if share := _shared_traffic(
                 db, folder, *([each for each in of if each.day == day] for of in (own, theirs))
             ):
-                warnings.append(
+                text = (
                     f"The sources {log.source} and {source} overlap: they hold the same traffic ({share:.0%} of the "
                     f"lines compared on {day}), which may count twice. If one is a CDN or proxy in front of the other, "
                     "keep only its logs, and withdraw the other's."
                 )
+                warnings.append(Doubt("overlap", text))
     with transaction.atomic():
-        stored = Log.objects.select_for_update().get(pk=log.pk)
-        stored.warnings += [warning for warning in warnings if warning not in stored.warnings]
-        stored.save(update_fields=["warnings"])
+        if Log.objects.select_for_update().get(pk=log.pk).state != Log.State.WITHDRAWN:
+            log_warnings.replace(LogWarning.Stage.OVERLAP, {log: warnings})
+
+
+def reconsider_around(log: Log) -> None:
+    """Before a log's lines go or change: another's warning of overlap may rest on them."""
+    warned = LogWarning.objects.filter(stage=LogWarning.Stage.OVERLAP, log__in=shared_days(log).values("part__log"))
+    for other in set(warned.values_list("log", flat=True)):
+        jobs.enqueue("compare_sources", log.platform, log=other)
 
 
 def _busiest_day(own: list[PartDay], theirs: list[PartDay]) -> dt.date:

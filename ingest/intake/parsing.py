@@ -11,7 +11,8 @@ from django.db.models import Q
 from ingest import duck, events
 from ingest.counting import staleness
 from ingest.intake import overlap
-from ingest.models import Log, Part, PartDay, Tally
+from ingest.models import Log, LogWarning, Part, PartDay, Tally
+from ingest.months import log_warnings
 from ingest.readers import parts, read_log
 from reports.core import diagnosis, jobs, storage
 from reports.core.jobs.running import ClaimLost
@@ -76,7 +77,11 @@ def _record(
         if day.replace(day=1) in closed:
             too_late[day] += lines
 
+    overlap.reconsider_around(log)
     log.parts.all().delete()
+    log.symptoms.all().delete()
+    log.warnings.unaccepted().delete()
+    log_warnings.replace(LogWarning.Stage.READING, {log: parsed.warnings})
     log.tallies.filter(Q(day=None) | ~Q(day__in=too_late)).delete()
     new_parts = Part.objects.bulk_create(
         Part(
@@ -107,10 +112,10 @@ def _record(
         if day not in tallied
     )
 
-    log.state, log.timezone, log.warnings = Log.State.READ, log.platform.timezone, parsed.warnings
+    log.state, log.timezone = Log.State.READ, log.platform.timezone
     log.lines = sum(part.lines for part in parsed.parts)
     log.first_day, log.last_day = (pick((row[1] for row in days), default=None) for pick in (min, max))
-    log.save()
+    log.save(update_fields=["state", "timezone", "lines", "first_day", "last_day"])
     staleness.mark_days(log.platform, touched | parts.days_touched(log), reason)
     if overlap.shared_days(log).exists():
         jobs.enqueue("compare_sources", log.platform, log=log.pk)

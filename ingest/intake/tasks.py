@@ -1,10 +1,13 @@
 from functools import partial
 
+from django.utils import timezone
+
 from ingest.intake import overlap, uploads, watched_folders
 from ingest.intake.parsing import read_stored_log
 from ingest.models import Log, Source
 from ingest.models.uploads import Upload
 from reports.core import jobs
+from reports.models import Job
 
 
 @jobs.periodic(seconds=60)
@@ -22,7 +25,12 @@ def take_watched_files(run: jobs.Run, source: int) -> dict[str, int]:
 
 @jobs.handler("compare_sources", "Look for traffic that two sources hold", jobs.COUNT)
 def compare_sources(run: jobs.Run, log: int) -> None:
-    overlap.warn(Log.objects.get(pk=log))
+    compared = Log.objects.get(pk=log)
+    overlap.warn(compared)
+    with run.final_write():
+        # Ended here, since months wait for as long as this job is unfinished.
+        run.claimed().update(state=Job.State.DONE, progress=1, finished_at=timezone.now())
+        jobs.enqueue("settle", compared.platform)
 
 
 @jobs.handler("read_log", "Read a log", jobs.COUNT)

@@ -1,4 +1,4 @@
-from ingest.intake.views import chunks, log_list, log_page, sources
+from ingest.intake.views import chunks, log_list, log_page, sources, warnings
 from reports.usage.access import platform_path
 
 urlpatterns = [
@@ -6,12 +6,14 @@ urlpatterns = [
     platform_path("logs/<id:pk>/", log_page.log_page, "log"),
     platform_path("logs/<id:pk>/retry/", log_page.retry, "log-retry"),
     platform_path("logs/<id:pk>/withdraw/", log_page.withdraw, "log-withdraw"),
+    platform_path("logs/warnings/<id:pk>/accept/", warnings.accept, "warning-accept"),
     platform_path("logs/uploads/", chunks.begin, "upload-begin"),
     platform_path("logs/uploads/<uuid:pk>/<id:offset>/", chunks.chunk, "upload-chunk"),
     platform_path("logs/uploads/<uuid:pk>/cancel/", chunks.cancel, "upload-cancel"),
     platform_path("sources/", sources.source_list, "sources"),
     platform_path("sources/<id:pk>/", sources.source_page, "source"),
     platform_path("sources/<id:pk>/delete/", sources.delete, "source-delete"),
+    platform_path("sources/<id:pk>/warnings/", warnings.heed_again, "source-warnings"),
     platform_path("sources/<id:pk>/tokens/", sources.make_token, "source-token"),
     platform_path("sources/tokens/<id:pk>/revoke/", sources.revoke_token, "source-token-revoke"),
 ]

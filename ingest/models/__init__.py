@@ -1,6 +1,7 @@
 from ingest.models import setup, spikes, uploads
 from ingest.models.agents import AgentPattern
 from ingest.models.days import Day, Finding, Override, Tally
+from ingest.models.log_warnings import LogWarning, Symptom
 from ingest.models.logs import Log, Part, PartDay
 from ingest.models.sources import Source
 
@@ -9,10 +10,12 @@ __all__ = [
     "Day",
     "Finding",
     "Log",
+    "LogWarning",
     "Override",
     "Part",
     "PartDay",
     "Source",
+    "Symptom",
     "Tally",
     "setup",
     "spikes",

@@ -27,6 +27,7 @@ class Day(models.Model):
     lines = models.BigIntegerField(default=0, help_text="Without repeats.")
     requests = models.BigIntegerField(default=0, help_text="Lines that counted as a request.")
     holds_usage = models.BooleanField(default=False, help_text="Some of its lines name what the catalog lacks.")
+    needs_diagnosis = models.BooleanField(default=False, help_text="Its logs' warnings are older than its count.")
 
     objects = DayQuerySet.as_manager()
 

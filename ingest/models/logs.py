@@ -1,3 +1,5 @@
+import re
+
 from django.conf import settings
 from django.db import models
 
@@ -30,7 +32,6 @@ class Log(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.WAITING, db_index=True)
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
     error = models.TextField(blank=True)
-    warnings = models.JSONField(default=list, blank=True)
     lines = models.BigIntegerField(default=0)
     first_day = models.DateField(null=True, blank=True)
     last_day = models.DateField(null=True, blank=True)
@@ -41,6 +42,9 @@ class Log(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def named_in(self, message: str) -> str:
+        return message if re.search(rf"(?<!\S){re.escape(self.name)}(?![\w-])", message) else f"{self.name}: {message}"
 
     def outcome(self) -> dict[str, int]:
         """Its lines by reason, `counted` among them. Once it is counted, they add up to `lines`."""

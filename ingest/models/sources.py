@@ -18,6 +18,8 @@ class Source(models.Model):
         "outside AI service", default=False, help_text="Only its AI responses count, and its ids are its own."
     )
     log_format = models.TextField(blank=True, help_text="Blank: detect it for each file.")
+    log_fields = models.JSONField(default=dict, blank=True, help_text="They come before the platform's.")
+    accepted_warnings = models.JSONField(default=list, blank=True, help_text="Kinds that hold none of its logs back.")
     # Only staff may set it, since it lets the provider read what is in the server's files.
     watched_folder = models.TextField(
         blank=True,

@@ -5,7 +5,7 @@ import datetime as dt
 from django.db import transaction
 from django.utils import timezone
 
-from ingest.months import readiness
+from ingest.months import log_warnings, readiness
 from reports.core.errors import UserError
 from reports.core.periods import months_between
 from reports.core.signals import month_published
@@ -22,6 +22,7 @@ def publish(platform: Platform, first: dt.date, last: dt.date, partial: str = ""
                 raise UserError(f"{month} cannot be published. {' '.join(refusals)}")
             _open_to_reports(month, partial.strip())
             months.append(month)
+        log_warnings.accept(log_warnings.of_months(platform, first, last))
     return months
 
 

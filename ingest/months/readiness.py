@@ -9,6 +9,7 @@ from django.db.models import Sum
 from django.db.models.functions import TruncMonth
 
 from ingest.models import Log, PartDay, Source
+from ingest.months import log_warnings
 from reports.core.periods import add_months, days_of, last_day, runs_of_days
 from reports.models import Month, Platform
 
@@ -45,7 +46,7 @@ def holds(month: Month) -> list[str]:
     due = ended + dt.timedelta(days=month.platform.grace_days)
     if ended <= today < due:
         found.append(f"It waits for late logs until {due}.")
-    return found + missing_days(month) + _thin_days(month)
+    return found + log_warnings.holds(month) + missing_days(month) + _thin_days(month)
 
 
 def missing_days(month: Month) -> list[str]:

@@ -10,6 +10,7 @@ from ingest.counting.storing import count_stale_days
 from ingest.models import Log
 from ingest.months import publish_due
 from ingest.months.assembly import assemble
+from ingest.months.diagnosing import diagnose
 from ingest.months.readiness import unsettled_months
 from reports.core import jobs
 from reports.models import Job, Platform
@@ -23,6 +24,7 @@ def settle(run: jobs.Run, platform: Platform) -> None:
     for number, month in enumerate(months):
         run.progress(number / len(months), f"Adding up {month}")
         assemble(run, month)
+    diagnose(platform)
     _finish_logs(platform)
     publish_due(platform)
 

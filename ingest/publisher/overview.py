@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Sum
+from django.db.models import Count, Max, Q, Sum
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
@@ -15,7 +15,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from ingest.models import Finding, Log
+from ingest.models import Finding, Log, LogWarning
 from ingest.models.spikes import Spike
 from ingest.months import coverage
 from ingest.months.settling import counting_jobs
@@ -106,15 +106,18 @@ def _warnings(platform: Platform) -> Iterator[Concern]:
     for source in platform.sources.exclude(watched_folder="").exclude(watch_problem=""):
         heading, url = f"The folder of {source.name} has a problem", reverse("source", args=[platform.pk, source.pk])
         yield Concern("error", heading, [source.watch_problem], "See the source", url)
-    recent = platform.logs.filter(
-        uploaded_at__gt=timezone.now() - RECENT, state__in=(Log.State.READ, Log.State.COUNTED)
+    # Of each kind, the newest that is recent or holds a month back.
+    oldest_open = platform.months.filter(state=Month.State.OPEN).values_list("start", flat=True).first() or dt.date.max
+    current = LogWarning.objects.unaccepted().filter(
+        Q(log__uploaded_at__gt=timezone.now() - RECENT) | Q(log__last_day__gte=oldest_open), log__platform=platform
     )
-    warned = recent.exclude(warnings=[])
-    if log := warned.first():
-        others = warned.count() - 1
-        details = [*log.warnings[:2], *([f"Other recent logs with warnings: {others:,}."] if others else [])]
-        url = reverse("log", args=[platform.pk, log.pk])
-        yield Concern("warning", f"{log.name} has a warning", details, "See the log", url)
+    current = current.exclude(log__state=Log.State.WITHDRAWN)
+    kinds = current.order_by().values("kind").annotate(newest=Max("pk"), logs=Count("log", distinct=True))
+    others = {each["newest"]: each["logs"] - 1 for each in kinds}
+    for warning in LogWarning.objects.filter(pk__in=others).select_related("log"):
+        more = [f"Other logs with this warning: {others[warning.pk]:,}."] if others[warning.pk] else []
+        url = reverse("log", args=[platform.pk, warning.log_id])
+        yield Concern("warning", f"{warning.log.name} has a warning", [warning.text, *more], "See the log", url)
 
 
 def _held_usage(platform: Platform) -> Iterator[Concern]:

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from ingest import duck
-from ingest.events import ParsedLog
+from ingest.events import Doubt, ParsedLog
 from ingest.readers import documents, limits, text
 from ingest.readers.detection import NoLogError, named_format, sections
 from ingest.readers.formats import FORMATS
@@ -67,7 +67,7 @@ def read_log(
         if faults and not parts:
             raise faults[0]
         left_out = list(_left_out(faults))
-        return ParsedLog(parts, [*left_out, *review(db, parts, name)], left_out)
+        return ParsedLog(parts, [*(Doubt("left_out", each) for each in left_out), *review(db, parts, name)], left_out)
 
 
 def format_names() -> dict[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ingest.duck import Connection
-from ingest.events import ParsedPart
+from ingest.events import Doubt, ParsedPart
 from ingest.readers.parts import scan_files
 from reports.core.errors import UserError
 
@@ -11,10 +11,10 @@ _CDN_AGENTS = r"(?i)^(amazon cloudfront|cloudflare|akamai|fastly|varnish|bunnycd
 _OJS_FORMATS = ("ojs", "ojs_3.3")
 
 
-def review(db: Connection, parts: list[ParsedPart], name: str) -> list[str]:
+def review(db: Connection, parts: list[ParsedPart], name: str) -> list[Doubt]:
     """Returns warnings. Raises UserError if no line at all fits the format."""
     if not parts:
-        return [f"{name} has no lines."]
+        return [Doubt("empty", f"{name} has no lines.")]
     return [*_unreadable(db, parts, name), *_user_agents(db, parts), *_hashed_addresses(db, parts)]
 
 
@@ -22,7 +22,7 @@ def _events(db: Connection, parts: list[ParsedPart]) -> str:
     return scan_files(db, [part.path for part in parts])[0]
 
 
-def _unreadable(db: Connection, parts: list[ParsedPart], name: str) -> Iterator[str]:
+def _unreadable(db: Connection, parts: list[ParsedPart], name: str) -> Iterator[Doubt]:
     found = db.execute(
         f"""SELECT problem, detail, count(*), min(line) FROM {_events(db, parts)} WHERE problem IS NOT NULL
         GROUP BY ALL ORDER BY 3 DESC, 4"""
@@ -35,11 +35,14 @@ def _unreadable(db: Connection, parts: list[ParsedPart], name: str) -> Iterator[
     _, detail, _, line = faults[0]
     if unreadable == records and all(row[0] == "malformed" for row in faults):
         raise UserError(f"No line of {name} fits the format {parts[0].log_format}. Line {line:,}: {detail}")
-    if unreadable >= 10 and unreadable * 10 >= records:
-        yield f"{unreadable:,} of {records:,} lines cannot be read. The commonest cause, as in line {line:,}: {detail}"
+    if (unreadable >= 10 and unreadable * 10 >= records) or (unreadable * 2 > max(records, 8)) or unreadable == records:
+        yield Doubt(
+            "unreadable",
+            f"{unreadable:,} of {records:,} lines cannot be read. The commonest cause, as in line {line:,}: {detail}",
+        )
 
 
-def _user_agents(db: Connection, parts: list[ParsedPart]) -> Iterator[str]:
+def _user_agents(db: Connection, parts: list[ParsedPart]) -> Iterator[Doubt]:
     # The start of a log shows this as well as the whole.
     [(lines, astray, cached, agent)] = db.execute(
         f"""SELECT sum(lines), sum(astray), sum(lines) FILTER (is_cdn), arg_max(user_agent, lines) FILTER (is_cdn)
@@ -48,18 +51,20 @@ def _user_agents(db: Connection, parts: list[ParsedPart]) -> Iterator[str]:
             FROM {_events(db, parts[:2])} WHERE problem IS NULL GROUP BY user_agent)"""
     ).fetchall()
     if astray and astray >= lines * 0.1:
-        yield (
+        yield Doubt(
+            "user_agent_astray",
             "Its user agents are in a field that is not read as such, so robots count as readers. Withdraw it, and "
-            "send it again with its LogFormat or log_format string as the log format."
+            "send it again with its LogFormat or log_format string as the log format.",
         )
     if cached and cached >= lines * 0.8:
-        yield (
+        yield Doubt(
+            "cdn_user_agent",
             f'Nearly every user agent is a CDN\'s ("{agent[:60]}"). This log cannot tell readers from robots, '
-            "and lacks what the CDN served from its cache. Send the CDN's log instead."
+            "and lacks what the CDN served from its cache. Send the CDN's log instead.",
         )
 
 
-def _hashed_addresses(db: Connection, parts: list[ParsedPart]) -> Iterator[str]:
+def _hashed_addresses(db: Connection, parts: list[ParsedPart]) -> Iterator[Doubt]:
     parts = [part for part in parts if part.log_format in _OJS_FORMATS]
     if not parts:
         return
@@ -68,8 +73,9 @@ def _hashed_addresses(db: Connection, parts: list[ParsedPart]) -> Iterator[str]:
         FROM {_events(db, parts)} WHERE problem IS NULL"""
     ).fetchall()
     if hidden:
-        yield (
+        yield Doubt(
+            "hashed_addresses",
             "OJS hashed every address and named no institution, so this usage counts only for The World. Turn on "
             "institutional statistics in OJS and give each institution its OJS id as an identifier, "
-            "or send the web server's log instead."
+            "or send the web server's log instead.",
         )

@@ -8,7 +8,7 @@ from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from ingest.models import Finding, Log, Override, PartDay, Tally
+from ingest.models import Finding, Log, Override, PartDay, Symptom, Tally
 from ingest.months.readiness import refusals
 from ingest.upkeep.forgetting import forget_month
 from reports.core import files_in_use
@@ -16,6 +16,7 @@ from reports.core.periods import add_months, last_day
 from reports.models import Month, Platform
 
 _ONE_DAY = dt.timedelta(days=1)
+_FINDINGS_OF_READERS = (Finding.Kind.NETWORK, Finding.Kind.UNMATCHED_URL, Finding.Kind.UNKNOWN_CUSTOMER)
 
 
 def first_kept_month(today: dt.date) -> dt.date:
@@ -55,7 +56,7 @@ def _close(pk: int) -> bool:
     days = month.platform.days.filter(date__range=(month.start, last_day(month.start)))
     files_in_use.give_up(days.values_list("findings_file", flat=True))
     days.update(findings_file="")
-    month.findings.filter(kind__in=(Finding.Kind.NETWORK, Finding.Kind.UNMATCHED_URL)).delete()
+    month.findings.filter(kind__in=_FINDINGS_OF_READERS).delete()
     forget_month(month.platform, month.start)
     return True
 
@@ -91,9 +92,10 @@ def _delete_log(pk: int) -> bool:
     files_in_use.give_up([log.file, *log.parts.values_list("file", flat=True)])
     log.parts.all().delete()
     log.tallies.update(samples=[])
+    log.warnings.all().delete()
     if log.job and log.job.finished_at:
         log.job.delete()
-    Log.objects.filter(pk=pk).update(state=Log.State.DELETED, file="", error="", warnings=[])
+    Log.objects.filter(pk=pk).update(state=Log.State.DELETED, file="", error="")
     return True
 
 
@@ -101,6 +103,7 @@ def _forget_readers(platform: Platform, kept: dt.date) -> None:
     """Also of a log that stays for a later month, or that came after its month was closed."""
     closed = _closed_months(platform)
     Tally.objects.filter(_within("day", closed), log__platform=platform).exclude(samples=[]).update(samples=[])
+    Symptom.objects.filter(_within("day", closed), log__platform=platform).delete()
     for override in platform.overrides.exclude(scope=Override.Scope.ITEM).filter(last_day__lt=kept):
         days = platform.days.filter(date__range=(override.first_day, override.last_day))
         if not days.exclude(_within("date", closed)).exists():

@@ -48,6 +48,7 @@ class Platform(models.Model):
     tdm_ips = ListField()
     tdm_users = ListField()
     url_rules = models.JSONField("URL rules", default=list, blank=True)
+    log_fields = models.JSONField(default=dict, blank=True)
 
     # Who sees The World.
     global_reports = models.BooleanField(default=True, help_text="Any valid credential may harvest The World.")

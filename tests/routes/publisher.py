@@ -9,6 +9,10 @@ def log(world):
     return [make_log(world).pk]
 
 
+def warning(world):
+    return [make_log(world).warnings.create(stage="reading", kind="empty", text="It has no lines.").pk]
+
+
 def source(world):
     return [make_source(world).pk]
 
@@ -54,6 +58,8 @@ ROUTES = [
     Route("log", "publisher", log),
     Route("log-retry", "publisher", log, method="post"),
     Route("log-withdraw", "publisher", log, method="post"),
+    Route("warning-accept", "publisher", warning, method="post"),
+    Route("source-warnings", "publisher", source, method="post"),
     Route("upload-begin", "publisher", method="post", data={"name": "a.log", "size": 3, "fingerprint": "1"}),
     Route("upload-chunk", "publisher", lambda world: [*upload(world), 0], method="put", data=b"abc"),
     Route("upload-cancel", "publisher", upload, method="post"),

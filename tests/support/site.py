@@ -102,10 +102,12 @@ class Site:
         self.run("load", "--platform", self.key, *flags, *files)
 
     def ingest(self, *lines, source="default"):
-        """Count one file of log lines, or of events given as dicts, and return the command's summary."""
+        """Count one file of log lines, or of events given as dicts, and return the summary, but for `warnings`."""
         text = "".join(f"{json.dumps(each) if isinstance(each, dict) else each}\n" for each in lines)
         path = self.write("events.jsonl" if isinstance(lines[0], dict) else "access.log", text)
-        return json.loads(self.run("ingest", "--platform", self.key, "--source", source, "--json", path))
+        summary = json.loads(self.run("ingest", "--platform", self.key, "--source", source, "--json", path))
+        self.warnings = summary.pop("warnings")
+        return summary
 
     def publish(self, *months):
         self.run("publish", "--platform", self.key, *(months or ["2025-01"]))

@@ -56,6 +56,9 @@ CREATE MACRO url_shape(url) AS
     regexp_replace(regexp_replace(split_part(url, '?', 1), '/[^/]*\d[^/]*?(\.[a-zA-Z]{2,5})?(/|$)', '/*\1\2', 'g'),
         '/[^/*]*\d[^/]*?(\.[a-zA-Z]{2,5})?(/|$)', '/*\1\2', 'g')[:200];
 
+CREATE MACRO is_asset(url) AS
+    regexp_matches(split_part(url, '?', 1), '(?i)\.(css|js|mjs|map|png|jpe?g|gif|svg|webp|avif|ico|woff2?|ttf|otf|eot)$');
+
 -- The position under which stored usage holds a value.
 CREATE MACRO code(names, name) AS (list_position(names, name) - 1)::TINYINT;
 

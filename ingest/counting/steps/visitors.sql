@@ -50,12 +50,14 @@ CREATE MACRO identity(name, outside_source) AS
 
 CREATE TABLE visitors AS
 WITH clients AS (
-    SELECT visitor, arg_max_null(number, rank) AS number, arg_max(text, rank) AS text
+    SELECT visitor, arg_max_null(number, rank) AS number, arg_max(text, rank) AS text,
+        max(rank) < 0 AS is_proxy, arg_min(number, place) AS first_number
     FROM (SELECT hops.*, if(trusted, -place, place) AS rank FROM hops LEFT JOIN listed_addresses USING (number))
     GROUP BY visitor
 ), known AS (
     SELECT logged_visitors.*, number, agent_kind, coalesce(excluded, false) AS excluded,
         coalesce(tdm OR user_id IN (FROM tdm_users), false) AS tdm,
+        is_proxy, first_number <> number AS forwards_another,
         if(number IS NULL, text, address_text(number)) AS address,
         'session:' || identity(session_id, outside_source) AS logged_session,
         coalesce(

@@ -19,7 +19,6 @@ from ingest.intake.api.base import SOURCE, SourceView
 from ingest.models import Log, Tally
 from ingest.models.uploads import SourceToken
 from reports.api.base import PLATFORM
-from reports.api.serializers import Names
 from reports.core.errors import UserError
 
 BINARY = {"type": "string", "format": "binary"}
@@ -30,7 +29,7 @@ class UploadSerializer(serializers.ModelSerializer):
     url = serializers.SerializerMethodField()
     platform = serializers.CharField(source="platform.key")
     source = serializers.CharField(source="source.name")  # type: ignore[assignment]
-    warnings = Names()
+    warnings = serializers.SerializerMethodField(help_text="Sentences. An ordinary log has none.")
     counted = serializers.SerializerMethodField()
     dropped = serializers.SerializerMethodField(help_text="Lines by reason.")
 
@@ -43,6 +42,9 @@ class UploadSerializer(serializers.ModelSerializer):
 
     def get_url(self, log: Log) -> str:
         return self.context["request"].build_absolute_uri(reverse("api:upload", args=[log.pk]))
+
+    def get_warnings(self, log: Log) -> list[str]:
+        return [warning.text for warning in log.warnings.all()]
 
     def get_counted(self, log: Log) -> int:
         return sum(tally.lines for tally in log.tallies.all() if tally.reason == COUNTED)
@@ -73,7 +75,7 @@ class UploadView(SourceView):
         token = self.source_token
         logs = token.source.logs.all() if token else Log.objects.filter(platform__in=self.user.managed_platforms())
         tallies = Prefetch("tallies", Tally.objects.defer("samples"))
-        return logs.select_related("platform", "source").prefetch_related(tallies)
+        return logs.select_related("platform", "source").prefetch_related(tallies, "warnings")
 
     def store(self, stream: Any, size: int, name: str) -> Response:
         log_format = self.request.query_params.get("log_format", "")

@@ -2,7 +2,7 @@
 
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import Sum
+from django.db.models import Prefetch, Sum
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django_filters import CharFilter, ChoiceFilter, FilterSet
@@ -10,7 +10,7 @@ from django_filters import CharFilter, ChoiceFilter, FilterSet
 from ingest.counting import reasons
 from ingest.intake.logs import find_source
 from ingest.intake.uploads import check_size, receive
-from ingest.models import Log, Source, Tally
+from ingest.models import Log, LogWarning, Source, Tally
 from ingest.models.uploads import Upload
 from ingest.months.settling import counting_jobs
 from reports.core.errors import UserError
@@ -37,7 +37,8 @@ def log_list(request: PageRequest, platform: Platform) -> HttpResponse:
         _receive_form(request, platform)
         return redirect("logs", platform.pk)
     sources = list(platform.sources.all())
-    search = LogFilter(request.GET, platform.logs.select_related("source", "job"))
+    unaccepted = Prefetch("warnings", LogWarning.objects.unaccepted(), to_attr="open_warnings")
+    search = LogFilter(request.GET, platform.logs.select_related("source", "job").prefetch_related(unaccepted))
     search.filters["source"].extra["choices"] = [(source.pk, source.name) for source in sources]
     page = page_of(request, search.qs)
     uploads = list(Upload.objects.filter(source__platform=platform, log=None).select_related("source", "job"))

@@ -64,6 +64,7 @@ def log_page(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     context = {
         "log": log,
         "counting": counting_jobs(platform).first() if log.state in BUSY else None,
+        "warnings": log.warnings.select_related("accepted_by"),
         "counted": counted,
         "dropped": dropped,
         "dropped_lines": sum(each.lines for each in dropped),

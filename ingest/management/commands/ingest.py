@@ -39,26 +39,26 @@ class Command(commands.Command):
                     failures.append(str(error))
         foreground.finish(platform, self.say)
 
-        outcome = Counter[str]()
+        outcome, warnings = Counter[str](), []
         for log in Log.objects.filter(pk__in=stored).select_related("job").order_by("pk"):
             outcome.update(log.outcome())
-            for warning in log.warnings:
-                self.say(_about(log, warning))
+            warnings += [log.named_in(warning.text) for warning in log.warnings.all()]
             if log.state in (Log.State.FAILED, Log.State.WAITING):
-                failures.append(_about(log, log.error or (log.job.error if log.job else "")))
-        self.summarise(outcome, options["json"])
+                failures.append(log.named_in(log.error or (log.job.error if log.job else "")))
+        for warning in warnings:
+            self.say(warning)
+        self.summarise(outcome, warnings, options["json"])
         if failures:
             raise UserError("\n".join(failures))
 
-    def summarise(self, outcome: Counter[str], as_json: bool) -> None:
+    def summarise(self, outcome: Counter[str], warnings: list[str], as_json: bool) -> None:
         lines, counted = outcome.total(), outcome.pop(reasons.COUNTED, 0)
         if as_json:
-            self.stdout.write(json.dumps({"lines": lines, "counted": counted, "dropped": dict(outcome.most_common())}))
+            dropped = dict(outcome.most_common())
+            self.stdout.write(
+                json.dumps({"lines": lines, "counted": counted, "dropped": dropped, "warnings": warnings})
+            )
             return
         self.stdout.write(f"{lines:,} lines, {counted:,} counted")
         for reason, count in outcome.most_common():
             self.stdout.write(f"{count:>12,}  {reason}: {reasons.REASONS[reason]}")
-
-
-def _about(log: Log, message: str) -> str:
-    return message if log.name in message else f"{log.name}: {message}"

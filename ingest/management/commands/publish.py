@@ -3,6 +3,7 @@ from typing import Any
 
 from ingest import months
 from ingest.management import month_range
+from ingest.months import log_warnings
 from reports.core import commands, jobs
 from reports.core.errors import UserError
 from reports.models import Month
@@ -19,8 +20,12 @@ class Command(commands.Command):
         platform = commands.find_platform(options["platform"])
         if options["partial"] is not None and not options["partial"].strip():
             raise UserError("--partial needs a reason, which the reports will show.")
+        first, last = month_range.parse(options)
+        warnings = log_warnings.sentences(log_warnings.of_months(platform, first, last))
         with jobs.foreground():
-            published = months.publish(platform, *month_range.parse(options), partial=options["partial"] or "")
+            published = months.publish(platform, first, last, partial=options["partial"] or "")
+        for warning in warnings:
+            self.say(f"Accepted a warning. {warning}")
         for month in published:
             missing = months.missing_days(month) if month.state != Month.State.CLOSED else []
             self.say(" ".join([f"Published {month}.", *missing]))

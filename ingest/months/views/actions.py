@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from ingest import months
+from ingest.months import log_warnings
 from reports.core import change_log
 from reports.core.errors import UserError
 from reports.core.periods import months_between, parse_month
@@ -16,6 +17,7 @@ from reports.models import Platform
 from reports.usage.access import PageRequest
 
 LONGEST_REASON = 500
+MOST_WARNINGS = 3
 
 
 @require_POST
@@ -29,7 +31,10 @@ def publish(request: PageRequest, platform: Platform) -> HttpResponse:
         # Publishing cannot be undone, so a slip in the year must not open months that never had a line.
         if first != last and (empty := [start for start in months_between(first, last) if start not in known]):
             raise UserError(f"{empty[0]:%B %Y} has no lines. If that is right, publish it from its own page.")
+        warnings = log_warnings.sentences(log_warnings.of_months(platform, first, last)[:MOST_WARNINGS])
         months.publish(platform, first, last, partial=reason)
+        for warning in warnings:
+            messages.warning(request, f"Accepted a warning. {warning}")
         return "Published as partial" if reason else "Published"
 
     return _apply(request, platform, work)

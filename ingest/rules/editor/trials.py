@@ -21,7 +21,6 @@ from reports.models import Platform
 MOST_LINES = 20_000
 _MOST_PARTS = 4
 _MOST_SHAPES = 15
-_ASSETS = r"(?i)\.(css|js|mjs|map|png|jpe?g|gif|svg|webp|avif|ico|woff2?|ttf|otf|eot)$"
 
 
 class Verdict(NamedTuple):
@@ -95,8 +94,7 @@ def try_log(log: Log, rules: list[Rule]) -> LogTrial:
                 SELECT row_number() OVER (ORDER BY {keys}) AS target, count(*) AS lines FROM events GROUP BY {keys}
             ) USING (target)"""
         )
-        unmatched = f"""(SELECT *, regexp_matches(split_part(url, '?', 1), '{_ASSETS}') AS is_asset
-            FROM judged WHERE reason = 'no_rule')"""
+        unmatched = "(SELECT *, is_asset(url) AS is_asset FROM judged WHERE reason = 'no_rule')"
         [(lines,)] = counting.rows("SELECT count(*) FROM events")
         [(others, assets)] = counting.rows(
             f"SELECT sum(lines) FILTER (NOT is_asset), sum(lines) FILTER (is_asset) FROM {unmatched}"

@@ -55,7 +55,7 @@ def test_a_deleted_log_stays_as_it_is(world, pages):
 
 
 def test_the_overview_has_recent_warnings_and_a_reading_that_stopped(world, pages):
-    make_log(world, warnings=["Two sources hold the same traffic."])
+    make_log(world).warnings.create(stage="overlap", kind="overlap", text="Two sources hold the same traffic.")
     job = Job.objects.create(
         kind="read_log", queue="count", platform=world.platform, state="failed", error="No memory."
     )

@@ -1,6 +1,8 @@
 import random
 
-from ingest.models import Log
+from ingest.intake.logs import withdraw
+from ingest.models import Log, LogWarning
+from reports.core import jobs
 from tests.support.site import line
 
 
@@ -22,8 +24,15 @@ def test_a_cdn_and_its_origin_overlap_but_two_busy_servers_do_not(site):
     misses = rng.sample(edge, 300)
     site.ingest(*(line(url, at(second + rng.randrange(3)), "10.0.0.1") for second, url in misses), source="origin")
 
-    cdn, other, origin = (log.warnings for log in Log.objects.order_by("pk"))
+    cdn, other, origin = ([each.text for each in log.warnings.all()] for log in Log.objects.order_by("pk"))
     assert cdn == other == []
     [warning] = origin
     assert warning.startswith("The sources origin and cdn overlap")
     assert warning in site.messages
+
+    withdraw(Log.objects.get(source__name="other"))
+    jobs.drain(site.platform)
+    assert LogWarning.objects.get().text == warning
+    withdraw(Log.objects.get(source__name="cdn"))
+    jobs.drain(site.platform)
+    assert not LogWarning.objects.exists()

@@ -38,7 +38,7 @@ def read(content, *, timezone="UTC", log_format="", log_fields=None, name="the.l
         db.execute(f"SELECT * REPLACE (time::VARCHAR AS time, day::VARCHAR AS day) FROM {scan} ORDER BY part, line")
         names = [column[0] for column in db.description]
         rows = Rows({n: v for n, v in zip(names, row, strict=True) if v is not None} for row in db.fetchall())
-    rows.parts, rows.warnings = parsed.parts, parsed.warnings
+    rows.parts, rows.warnings = parsed.parts, [each.text for each in parsed.warnings]
     rows.formats = [part.log_format for part in parsed.parts]
     return rows
 

@@ -1,0 +1,99 @@
+"""What `steps/symptoms.sql` finds in a day's lines, and how much of it in a whole log makes a warning."""
+
+import datetime as dt
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from ingest.counting import reasons
+from ingest.counting.workspace import Counting
+from ingest.duck import literals
+from ingest.models import Log, Symptom
+from reports.models import Platform
+
+# The lines of people who asked for content. A symptom's share is of these.
+READER_REASONS = (reasons.COUNTED, "double_click", "unknown_item", "no_content")
+ASSETS = "assets"  # Style sheets, scripts, images and fonts without a rule. They say nothing of lost usage.
+_MOST_WITNESSES = 10
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """`text` may name {lines}, {share}, and {subject}, which is the commonest one."""
+
+    kind: str
+    text: str
+    least_lines: int
+    least_share: float
+    least_witnesses: int = 0
+    subjects: int | None = None  # Only so many of the commonest count.
+    topic: str = "readers"  # A log gets only the first warning of a topic, since the later ones would be its effects.
+
+
+_LOG_THE_HEADER = "Have the server log X-Forwarded-For"
+DIAGNOSES = (
+    Diagnosis(
+        "trusted_proxy_as_reader",
+        "{share:.0%} of the readers' lines have no IP address but a trusted proxy's ({subject}), so those readers "
+        f"merge and reach no library. {_LOG_THE_HEADER}, or name the field that has it as forwarded_for in log_fields. "
+        "If this is no proxy, take it out of trusted_proxies.",
+        least_lines=3,
+        least_share=0.5,
+    ),
+    Diagnosis(
+        "untrusted_proxy",
+        "{share:.0%} of the readers' lines came through a proxy that is not trusted ({subject}), so its IP address "
+        "counts in place of theirs in X-Forwarded-For. If it is your load balancer or CDN, add its ranges to "
+        "trusted_proxies.",
+        least_lines=10,
+        least_share=0.8,
+    ),
+    Diagnosis(
+        "private_address",
+        "{share:.0%} of the readers' lines come from a private IP address ({subject}), which is probably a proxy's or "
+        f"load balancer's. Those readers merge and reach no library. {_LOG_THE_HEADER}, and add the proxy to "
+        "trusted_proxies.",
+        least_lines=20,
+        least_share=0.8,
+        subjects=4,
+    ),
+    Diagnosis(
+        "one_address",
+        "One IP address ({subject}) is behind {share:.0%} of the readers' lines, with many browsers or user ids. It is "
+        f"probably a proxy's, so readers merge and reach no library, or the wrong one. {_LOG_THE_HEADER} and add the "
+        "proxy to trusted_proxies, or name the right field as ip in log_fields.",
+        least_lines=10,
+        least_share=0.8,
+        least_witnesses=6,
+        subjects=1,
+    ),
+    Diagnosis(
+        "one_identity",
+        "One user id, cookie or session id is behind {share:.0%} of the readers' lines, from many IP addresses, so "
+        "they count as one reader. The field probably holds something else, such as a proxy's login. Give the log's "
+        "LogFormat, or name the right field in log_fields.",
+        least_lines=10,
+        least_share=0.8,
+        least_witnesses=6,
+        subjects=1,
+    ),
+)
+
+
+def find(counting: Counting) -> list[tuple[Any, ...]]:
+    counting.terms.update(reader_reasons=literals(READER_REASONS), most_witnesses=str(_MOST_WITNESSES))
+    counting.run("symptoms")
+    return counting.rows("FROM symptoms")
+
+
+def store(platform: Platform, days: Collection[dt.date], found: list[tuple[Any, ...]]) -> None:
+    """In the transaction that stores the count of these days."""
+    least = {each.kind: each.least_lines for each in DIAGNOSES} | {ASSETS: 1}
+    sizes = dict(Log.objects.filter(platform=platform, parts__days__day__in=days).values_list("pk", "lines").distinct())
+    Symptom.objects.filter(log__platform=platform, day__in=days).delete()
+    Symptom.objects.bulk_create(
+        Symptom(log_id=log, day=day, kind=kind, subject=(subject or "")[:100], lines=lines, witnesses=witnesses)
+        for log, day, kind, subject, lines, witnesses in found
+        if day in days and sizes.get(log, 0) >= least[kind]
+    )
+    platform.days.filter(date__in=days).update(needs_diagnosis=True)
