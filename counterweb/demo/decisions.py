@@ -10,7 +10,7 @@ from reports.library import use
 from reports.library.holdings import records
 from reports.models import Institution, Platform, Title
 from reports.models.holdings import Holding
-from reports.usage.spans import Span
+from reports.usage.periods import Period
 from reports.usage_factor import editions
 from reports.usage_factor.variants import available
 
@@ -20,7 +20,7 @@ def furnish(platform: Platform) -> None:
     years = sorted({month.start.year for month in platform.months.published()})
     titles = list(platform.titles.exclude(access_type="Open").select_related("subject").order_by("pk"))
     for institution in platform.provider.institutions.all():
-        uses = use.by_title(Span.year(platform, years[-1]), institution)
+        uses = use.by_title(Period.year(platform, years[-1]), institution)
         licensed = [title for title in titles if not uses.get(title.pk, use.Use()).no_license]
         records.replace(platform, institution, list(_holdings(platform, institution, licensed, years)))
     frozen = set(platform.editions.values_list("year", flat=True))

@@ -1,21 +1,19 @@
 """One number of a report. It is found with the report's own query and placing, so the two cannot disagree.
 
-An address names it by `report`, `release`, the report's own parameters, `month` unless it is the period's total, and
+A URL names it by `report`, `release`, the report's own parameters, `month` unless it is the period's total, and
 `row.<Column>` for Metric_Type and each column that tells its row apart. A column that is left out is added up.
 """
 
-import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
-from django.db.models import Q, Sum
+from django.db.models import Q
 
 from reports.building import ReportRequest, estimate, parse_request, query
 from reports.building.attributes import Placer
-from reports.building.audiences import LEVELS
 from reports.building.dates import Availability
 from reports.core.errors import UserError
 from reports.counter import columns as col
@@ -28,12 +26,12 @@ ROW_PARAMETERS = {f"row.{name}": name for name in (SUBJECT, COMPONENT, *col.BREA
 METRIC_PARAMETER = "row.Metric_Type"
 _QUICK_ROWS = 10_000
 
-# The keys of stored usage at each level. A report sees no others, so all usage that agrees in them is in one cell.
+# The keys of stored usage that each report sees. It sees no others, so all usage that agrees in them is in one cell.
 _SUMMARY = (
     "audience", "database", "data_type", "access_type", "r5_access_type", "access_method", "attributed", "country",
 )  # fmt: skip
 _TITLE = (*_SUMMARY, "subject", "yop", "section_type")
-KEYS = {"summary": _SUMMARY, "title": _TITLE, "item": (*_TITLE, "component", "item_type")}
+KEYS = {"PR": _SUMMARY, "DR": _SUMMARY, "TR": _TITLE, "IR": (*_TITLE, "component", "item_type")}
 
 
 def with_dates(given: Mapping[str, str]) -> dict[str, str]:
@@ -93,7 +91,7 @@ class Cell:
 
     @property
     def key_names(self) -> tuple[str, ...]:
-        return KEYS[LEVELS[self.master]]
+        return KEYS[self.master]
 
     @cached_property
     def months(self) -> list[Month]:
@@ -135,16 +133,14 @@ class Cell:
     def _parts(self) -> Iterator[tuple[tuple[Any, ...], int]]:
         request = self.request
         usage = query.filtered(request, self.months).filter(self._subject_filter())
-        subject: Any = query.SUBJECTS[self.master]
-        rows = usage.annotate(subject=subject).values_list("version", *self.key_names)
-        starts: dict[int | None, dt.date] = {month.version_id: month.start for month in self.months}
+        by = [query.SUBJECTS[self.master] if name == "subject" else name for name in self.key_names]
         placer, fields, whole_books = Placer(request), query.key_fields(request), self._whole_books()
-        for version, *keys, count in rows.annotate(count=Sum(self.metric.lower())).order_by():
+        for month, *keys, count in usage.sums(["month", *by], [self.metric]):
             stored = dict(zip(self.key_names, keys, strict=True))
             for place in placer.places(tuple(stored[name] for name in fields), stored.get("subject") in whole_books):
                 shown = dict(zip(request.breakdowns, place.attributes, strict=True))
-                if self._fits(shown) and (not place.on_component or self._has_component(stored)):
-                    yield (starts[version], *keys), count
+                if count and self._fits(shown) and (not place.on_component or self._has_component(stored)):
+                    yield (month, *keys), count
 
     def _subject_filter(self) -> Q:
         wanted = Q()
@@ -154,8 +150,9 @@ class Cell:
         return wanted
 
     def _is_in_place(self, entry: Any) -> bool:
-        """A closed month keeps an item under the title that it had then."""
-        return isinstance(entry, Item) and all(month.state != Month.State.CLOSED for month in self.months)
+        """A closed month keeps an item under the title that it had then. TR lists an item only where it had none."""
+        closed = any(month.state == Month.State.CLOSED for month in self.months)
+        return isinstance(entry, Item) and (self.master == "TR" or not closed)
 
     def _whole_books(self) -> set[int]:
         if self.master != "IR" or not self.request.release.whole_book_type:

@@ -19,6 +19,7 @@ from reports.core.errors import UserError
 from reports.core.files_in_use import give_up
 from reports.counter import columns as col
 from reports.models import Institution, Job, Month, Platform, User
+from reports.usage.access import Scope
 
 KEPT = dt.timedelta(days=7)
 MOST_WAITING = 3
@@ -26,11 +27,11 @@ MOST_WAITING = 3
 MOST_COUNTED_LINES, MOST_OTHER_LINES = 100_000, 5_000
 
 
-def checked_cell(platform: Platform, institution: Institution | None, user: User, given: Mapping[str, str]) -> Cell:
+def checked_cell(scope: Scope, given: Mapping[str, str]) -> Cell:
     if any("\0" in name + value for name, value in given.items()):
-        raise UserError("The address holds a null character.")
-    cell = Cell.named(platform, institution, given, user.manages(platform))
-    if institution and cell.request.shows(*col.INSTITUTION) and not user.reads_members(institution):
+        raise UserError("The URL holds a null character.")
+    cell = Cell.named(scope.platform, scope.institution, given, scope.is_publisher)
+    if cell.request.shows(*col.INSTITUTION) and scope.hides_members:
         raise UserError("Only the consortium's managers may read its usage by member.")
     if not cell.months:
         raise UserError("None of these months is published, so the report has no number for them.")
@@ -42,7 +43,7 @@ def checked_cell(platform: Platform, institution: Institution | None, user: User
 @transaction.atomic
 def start(platform: Platform, institution: Institution | None, user: User, given: Mapping[str, str]) -> Explanation:
     """The caller has checked that the user may read the institution's usage."""
-    cell = checked_cell(platform, institution, user, given)
+    cell = checked_cell(Scope(platform, institution, user), given)
     if Job.objects.filter(kind="explain", user=user).unfinished().count() >= MOST_WAITING:
         raise UserError(f"{MOST_WAITING} of your explanations are still being worked out. Wait for one to finish.")
     explanation = Explanation.objects.create(

@@ -13,11 +13,10 @@ from ingest.explain.explanations import MOST_COUNTED_LINES, MOST_OTHER_LINES
 from ingest.models import Part
 from ingest.models.spikes import Explanation
 from reports.core import storage
-from reports.formats.sheets import Header, Sheet
+from reports.formats.sheets import Columns, Header, Sheet, SheetQuery
 from reports.models import Platform, User
-from reports.usage import parameters
+from reports.usage.parameters import one_of
 
-TABLES = ("totals", "lines")
 RULES = {
     reasons.COUNTED: "It counts in this number.",
     "same_session": "The same item or title had already counted in that user session.",
@@ -56,6 +55,16 @@ class Line(NamedTuple):
     reader: str
     address: str
     user_agent: str
+
+
+TOTAL_COLUMNS: Columns = {"Outcome": str, "Rule": str, "Lines": int, "Adds": int}
+LINE_COLUMNS: Columns = {
+    name.title().replace("Utc", "UTC").replace("Url", "URL"): kind for name, kind in Line.__annotations__.items()
+}
+
+
+class ExplanationQuery(SheetQuery):
+    table = one_of(("totals", "lines"))
 
 
 def own_explanations(user: User, platform: Platform) -> QuerySet[Explanation]:
@@ -108,17 +117,16 @@ class Account:
             (log, member): f"{name}/{inner}" if inner not in ("", name) else name for log, member, name, inner in rows
         }
 
-    def sheet(self, query: parameters.Parameters) -> Sheet:
+    def sheet(self, table: str) -> Sheet:
         header: Header = {"Report_Name": "Explanation of a number", **self.explanation.description}
         header |= {"Figure": self.figure, "Warnings": self.warnings()}
-        if parameters.choice(query, "table", TABLES) == "totals":
-            return Sheet("explanation", header, ("Outcome", "Rule", "Lines", "Adds"), self.outcomes)
+        if table == "totals":
+            return Sheet("explanation", header, TOTAL_COLUMNS, self.outcomes)
         if not self.explanation.for_publisher:
             raise Http404("Only the publisher sees lines.")
         cut = [outcome for outcome in self.outcomes if outcome.kept < outcome.lines]
         header["Warnings"] += [f"Only the first {each.kept:,} lines are listed for {each.name}." for each in cut]
-        columns = [name.title().replace("Utc", "UTC").replace("Url", "URL") for name in Line._fields]
-        return Sheet("explanation-lines", header, columns, self.lines())
+        return Sheet("explanation-lines", header, LINE_COLUMNS, self.lines())
 
 
 class LinesOf:

@@ -13,8 +13,7 @@ from reports.counter import vocabulary
 from reports.counter.releases import RELEASES
 from reports.models.fields import choices
 from reports.usage.access import PageRequest, Scope
-from reports.usage.refusals import explains_refusals
-from reports.usage.spans import newest_month
+from reports.usage.periods import newest_month
 
 
 def _column(label: str, *values: str) -> forms.ChoiceField:
@@ -56,7 +55,7 @@ def choose(request: PageRequest, scope: Scope) -> HttpResponse:
             started = explanations.start(scope.platform, scope.institution, request.user, given)
             return redirect(scope.url("explanation", started.pk))
         if given:
-            cell = explanations.checked_cell(scope.platform, scope.institution, request.user, given)
+            cell = explanations.checked_cell(scope, given)
             context |= {"description": cell.description(), "figure": cell.quick_figure()}
     except UserError as error:
         context["error"] = error
@@ -67,14 +66,14 @@ def _own(request: PageRequest, scope: Scope) -> Any:
     return results.own_explanations(request.user, scope.platform).filter(institution=scope.institution)
 
 
-@explains_refusals
 def show(request: PageRequest, scope: Scope, pk: int) -> HttpResponseBase:
     explanation = get_object_or_404(_own(request, scope), pk=pk)
     context: dict[str, Any] = {"explanation": explanation}
     if explanation.account is not None:
         account = context["account"] = results.Account(explanation)
         if "format" in request.GET:
-            return account.sheet(request.GET).response(request.GET)
+            asked = results.ExplanationQuery.read(request.GET)
+            return account.sheet(asked["table"]).response(asked["format"])
         if explanation.for_publisher and account.outcomes:
             chosen = {each.name: each for each in account.outcomes}.get(request.GET.get("outcome", ""))
             outcome = chosen or account.outcomes[0]

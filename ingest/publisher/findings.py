@@ -9,9 +9,10 @@ from django.shortcuts import render
 
 from ingest.models import Finding
 from reports.core.web.paging import page_of
-from reports.formats.responses import csv_response
-from reports.models import Month, Platform, Usage
+from reports.formats.sheets import Sheet
+from reports.models import Month, Platform
 from reports.usage.access import PageRequest
+from reports.usage.rows import Figure, Rows, is_counted, months_of
 
 Kind = Finding.Kind
 HELD = (Kind.UNKNOWN_ITEM, Kind.UNKNOWN_TITLE, Kind.UNKNOWN_DATABASE)
@@ -45,11 +46,9 @@ def mendable(months: list[Month]) -> list[Month]:
 
 def unattributed(months: list[Month]) -> dict[str, Any]:
     """The World's investigations, and those of them that no institution has."""
-    sums = Usage.objects.of(months, None, level="summary").aggregate(
-        all=Sum("total_item_investigations", default=0),
-        without=Sum("total_item_investigations", filter=Q(attributed=False), default=0),
-    )
-    return {**sums, "share": f"{sums['without'] / sums['all']:.1%}" if sums["all"] else "–"}
+    metric = "Total_Item_Investigations"
+    total, without = Rows.of(months, None).totals(metric, Figure([metric], Q(attributed=False)))
+    return {"all": total, "without": without, "share": f"{without / total:.1%}" if total else "–"}
 
 
 def _page(
@@ -59,12 +58,12 @@ def _page(
 
     def decorate(content: Content) -> Callable[[PageRequest, Platform], HttpResponse]:
         def view(request: PageRequest, platform: Platform) -> HttpResponse:
-            counted = list(platform.months.exclude(version=None).select_related("version").order_by("-start"))
+            counted = list(filter(is_counted, months_of(platform).reverse()))
             named = request.GET.get("month", "" if all_months or not counted else str(counted[0]))
             chosen = next((month for month in counted if str(month) == named), None)
             context = content(request, [chosen] if chosen else counted)
             if request.GET.get("download") and "download" in context:
-                return csv_response(template, context["download"])
+                return context["download"].response("csv")
             context |= {"counted": counted, "chosen": chosen, "tabs": TABS, "kinds": Kind.choices}
             return render(request, f"publisher/{template}.html", context)
 
@@ -104,7 +103,6 @@ def ai_agents(request: PageRequest, months: list[Month]) -> dict[str, Any]:
     by_name, by_title = list(totals(months, AI)), totals(months, AI, "title__key", "title__name")
 
     def rows() -> Any:
-        yield ("Name", "Kind", "Title id", "Title", "Fetches (not COUNTER)")
         for row in by_title:
             yield (row["name"], Kind(row["kind"]).label, row["title__key"], row["title__name"], row["total"])
 
@@ -112,7 +110,7 @@ def ai_agents(request: PageRequest, months: list[Month]) -> dict[str, Any]:
         "agents": [(row["name"], row["total"]) for row in by_name if row["kind"] == Kind.AI_AGENT],
         "crawlers": [(row["name"], row["total"]) for row in by_name if row["kind"] == Kind.AI_CRAWLER],
         "page": page_of(request, by_title),
-        "download": rows(),
+        "download": Sheet("ai-agents", {}, ("Name", "Kind", "Title id", "Title", "Fetches (not COUNTER)"), rows()),
     }
 
 
@@ -123,4 +121,4 @@ def table_to_fill_in(request: PageRequest, platform: Platform, table: str) -> Ht
     kind, columns = TABLES[table]
     ids = [row["name"] for row in totals(mendable(list(platform.months.all())), (kind,))]
     rows = ([key, *(key if name == "doi" and key.startswith("10.") else "" for name in columns[1:])] for key in ids)
-    return csv_response(table, [columns, *rows])
+    return Sheet(table, {}, columns, rows).response("csv")

@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Count, Max, Q, Sum
+from django.db.models import Count, Max, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
@@ -21,10 +21,9 @@ from ingest.months import coverage
 from ingest.months.settling import counting_jobs
 from ingest.publisher import findings
 from ingest.publisher.jobs import unresolved_failures
-from reports.core.periods import add_months, months_between
-from reports.models import Month, Platform, Usage
+from reports.models import Month, Platform
 from reports.usage.access import PageRequest
-from reports.usage.figures import HUMAN
+from reports.usage.periods import Period
 
 MOST_MONTHS = 3
 RECENT = dt.timedelta(days=14)
@@ -45,14 +44,12 @@ class SharingForm(forms.ModelForm):
         fields = ("global_reports", "public_usage")
         labels = {"global_reports": "Share it with customers", "public_usage": "Put it on a public download page"}
         help_texts = {
-            "global_reports": "Any valid credential may harvest The World.",
+            "global_reports": "Their librarians see The World, and their credentials may harvest it.",
             "public_usage": "Anyone may download it, with no sign-in. Neither names an institution.",
         }
 
 
 def overview(request: PageRequest, platform: Platform) -> HttpResponse:
-    months = list(platform.months.select_related("version"))
-    published = [month for month in months if month.state != Month.State.OPEN]
     logs = list(platform.logs.select_related("source")[:5])
     finders = (_failures, _late_months, _warnings, _held_usage, _spikes)
     context: dict[str, Any] = {
@@ -61,15 +58,14 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
         "concerns": [each for find in finders for each in find(platform)],
         "sharing": SharingForm(instance=platform),
     }
-    if published:
-        newest = published[-1]
-        rows = Usage.objects.of(published[-24:], None, level="summary").filter(HUMAN)  # As under Global usage.
-        requests = dict(rows.values_list("version__month__start").annotate(total=Sum("total_item_requests")))
+    if period := Period.nearest(platform, None, None):
+        newest, both = period.published[-1], period.with_year_before()
+        requests = both.by_month(both.usage(None).by_people(), "Total_Item_Requests")
         context |= {
             "newest": newest,
-            "starts": months_between(max(published[0].start, add_months(newest.start, -11)), newest.start),
-            "requests": {month.start: requests.get(month.start, 0) for month in published[-24:]},
-            "newest_requests": requests.get(newest.start, 0),
+            "starts": period.starts,
+            "requests": requests,
+            "newest_requests": requests[newest.start],
             "unattributed": findings.unattributed([newest]),
         }
     return render(request, "publisher/overview.html", context)

@@ -10,21 +10,20 @@ from ingest.spikes import deciding, evidence, judging, scanning
 from reports.core import jobs
 from reports.core.errors import UserError
 from reports.core.web.paging import page_of
+from reports.formats.sheets import SheetQuery
 from reports.models import Platform
 from reports.usage import parameters
 from reports.usage.access import PageRequest
-from reports.usage.refusals import explains_refusals
 
 _FEW = f"Under {judging.BUSY}"
 
 
-@explains_refusals
 def overview(request: PageRequest, platform: Platform) -> HttpResponseBase:
     if request.method == "POST":
         jobs.enqueue("find-spikes", platform)
         return redirect("spikes", platform.pk)
     if "format" in request.GET:
-        return evidence.sheet(platform, platform.spikes.all()).response(request.GET)
+        return evidence.sheet(platform, platform.spikes.all()).response(SheetQuery.read(request.GET)["format"])
     decided = "decided" in request.GET
     is_open = {"state": Spike.State.OPEN}
     context = {

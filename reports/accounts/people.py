@@ -12,7 +12,7 @@ from reports.accounts import invitations, links
 from reports.accounts.forms import InviteForm
 from reports.core import change_log
 from reports.core.web.paging import page_of, search_text
-from reports.formats.responses import csv_response
+from reports.formats.sheets import Sheet
 from reports.models import Platform, Role
 from reports.models.portal import Invitation
 from reports.usage.access import PageRequest
@@ -47,7 +47,7 @@ def invited(request: PageRequest, platform: Platform) -> HttpResponse:
     waiting = platform.provider.invitations.select_related("institution").order_by("-id")
     if "download" in request.GET:
         rows = [(each.email, str(each.institution or ""), link) for each in waiting if (link := _link(request, each))]
-        return csv_response("invitations", [("E-mail address", "Institution", "Link"), *rows])
+        return Sheet("invitations", {}, ("E-mail address", "Institution", "Link"), rows).response("csv")
     page = page_of(request, waiting.filter(_search(request, "email", "institution__name")))
     context = {
         "page": page,

@@ -1,47 +1,47 @@
 """What the endpoints of the analyses share. Each answers with the same table as its page's download."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
+from drf_spectacular.plumbing import build_basic_type
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import exceptions
+from drf_spectacular.utils import extend_schema
 
 from reports.api.base import PLATFORM, ApiView
 from reports.core.errors import UserError
-from reports.formats.sheets import FORMATS
-from reports.models import Institution, Platform
+from reports.formats import CONTENT_TYPES
+from reports.formats.sheets import Columns
+from reports.usage.access import Scope
 
-YEAR = OpenApiParameter("year", int, description="By default the newest that has published usage.")
-SPAN = [
-    OpenApiParameter("from", str, description="The first month, as yyyy-mm. By default eleven before the last."),
-    OpenApiParameter("to", str, description="The last month, as yyyy-mm. By default the newest published one."),
-]
+TAGS = ["analyses"]
+_HEADER = {
+    "type": "object",
+    "properties": {"Report_Name": {"type": "string"}, "Warnings": {"type": "array", "items": {"type": "string"}}},
+    "required": ["Report_Name"],
+    "additionalProperties": {"oneOf": [{"type": "string"}, {"type": "integer"}, {"type": "array", "items": {}}]},
+}
 
 
-def table(names: Sequence[str]) -> OpenApiParameter:
-    return OpenApiParameter("table", str, enum=list(names), default=names[0])
+def describes_sheet(summary: str, parameters: list[Any], *tables: Columns, accepted: Any = None) -> Callable[..., Any]:
+    """`tables` are those that the endpoint can answer with, and `accepted` is its answer while it is still working."""
+    items = {"type": "array", "items": {"anyOf": [_row_schema(columns) for columns in tables]}}
+    parts = {"Report_Header": _HEADER, "Report_Items": items}
+    responses: dict[Any, Any] = {(200, kind.partition(";")[0]): OpenApiTypes.BINARY for kind in CONTENT_TYPES.values()}
+    responses[200, "application/json"] = {"type": "object", "properties": parts, "required": list(parts)}
+    responses |= {202: accepted} if accepted else {}
+    return extend_schema(summary=summary, tags=TAGS, parameters=[PLATFORM, *parameters], responses=responses)
 
 
-def describes_sheet(summary: str, *more: OpenApiParameter, **options: Any) -> Callable[..., Any]:
-    file_format = OpenApiParameter("format", str, enum=list(FORMATS), default=FORMATS[0])
-    asks = [PLATFORM, *more, file_format]
-    return extend_schema(summary=summary, tags=["Insights"], parameters=asks, responses=OpenApiTypes.OBJECT, **options)
+def _row_schema(columns: Columns) -> dict[str, Any]:
+    cells = {name: {**(build_basic_type(kind) or {}), "nullable": True} for name, kind in columns.items()}
+    return {"type": "object", "properties": cells, "required": list(cells), "additionalProperties": False}
 
 
 class AnalysisView(ApiView):
     pagination_class: Any = None
 
-    def institution(self, platform: Platform) -> Institution:
-        if institution := self.audience(platform):
-            return institution
-        raise UserError("Name an institution with ?customer_id=.")
-
-    def is_own(self, institution: Institution) -> bool:
-        return self.user.own_institutions().filter(pk=institution.pk).exists()
-
-    def own_institution(self, platform: Platform) -> Institution:
-        institution = self.audience(platform)
-        if not (institution and self.is_own(institution)):
-            raise exceptions.NotFound("Only an institution's own users see its holdings and costs.")
-        return institution
+    def institution_scope(self) -> Scope:
+        scope = self.scope()
+        if scope.institution is None:
+            raise UserError("Name an institution with ?customer_id=.")
+        return scope

@@ -12,7 +12,7 @@ from reports.models.tokens import Token, UserToken
 
 
 class TokenAuthentication(authentication.BaseAuthentication):
-    """Reads `Authorization: Bearer TOKEN`. A token is never taken from the address, where logs would keep it."""
+    """Reads `Authorization: Bearer TOKEN`. A token is never taken from the URL, where logs would keep it."""
 
     model: type[Token]
 

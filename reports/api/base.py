@@ -15,8 +15,10 @@ from reports.core import diagnosis
 from reports.core.errors import UserError
 from reports.core.web.negotiation import AlwaysJson
 from reports.counter.vocabulary import WORLD_ID
-from reports.models import Institution, Platform, User
+from reports.models import Platform, User
 from reports.models.tokens import UserToken
+from reports.usage.access import Scope, readable_platforms
+from reports.usage.parameters import ParameterError
 
 logger = logging.getLogger(__name__)
 
@@ -49,7 +51,8 @@ def describe_error(error: Exception, context: dict[str, Any]) -> Response | None
     """Every error is `{"detail": a sentence}`, with `fields` where parameters are at fault."""
     if isinstance(error, UserError):
         headers = {"Retry-After": "60"} if error.http_status == 503 else None
-        return Response({"detail": str(error)}, status=error.http_status, headers=headers)
+        at_fault = {"fields": error.fields} if isinstance(error, ParameterError) else {}
+        return Response({"detail": str(error), **at_fault}, status=error.http_status, headers=headers)
     if diagnosis.is_transient(error):
         logger.error("%s", diagnosis.explain(error))
         detail = "The server cannot use its database or storage just now. Try again later."
@@ -81,7 +84,7 @@ class ApiView(generics.GenericAPIView):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         if "%00" in request.get_full_path():
-            raise UserError("The address holds a null character.")  # PostgreSQL cannot compare with one.
+            raise UserError("The URL holds a null character.")  # PostgreSQL cannot compare with one.
 
     def finalize_response(self, request: Request, response: Response, *args: Any, **kwargs: Any) -> Response:
         response["Cache-Control"] = "private, no-store"
@@ -91,13 +94,9 @@ class ApiView(generics.GenericAPIView):
     def user(self) -> User:
         return cast(User, self.request.user)
 
-    def readable_platforms(self) -> QuerySet[Platform]:
-        own = self.user.own_institutions().values("provider")
-        return Platform.objects.filter(Q(provider__in=self.user.managed_providers()) | Q(provider__in=own))
-
     def platform(self) -> Platform:
         """The one that `?platform=` names, where the caller is publisher, librarian or manager."""
-        return self._choose(self.readable_platforms())
+        return self._choose(readable_platforms(self.user))
 
     def managed_platform(self) -> Platform:
         """The one that `?platform=` names, where the caller is publisher."""
@@ -112,21 +111,18 @@ class ApiView(generics.GenericAPIView):
             raise UserError(f"Name a platform with ?platform=: {', '.join(each.key for each in found)}.")
         return found[0]
 
-    def audience(self, platform: Platform) -> Institution | None:
-        """The institution that `?customer_id=` names. None is The World."""
+    def scope(self, platform: Platform | None = None) -> Scope:
+        """Whose usage `?customer_id=` names, on this platform or the one that `?platform=` names."""
+        world = Scope(platform or self.platform(), None, self.user)
         customer_id = self.request.query_params.get("customer_id")
-        if customer_id == WORLD_ID:
-            if not (platform.global_reports or platform.public_usage or self.user.manages(platform)):
+        if customer_id == WORLD_ID or (not customer_id and world.is_publisher):
+            if not world.is_readable():
                 raise exceptions.PermissionDenied("This platform does not share its global usage.")
-            return None
-        if customer_id:
-            found = list(self.user.readable_institutions().filter(provider=platform.provider, customer_id=customer_id))
-        elif self.user.manages(platform):
-            return None
-        else:
-            found = list(self.user.own_institutions().filter(provider=platform.provider))
+            return world
+        named = Q(customer_id=customer_id) if customer_id else Q(pk__in=self.user.own_institutions())
+        found = list(world.readable().filter(named))
         if not found:
             raise exceptions.NotFound("You have no such institution.")
         if len(found) > 1:
             raise UserError(f"Name an institution with ?customer_id=: {', '.join(each.customer_id for each in found)}.")
-        return found[0]
+        return Scope(world.platform, found[0], self.user)

@@ -1,4 +1,4 @@
-"""The API's description, and its answer to an address that it does not have."""
+"""The API's description, and its answer to a URL that it does not have."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ class SchemaView(SpectacularJSONAPIView):
 
 @csrf_exempt
 def elsewhere(request: HttpRequest, rest: str) -> HttpResponse:
-    """Answers an address without its last slash in place, because a redirect would lose the request's body."""
+    """Answers a URL without its last slash in place, because a redirect would lose the request's body."""
     if not rest.endswith("/"):
         match = resolve(f"{request.path_info}/")
         if match.func is not elsewhere:

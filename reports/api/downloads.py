@@ -13,6 +13,8 @@ from reports.building import default_dates, parse_request
 from reports.counter import columns as col
 from reports.counter.releases import RELEASES
 from reports.formats.responses import report_response
+from reports.formats.sheets import FORMATS
+from reports.usage.parameters import Query, one_of
 
 
 class DefinitionSerializer(serializers.Serializer):
@@ -22,11 +24,11 @@ class DefinitionSerializer(serializers.Serializer):
     description = serializers.CharField()
 
 
-class Options(serializers.Serializer):
+class ReportQuery(Query):
     """The parameters that are ours, not the COUNTER API's."""
 
-    format = serializers.ChoiceField(list(formats.CONTENT_TYPES), default="json")
-    release = serializers.ChoiceField(list(RELEASES), default="5.1")
+    format = one_of(FORMATS)
+    release = one_of(("5.1", "5"))
     preview = serializers.BooleanField(default=False, help_text="For publishers: include open months.")
 
 
@@ -50,7 +52,7 @@ class ReportDownload(ApiView):
         parameters=[
             PLATFORM,
             CUSTOMER,
-            Options,
+            ReportQuery,
             OpenApiParameter("begin_date", description="yyyy-mm. By default `end_date`."),
             OpenApiParameter("end_date", description="yyyy-mm. By default the newest published month."),
             *(
@@ -61,23 +63,21 @@ class ReportDownload(ApiView):
         responses={(200, kind.partition(";")[0]): OpenApiTypes.BINARY for kind in formats.CONTENT_TYPES.values()},
     )
     def get(self, request: Request, report_id: str) -> StreamingHttpResponse:
-        platform = self.platform()
-        institution, provider = self.audience(platform), self.user.manages(platform)
-        options = Options(data={name: value for name, value in request.query_params.items() if value})
-        options.is_valid(raise_exception=True)
-        format, release, preview = (options.validated_data[name] for name in ("format", "release", "preview"))
+        scope, asked = self.scope(), ReportQuery.read(request.GET)
+        platform, institution, provider = scope.platform, scope.institution, scope.is_publisher
+        release, preview = asked["release"], asked["preview"]
         if preview and not provider:
             raise exceptions.PermissionDenied("Only publishers may preview open months.")
         if not RELEASES[release].find(report_id):
             raise exceptions.NotFound(f"There is no such report. They are {', '.join(RELEASES[release].reports)}.")
         given = request.query_params.copy()
-        for name in (*options.fields, "platform"):
+        for name in (*asked, "platform"):
             given.pop(name, None)
         for name, date in default_dates(platform, given.get("begin_date", ""), given.get("end_date", "")).items():
             given[name] = date
         wanted = parse_request(
             platform, report_id, given, release=release, institution=institution, provider=provider, preview=preview
         )
-        if institution and wanted.shows(*col.INSTITUTION) and not self.user.reads_members(institution):
+        if wanted.shows(*col.INSTITUTION) and scope.hides_members:
             raise exceptions.PermissionDenied("Only the consortium's managers may read its usage by member.")
-        return report_response(wanted, format)
+        return report_response(wanted, asked["format"])

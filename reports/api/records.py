@@ -10,6 +10,7 @@ from rest_framework import generics
 from reports.api import serializers
 from reports.api.base import PLATFORM, ApiView
 from reports.models import AddressRange, Database, Institution, Item, Membership, Month, Platform, Title
+from reports.usage.access import readable_platforms
 
 
 class Records(ApiView, generics.ListAPIView):
@@ -60,7 +61,7 @@ class Platforms(Records):
     serializer_class = serializers.PlatformSerializer
 
     def get_queryset(self) -> QuerySet[Platform]:
-        return self.readable_platforms().select_related("provider")
+        return readable_platforms(self.user).select_related("provider")
 
 
 @extend_schema(summary="List months", description="Only publishers see open months.", parameters=[PLATFORM])

@@ -2,21 +2,15 @@
 
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from reports.models import Database, Institution, Item, Month, Platform, Title
 from reports.models.fields import ListField
+from reports.usage.parameters import MonthField
 
 
 class Names(serializers.ListField):
     child = serializers.CharField()
-
-
-@extend_schema_field({"type": "string", "example": "2025-01"})
-class MonthField(serializers.Field):
-    def to_representation(self, value: Any) -> str:
-        return f"{value:%Y-%m}"
 
 
 def key_of(name: str) -> serializers.CharField:
@@ -82,7 +76,7 @@ class ItemSerializer(Keyed):
 
 
 class InstitutionSerializer(Record):
-    ip_ranges = serializers.SerializerMethodField(help_text="Those that hold today.")
+    ip_ranges = serializers.SerializerMethodField(help_text="Those that are valid today.")
     member_of = serializers.SerializerMethodField(help_text="The consortia that it is in today.")
 
     class Meta:

@@ -2,96 +2,85 @@
 
 from typing import Any
 
-from django.db.models import QuerySet, Sum
-from django_filters import rest_framework as filters
-from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
+from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from reports.api.base import CUSTOMER, PLATFORM, ApiView
 from reports.core.errors import UserError
-from reports.core.periods import parse_month
 from reports.counter import vocabulary
-from reports.models import Month, Platform, Usage
-from reports.models.fields import choices
+from reports.models import Platform
+from reports.usage.parameters import Choice, MonthField, Query, whole_number
+from reports.usage.periods import Period, newest_month
 
-# What each grouping adds to a row, and where that comes from.
+# What each grouping adds to a row, and the key of usage that it comes from.
 GROUPS = {
-    "month": {"month": "version__month__start"},
+    "month": {"month": "month"},
     "title": {"title_id": "title__key", "title": "title__name"},
     "item": {"item_id": "item__key", "item": "item__name"},
     "database": {"database_id": "database__key", "database": "database__name"},
     **{name: {name: name} for name in ("data_type", "access_type", "access_method", "yop")},
 }
+KEYS = {column: key for group in GROUPS.values() for column, key in group.items()}
 ROW: dict[str, Any] = {
-    **{name: serializers.CharField(required=False, allow_null=True) for group in GROUPS.values() for name in group},
+    **{name: serializers.CharField(required=False, allow_null=True) for name in KEYS},
     "yop": serializers.IntegerField(required=False, allow_null=True),
     "metrics": serializers.DictField(child=serializers.IntegerField(), help_text="Those that are not 0."),
 }
 
 
-class UsageFilter(filters.FilterSet):
-    title_id = filters.CharFilter("title__key")
-    item_id = filters.CharFilter("item__key")
-    database_id = filters.CharFilter("database__key")
-    data_type = filters.ChoiceFilter(choices=choices(vocabulary.DATA_TYPES))
-    access_type = filters.ChoiceFilter(choices=choices(vocabulary.ACCESS_TYPES))
-    access_method = filters.ChoiceFilter(choices=choices(vocabulary.ACCESS_METHODS))
-    yop = filters.NumberFilter(min_value=1, max_value=9999, decimal_places=0)
-
-    class Meta:
-        model = Usage
-        fields = ()
+class UsageQuery(Query):
+    begin_date = MonthField(required=False, help_text="By default `end_date`.")
+    end_date = MonthField(required=False, help_text="By default the newest published month.")
+    group_by = serializers.CharField(default="month", help_text=f"Any of {', '.join(GROUPS)}, with commas.")
+    title_id = serializers.CharField(required=False)
+    item_id = serializers.CharField(required=False)
+    database_id = serializers.CharField(required=False)
+    data_type = Choice(vocabulary.DATA_TYPES, required=False)
+    access_type = Choice(vocabulary.ACCESS_TYPES, required=False)
+    access_method = Choice(vocabulary.ACCESS_METHODS, required=False)
+    yop = whole_number(range(1, 10_000), required=False)
 
 
 class UsageTotals(ApiView):
-    queryset = Usage.objects.none()
-    filterset_class = UsageFilter
+    filter_backends: Any = ()
 
     @extend_schema(
         summary="Add up usage",
         description="Release 5.1's metrics in published months. Rows by item have no Unique_Title metrics.",
-        parameters=[
-            PLATFORM,
-            CUSTOMER,
-            OpenApiParameter("begin_date", description="yyyy-mm. By default `end_date`."),
-            OpenApiParameter("end_date", description="yyyy-mm. By default the newest published month."),
-            OpenApiParameter("group_by", description=f"Any of {', '.join(GROUPS)}, with commas. By default month."),
-        ],
+        parameters=[PLATFORM, CUSTOMER, UsageQuery],
         responses=inline_serializer("Usage", ROW, many=True),
     )
     def get(self, request: Request) -> Response:
-        platform = self.platform()
-        audience = self.audience(platform)
-        columns = self._columns()
-        named = {*columns, *(name for name, value in request.query_params.items() if value)}
-        level = "item" if "item_id" in named else "title" if {"title_id", "yop"} & named else "summary"
-        metrics = [name for name in vocabulary.METRICS if level != "item" or name not in vocabulary.TITLE_METRICS]
-        rows = self.filter_queryset(Usage.objects.of(self._months(platform), audience, level=level))
-        totals = rows.values(*columns.values()).annotate(**{name: Sum(name.lower()) for name in metrics})
-        page: Any = self.paginate_queryset(totals.order_by(*columns.values()))
+        scope, asked = self.scope(), UsageQuery.read(request.GET)
+        columns = _columns(asked["group_by"])
+        by_item = "item_id" in columns or asked["item_id"]
+        metrics = [name for name in vocabulary.METRICS if not (by_item and name in vocabulary.TITLE_METRICS)]
+        filters = {key: asked[name] for name, key in KEYS.items() if asked.get(name)}
+        rows = _period(scope.platform, asked).usage(scope.institution).filter(**filters)
+        keys = [KEYS[column] for column in columns]
+        page: Any = self.paginate_queryset(rows.sums(keys, metrics).order_by(*keys))
         return self.get_paginated_response([_row(each, columns, metrics) for each in page])
 
-    def _columns(self) -> dict[str, str]:
-        names = [name.strip() for name in (self.request.query_params.get("group_by") or "month").split(",")]
-        if unknown := [name for name in names if name not in GROUPS]:
-            raise UserError(f"group_by names {unknown[0]!r}, which is not one of {', '.join(GROUPS)}.")
-        return {column: source for name in names for column, source in GROUPS[name].items()}
 
-    def _months(self, platform: Platform) -> QuerySet[Month]:
-        published = Month.objects.filter(platform=platform).published()
-        begin, end = (self.request.query_params.get(name) for name in ("begin_date", "end_date"))
-        newest = published.last()
-        last = parse_month(end) if end else newest.start if newest else platform.today()
-        first = parse_month(begin) if begin else last
-        if end and first > last:
-            raise UserError("begin_date is after end_date.")
-        return published.between(first, last)
+def _columns(group_by: str) -> list[str]:
+    names = [name.strip() for name in group_by.split(",")]
+    if unknown := [name for name in names if name not in GROUPS]:
+        raise UserError(f"group_by names {unknown[0]!r}, which is not one of {', '.join(GROUPS)}.")
+    return [column for name in dict.fromkeys(names) for column in GROUPS[name]]
 
 
-def _row(totals: dict[str, Any], columns: dict[str, str], metrics: list[str]) -> dict[str, Any]:
-    row = {column: totals[source] for column, source in columns.items()}
+def _period(platform: Platform, asked: dict[str, Any]) -> Period:
+    last = asked["end_date"] or max(filter(None, [newest_month(platform), asked["begin_date"]]))
+    first = asked["begin_date"] or last
+    if first > last:
+        raise UserError("begin_date is after end_date.")
+    return Period.of(platform, first, last)
+
+
+def _row(sums: tuple[Any, ...], columns: list[str], metrics: list[str]) -> dict[str, Any]:
+    row = dict(zip(columns, sums, strict=False))
     if "month" in row:
         row["month"] = f"{row['month']:%Y-%m}"
-    return {**row, "metrics": {name: totals[name] for name in metrics if totals[name]}}
+    return {**row, "metrics": {name: n for name, n in zip(metrics, sums[len(columns) :], strict=True) if n}}

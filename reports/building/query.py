@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from django.db.models import Case, F, Field, IntegerField, Q, Sum, Value, When
+from django.db.models import Q
 
-from reports.building.audiences import usage_of
 from reports.building.request import ReportRequest
 from reports.counter import columns as col
 from reports.counter import data_types
@@ -13,33 +12,35 @@ from reports.counter.definitions import Values
 from reports.counter.release5 import REPOSITORY_HOSTS
 from reports.counter.vocabulary import BOOK_TYPES, R5_ACCESS_TYPES
 from reports.models import Item, Month
-from reports.models.usage import UsageQuerySet
+from reports.usage.breakdown import by_institution
+from reports.usage.rows import Rows
 
-# What each report lists. TR also has items without a title, and tells them apart by a negative id.
-SUBJECTS: dict[str, Any] = {
-    "PR": Value(0),
-    "DR": F("database"),
-    "TR": Case(When(title=None, then=-F("item")), default=F("title"), output_field=IntegerField()),
-    "IR": F("item"),
-}
+# The key of usage that each report lists.
+SUBJECTS = {"PR": None, "DR": "database", "TR": "title_or_item", "IR": "item"}
 _HAS_SUBJECT = {
     "PR": Q(),
     "DR": Q(database__isnull=False),
-    "TR": Q(title__isnull=False) | Q(item__isnull=False),
+    "TR": Q(title__isnull=False) | Q(title=None, item__isnull=False),
     "IR": Q(item__isnull=False),
 }
 
 
-def filtered(request: ReportRequest, months: list[Month]) -> UsageQuerySet:
+def usage_of(request: ReportRequest, months: list[Month]) -> Rows:
+    if request.shows(*col.INSTITUTION):
+        return by_institution(request.platform, months, request.institution, request.release.number)
+    return Rows.of(months, request.institution, request.release.number)
+
+
+def filtered(request: ReportRequest, months: list[Month]) -> Rows:
     filters = request.filters
     conditions = [_HAS_SUBJECT[request.definition.master], request.content, _data_type(request)]
-    conditions.append(_any([Q(**{f"{metric.lower()}__gt": 0}) for metric in request.metrics]))
     conditions.append(Q(access_method__in=filters.get("Access_Method", ("Regular", "TDM"))))
     if "Access_Type" in filters:
         stored = [name for name, shown in access_types(request).items() if shown in filters["Access_Type"]]
         conditions.append(Q(**{f"{request.release.access_field}__in": stored}))
     if "YOP" in filters:
-        conditions.append(_any([Q(yop__range=(int(years[:4]), int(years[-4:]))) for years in filters["YOP"]]))
+        ranges = [Q(yop__range=(int(years[:4]), int(years[-4:]))) for years in filters["YOP"]]
+        conditions.append(Q(*ranges, _connector=Q.OR))
     if "Section_Type" in filters:
         conditions.append(Q(section_type__in=filters["Section_Type"]))
     if "Parent_Data_Type" in filters:
@@ -48,13 +49,9 @@ def filtered(request: ReportRequest, months: list[Month]) -> UsageQuerySet:
         conditions.append(Q(attributed=filters["Attributed"] == ("Yes",)))
     if "Country_Code" in filters:
         codes = filters["Country_Code"]
-        by_institution = request.shows(*col.INSTITUTION)
-        conditions.append(Q(country__in=codes) | (Q(audience__country__in=codes) if by_institution else Q()))
-    return usage_of(request, months).filter(*conditions)
-
-
-def _any(conditions: list[Q]) -> Q:
-    return Q(*conditions, _connector=Q.OR)
+        located = Q(audience__country__in=codes) if request.shows(*col.INSTITUTION) else Q()
+        conditions.append(Q(country__in=codes) | located)
+    return usage_of(request, months).with_any(request.metrics).filter(*conditions)
 
 
 def _data_type(request: ReportRequest) -> Q:
@@ -105,14 +102,10 @@ def key_fields(request: ReportRequest) -> Values:
     return tuple(name for name, is_needed in needed.items() if is_needed)
 
 
-def sums(request: ReportRequest, usage: UsageQuerySet) -> Iterator[tuple[Any, ...]]:
-    """Rows of subject, version, component, the key fields and the metrics, in the order of their subjects."""
-    usage = usage.annotate(
-        subject=SUBJECTS[request.definition.master],
-        period=Value(0) if request.totals_only else F("version"),
-        part=F("component") if request.shows(*col.COMPONENT) else Value(0),
-    )
-    keys = ("subject", "period", "part", *key_fields(request))
-    # A plain Field spares each figure a call to int().
-    totals = [Sum(metric.lower(), output_field=Field()) for metric in request.metrics]
-    return usage.values_list(*keys).annotate(*totals).order_by("subject").iterator(chunk_size=5000)
+def sums(request: ReportRequest, usage: Rows) -> Iterator[tuple[Any, ...]]:
+    """Rows of subject, month's id, component, the key fields and the metrics, in the order of their subjects."""
+    subject = SUBJECTS[request.definition.master]
+    month = None if request.totals_only else "month_id"
+    component = "component" if request.shows(*col.COMPONENT) else None
+    rows = usage.sums((subject, month, component, *key_fields(request)), request.metrics)
+    return (rows.order_by(subject) if subject else rows).iterator(chunk_size=5000)

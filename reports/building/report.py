@@ -6,13 +6,12 @@ from django.db.models import Q
 from django.utils import timezone
 
 from reports.building import query
-from reports.building.audiences import usage_of
 from reports.building.body import Body
 from reports.building.dates import Availability
 from reports.building.request import ReportRequest
 from reports.building.tally import Tally
 from reports.counter.exceptions import CounterException
-from reports.models.usage import UsageQuerySet
+from reports.usage.rows import Rows
 
 # Up to this many stored rows, a report is built while a page waits.
 QUICK_ROWS = 50_000
@@ -48,18 +47,22 @@ def build(
 
 def estimate(request: ReportRequest, most: int = QUICK_ROWS + 1) -> int:
     """How many stored rows the report reads, counted up to `most`. Above QUICK_ROWS, make it a job."""
-    return usage_of(request, Availability(request).months)[:most].count()
+    return _count(query.usage_of(request, Availability(request).months), request, most)
 
 
 def rows_included(request: ReportRequest, most: int) -> int:
     """How many stored rows pass the report's filters, counted up to `most`."""
-    return query.filtered(request, Availability(request).months)[:most].count()
+    return _count(query.filtered(request, Availability(request).months), request, most)
 
 
-def _some_of(usage: UsageQuerySet, request: ReportRequest, count: int) -> UsageQuerySet:
+def _count(usage: Rows, request: ReportRequest, most: int) -> int:
+    return usage.sample([query.SUBJECTS[request.definition.master] or "data_type"], most).count()
+
+
+def _some_of(usage: Rows, request: ReportRequest, count: int) -> Rows:
     by_item = request.definition.master == "IR"
-    rows = usage.values_list("title", "item")[: count * _ROWS_EACH]
-    found = list(dict.fromkeys((title, item if by_item or not title else None) for title, item in rows))[:count]
+    rows = usage.sample(["title", "item" if by_item else "title_or_item"], count * _ROWS_EACH)
+    found = list(dict.fromkeys((title, abs(pk) if by_item or not title else None) for title, pk in rows))[:count]
     titles, items = {title for title, _ in found if title}, {item for _, item in found if item}
     # Naming the titles lets the index find their items' rows.
     wanted = Q(title__in=titles, item__in=items) if by_item else Q(title__in=titles)

@@ -25,8 +25,8 @@ class Tally:
         self._places = Placer(request).places
         self._metrics = request.metrics
         self._first_count = 3 + len(key_fields(request))
-        # Totals have no version, and lie on the first month.
-        self._positions = {0: 0} | {month.version_id: request.months.index(month.start) for month in months}
+        # Totals have no month, and lie on the first.
+        self._positions = {0: 0} | {month.pk: request.months.index(month.start) for month in months}
 
     def entries(self, rows: Iterable[Row]) -> Iterator[Entry]:
         for batch in _batches(rows):

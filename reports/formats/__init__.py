@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from reports.building import Report, ReportRequest
-from reports.formats import json5, json51, tabular, tsv, xlsx
+from reports.formats import delimited, json5, json51, tabular, xlsx
 from reports.formats.tabular import Preview, preview
 from reports.formats.text import Table
 from reports.formats.xlsx import TooManyRowsError
@@ -31,8 +31,8 @@ def stream(report: Report, format: str) -> Iterator[bytes]:
 
 
 def stream_table(table: Table, format: str) -> Iterator[bytes]:
-    """As `tsv` or `xlsx`."""
-    return {"tsv": tsv.write, "xlsx": xlsx.write}[format](table)
+    """As `tsv`, `csv` or `xlsx`."""
+    return {"tsv": delimited.write_tsv, "csv": delimited.write_csv, "xlsx": xlsx.write}[format](table)
 
 
 def file_name(request: ReportRequest, format: str) -> str:

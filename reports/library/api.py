@@ -2,16 +2,16 @@
 
 from django.http import HttpResponseBase
 from django.urls import path
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
+from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import exceptions, parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from reports.api.analysis import YEAR, AnalysisView, describes_sheet, table
+from reports.api.analysis import TAGS, AnalysisView, describes_sheet
 from reports.api.base import CUSTOMER, PLATFORM
-from reports.library import parameters as asked
-from reports.library import renewal, surveys
+from reports.api.serializers import Names
+from reports.formats.sheets import SheetQuery
+from reports.library import costs, queries, renewal, surveys
 from reports.library.holdings import records
 from reports.library.holdings.forms import UploadForm
 
@@ -25,59 +25,47 @@ _UPLOAD: dict[str, serializers.Field] = {
 class HoldingsView(AnalysisView):
     parser_classes = (parsers.MultiPartParser,)
 
-    @describes_sheet("Holdings and costs. For the institution's own users", CUSTOMER)
+    @describes_sheet("Holdings and costs. For the institution's own users", [CUSTOMER, SheetQuery], records.COLUMNS)
     def get(self, request: Request) -> HttpResponseBase:
-        platform = self.platform()
-        return records.sheet(platform, self.own_institution(platform)).response(request.GET)
+        scope = self.scope()
+        return records.sheet(scope.platform, scope.require_own()).response(SheetQuery.read(request.GET)["format"])
 
     @extend_schema(
         summary="Upload holdings and costs, as a table or KBART",
-        tags=["Insights"],
+        tags=TAGS,
         parameters=[PLATFORM, CUSTOMER],
         request=inline_serializer("HoldingsUpload", _UPLOAD),
-        responses=OpenApiTypes.OBJECT,
+        responses=inline_serializer("HoldingsStored", {"stored": serializers.IntegerField(), "left_out": Names()}),
     )
     def post(self, request: Request) -> Response:
-        platform = self.platform()
-        institution = self.own_institution(platform)
+        scope = self.scope()
+        institution = scope.require_own()
         form = UploadForm(request.POST, request.FILES)
         if not form.is_valid():
             raise exceptions.ValidationError(dict(form.errors))
-        read = form.save(platform, institution)
+        read = form.save(scope.platform, institution)
         return Response({"stored": len(read.holdings), "left_out": read.skipped})
 
 
 class CostsView(AnalysisView):
-    @describes_sheet("Cost per use. For the institution's own users", CUSTOMER, YEAR)
+    @describes_sheet("Cost per use. For the institution's own users", [CUSTOMER, queries.CostsQuery], costs.COLUMNS)
     def get(self, request: Request) -> HttpResponseBase:
-        platform = self.platform()
-        return asked.costs(platform, self.own_institution(platform), request.GET).sheet().response(request.GET)
+        scope, asked = self.scope(), queries.CostsQuery.read(request.GET)
+        return queries.costs(scope, asked).sheet().response(asked["format"])
 
 
 class RenewalsView(AnalysisView):
-    most = OpenApiParameter("most", int, default=renewal.LITTLE_USE, description="The most uses that are little use.")
-
-    @describes_sheet("Figures for a renewal", CUSTOMER, YEAR, table(renewal.PARTS), most)
+    @describes_sheet("Figures for a renewal", [CUSTOMER, queries.RenewalQuery], *renewal.TABLES.values())
     def get(self, request: Request) -> HttpResponseBase:
-        platform = self.platform()
-        institution = self.institution(platform)
-        own = self.is_own(institution)
-        result = asked.renewal(platform, institution, request.GET, own)
-        return asked.renewal_sheet(result, request.GET, own).response(request.GET)
+        scope, asked = self.institution_scope(), queries.RenewalQuery.read(request.GET)
+        return queries.renewal(scope, asked).sheet(asked["table"]).response(asked["format"])
 
 
 class SurveyView(AnalysisView):
-    @describes_sheet(
-        "The usage figures of the ACRL and IPEDS surveys",
-        CUSTOMER,
-        OpenApiParameter("year", int, description="The year in which the fiscal year ends."),
-        OpenApiParameter("first_month", int, default=7, description="The month in which it begins."),
-        OpenApiParameter("open_access", bool, default=True, description="Whether open access e-serials count."),
-        OpenApiParameter("release", str, enum=list(surveys.RELEASES), default=surveys.RELEASES[0]),
-    )
+    @describes_sheet("The figures of the ACRL and IPEDS surveys", [CUSTOMER, queries.SurveyQuery], surveys.COLUMNS)
     def get(self, request: Request) -> HttpResponseBase:
-        platform = self.platform()
-        return asked.survey(platform, self.institution(platform), request.GET).sheet().response(request.GET)
+        scope, asked = self.institution_scope(), queries.SurveyQuery.read(request.GET)
+        return queries.survey(scope, asked).sheet().response(asked["format"])
 
 
 urlpatterns = [

@@ -5,21 +5,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
-from reports.formats.sheets import Sheet, about
+from reports.formats.sheets import Columns, Sheet, header_of
 from reports.library import use
 from reports.library.holdings import records
 from reports.library.holdings.records import Held
 from reports.library.use import Use
 from reports.models import Institution, Platform
-from reports.usage.spans import Span
+from reports.usage.periods import Period
 
-COLUMNS = (
-    "Package", "Title", "Proprietary_ID", "Data_Type", "Titles", "Cost", "Currency",
-    "Unique_Item_Requests", "Cost_Per_Item_Request",
-    "Controlled_Unique_Item_Requests", "Cost_Per_Controlled_Item_Request",
-    "Unique_Title_Requests", "Cost_Per_Title_Request",
-    "Controlled_Unique_Title_Requests", "Cost_Per_Controlled_Title_Request",
-)  # fmt: skip
+COLUMNS: Columns = {
+    "Package": str, "Title": str, "Proprietary_ID": str, "Data_Type": str, "Titles": int, "Cost": float,
+    "Currency": str, "Unique_Item_Requests": int, "Cost_Per_Item_Request": float,
+    "Controlled_Unique_Item_Requests": int, "Cost_Per_Controlled_Item_Request": float,
+    "Unique_Title_Requests": int, "Cost_Per_Title_Request": float,
+    "Controlled_Unique_Title_Requests": int, "Cost_Per_Controlled_Title_Request": float,
+}  # fmt: skip
 
 
 @dataclass
@@ -42,7 +42,7 @@ class Line:
         return self.figures[2:] if self.books_only else self.figures[:2]
 
     @property
-    def dearness(self) -> tuple[bool, bool, Decimal]:
+    def cost_order(self) -> tuple[bool, bool, Decimal]:
         """For sorting: a cost without use is dearest, and a line without a cost cheapest."""
         uses, cost = self.deciding[1]
         return bool(self.held.cost), not uses, (cost if uses else self.held.cost) or Decimal()
@@ -57,9 +57,9 @@ class Line:
 class CostPerUse:
     def __init__(self, platform: Platform, institution: Institution, year: int) -> None:
         self.platform, self.institution, self.year = platform, institution, year
-        self.span = Span.year(platform, year)
+        self.period = Period.year(platform, year)
         held = records.of_year(platform, institution, year)
-        uses = use.by_title(self.span, institution) if held else {}
+        uses = use.by_title(self.period, institution) if held else {}
         self.titles = [Line(each, uses.get(each.title_id, Use()), 1, each.is_book) for each in held if each.title_id]
         packages = defaultdict(list)
         for each in held:
@@ -79,7 +79,7 @@ class CostPerUse:
         return dict(totals)
 
     def warnings(self) -> list[str]:
-        found = self.span.warnings()
+        found = self.period.warnings()
         if found:
             found = [" ".join([*found, "Costs are for the whole year, so the cost per use is too high."])]
         if empty := [line.held.package for line in self.packages if not line.titles]:
@@ -87,7 +87,7 @@ class CostPerUse:
         return found
 
     def sheet(self) -> Sheet:
-        header = about("Cost per use", self.span, self.institution, self.warnings())
+        header = header_of("Cost per use", self.period, self.institution) | {"Warnings": self.warnings()}
         rows = [self._row(line) for line in (*self.packages, *self.titles)]
         return Sheet(f"cost-per-use-{self.year}", header, COLUMNS, rows)
 

@@ -6,20 +6,25 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Sum
-
-from reports.core.periods import add_months, months_between
+from reports.core.periods import add_months
 from reports.counter.explanations import SPECIAL_YOPS
-from reports.formats.sheets import Sheet, about
+from reports.formats.sheets import Columns, Sheet, header_of
 from reports.library import use
+from reports.library.holdings import records
 from reports.library.holdings.records import Held
 from reports.library.use import Use
-from reports.models import Institution, Platform
-from reports.usage.spans import CONTROLLED, Span
+from reports.usage.access import Scope
+from reports.usage.periods import Period
 
 LITTLE_USE = 5
-PARTS = ("unused", "denials", "yop", "trend")
-_Table = tuple[str, str, Sequence[Sequence[object]]]  # Its name, its columns and its rows.
+_TITLE: Columns = {"Title": str, "Proprietary_ID": str, "Data_Type": str}
+_HOLDING: Columns = {"Packages": str, "Cost": float, "Currency": str}
+TABLES: dict[str, Columns] = {
+    "unused": {**_TITLE, **_HOLDING, "Metric_Type": str, "Controlled": int, "All_Access_Types": int},
+    "denials": {**_TITLE, "Subscribed": bool, "No_License": int, "Limit_Exceeded": int},
+    "yop": {"YOP": str, "Unique_Item_Requests": int, "Controlled_Unique_Item_Requests": int},
+    "trend": {"Month": str, "Unique_Item_Requests": int, "Year_Before": int},
+}
 
 
 class Unused(NamedTuple):
@@ -57,27 +62,25 @@ def recent_yops(by_yop: Sequence[tuple[str, int, int]], count: int = 10) -> list
 
 
 class Renewal:
-    """`held` is empty for those who may not see the institution's holdings."""
+    """Only the institution's own users get what rests on its holdings."""
 
-    def __init__(
-        self, platform: Platform, institution: Institution, year: int, held: Sequence[Held], most: int = LITTLE_USE
-    ) -> None:
-        self.platform, self.institution, self.year, self.most = platform, institution, year, most
-        self.span = Span.year(platform, year)
+    def __init__(self, scope: Scope, year: int, most: int) -> None:
+        self.scope, self.platform, self.institution = scope, scope.platform, scope.require_institution()
+        self.year, self.most, self.period = year, most, Period.year(scope.platform, year)
         self.held: dict[int, list[Held]] = defaultdict(list)
-        for each in held:
+        for each in records.of_year(self.platform, self.institution, year) if scope.is_own else ():
             if each.title_id:
                 self.held[each.title_id].append(each)
 
     @cached_property
     def uses(self) -> dict[int, Use]:
-        return use.by_title(self.span, self.institution)
+        return use.by_title(self.period, self.institution)
 
     @cached_property
     def unused(self) -> list[Unused]:
         """Judged on Controlled use, since the rest stays after a cancellation. Least used and dearest first."""
         found = []
-        for title, rows in self.held.items() if self.span.months else ():
+        for title, rows in self.held.items() if self.period.months else ():
             held, used = max(rows, key=lambda row: row.cost or 0), self.uses.get(title, Use())
             if held.is_book:
                 figures = ("Unique_Title_Requests", used.controlled_titles, used.titles)
@@ -100,21 +103,15 @@ class Renewal:
     @cached_property
     def by_yop(self) -> list[tuple[str, int, int]]:
         """Unique_Item_Requests for each YOP, newest first: all of them, and the Controlled ones."""
-        rows = self.span.usage(self.institution, "title").filter(unique_item_requests__gt=0).values_list("yop")
-        sums = rows.order_by("-yop").annotate(
-            every=Sum("unique_item_requests"),
-            controlled=Sum("unique_item_requests", filter=CONTROLLED, default=0),
-        )
-        return [(SPECIAL_YOPS.get(yop, str(yop)), every, controlled) for yop, every, controlled in sums]
+        rows = self.period.usage(self.institution).by_people().with_any(["Unique_Item_Requests"])
+        sums = rows.sums(["yop"], use.with_controlled("Unique_Item_Requests")).order_by("-yop")
+        return [(SPECIAL_YOPS.get(yop, str(yop)), every, controlled) for yop, every, controlled in sums if every]
 
     @cached_property
     def trend(self) -> list[Point]:
-        both = Span(self.platform, add_months(self.span.first, -12), self.span.last)
-        rows = both.usage(self.institution, "summary").values_list("version").order_by()
-        sums = dict(rows.annotate(requests=Sum("unique_item_requests")))
-        requests = {month.start: sums.get(month.version_id, 0) for month in both.months}
-        months = months_between(self.span.first, self.span.last)
-        return [Point(month, requests.get(month), requests.get(add_months(month, -12))) for month in months]
+        both = self.period.with_year_before()
+        requests = both.by_month(both.usage(self.institution).by_people(), "Unique_Item_Requests")
+        return [Point(month, requests.get(month), requests.get(add_months(month, -12))) for month in self.period.starts]
 
     @property
     def change(self) -> int | None:
@@ -123,34 +120,26 @@ class Renewal:
         earlier = sum(before for _, before in pairs)
         return round(100 * (sum(now for now, _ in pairs) - earlier) / earlier) if earlier else None
 
-    def sheet(self, part: str) -> Sheet:
-        tables = (self._unused_table, self._denials_table, self._yop_table, self._trend_table)
-        name, columns, rows = dict(zip(PARTS, tables, strict=True))[part]()
-        header = about(f"Renewal: {name}", self.span, self.institution, self.span.warnings())
-        return Sheet(f"renewal-{part}-{self.year}", header, columns.split(), rows)
+    def sheet(self, table: str) -> Sheet:
+        name, rows = self._table(table)
+        header = header_of(f"Renewal: {name}", self.period, self.institution)
+        return Sheet(f"renewal-{table}-{self.year}", header, TABLES[table], rows)
 
-    def _unused_table(self) -> _Table:
-        columns = "Title Proprietary_ID Data_Type Packages Cost Currency Metric_Type Controlled All_Access_Types"
-        rows = [
-            [held.name, self._id(held.key), held.data_type, "|".join(packages), held.cost, held.currency, *figures]
-            for held, packages, *figures in self.unused
-        ]
-        return f"subscribed titles with at most {self.most} uses", columns, rows
-
-    def _denials_table(self) -> _Table:
-        rows = [
-            [name, self._id(key), data_type, subscribed, used.no_license, used.limit_exceeded]
-            for name, key, data_type, used, subscribed in self.denied
-        ]
-        return "titles with denials", "Title Proprietary_ID Data_Type Subscribed No_License Limit_Exceeded", rows
-
-    def _yop_table(self) -> _Table:
-        columns = "YOP Unique_Item_Requests Controlled_Unique_Item_Requests"
-        return "use by year of publication", columns, self.by_yop
-
-    def _trend_table(self) -> _Table:
-        rows = [[f"{month:%Y-%m}", *figures] for month, *figures in self.trend]
-        return "the trend", "Month Unique_Item_Requests Year_Before", rows
+    def _table(self, table: str) -> tuple[str, Sequence[Sequence[object]]]:
+        if table == "unused":
+            self.scope.require_own()
+            return f"subscribed titles with at most {self.most} uses", [
+                [held.name, self._id(held.key), held.data_type, "|".join(packages), held.cost, held.currency, *figures]
+                for held, packages, *figures in self.unused
+            ]
+        if table == "denials":
+            return "titles with denials", [
+                [name, self._id(key), data_type, subscribed, used.no_license, used.limit_exceeded]
+                for name, key, data_type, used, subscribed in self.denied
+            ]
+        if table == "yop":
+            return "use by year of publication", self.by_yop
+        return "the trend", [[f"{month:%Y-%m}", *figures] for month, *figures in self.trend]
 
     def _id(self, key: str | None) -> str:
         return f"{self.platform.key}:{key}"

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-from django.db.models import Sum
-
 from reports.building import parse_request, query
-from reports.formats.sheets import Sheet, about
+from reports.formats.sheets import Columns, Sheet, header_of
 from reports.models import Institution, Platform
-from reports.usage.spans import Span
+from reports.usage.periods import Period
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,9 @@ LEFT_OUT = (
     "The SCONUL return is left out. Its usage questions were rewritten for Release 5 in 2023, and we could not obtain "
     "the guidance notes that name their metrics."
 )
-COLUMNS = ("Line", "Question", "Part", "Figure", "Report", "Metric_Type", "Access_Type")
+COLUMNS: Columns = {
+    "Line": str, "Question": str, "Part": str, "Figure": int, "Report": str, "Metric_Type": str, "Access_Type": str,
+}  # fmt: skip
 
 
 @dataclass
@@ -67,7 +67,7 @@ class Survey:
         self, platform: Platform, institution: Institution, year: int, first_month: int, open_access: bool, release: str
     ) -> None:
         self.institution, self.year, self.open_access, self.release = institution, year, open_access, release
-        self.span = Span.year(platform, year, first_month)
+        self.period = Period.year(platform, year, first_month)
         self.answers = []
         for line, question, sources in (
             ("61A", "E-book and e-media usage", (BOOKS, MEDIA)),
@@ -78,18 +78,18 @@ class Survey:
         self.answers.append(Answer(*TOTAL, sum(answer.figure for answer in self.answers), []))
 
     def _figure(self, source: Source) -> int:
-        if not self.span.months:
+        if not self.period.months:
             return 0
-        dates = {"begin_date": f"{self.span.first:%Y-%m}", "end_date": f"{self.span.last:%Y-%m}"}
-        platform = self.span.platform
+        dates = {"begin_date": f"{self.period.first:%Y-%m}", "end_date": f"{self.period.last:%Y-%m}"}
+        platform = self.period.platform
         request = parse_request(platform, source.report, dates, release=self.release, institution=self.institution)
-        rows = query.filtered(request, self.span.months)
+        rows = query.filtered(request, self.period.months)
         if source.access_type:
             rows = rows.filter(**{request.release.access_field: source.access_type})
-        return rows.aggregate(figure=Sum(source.metric.lower(), default=0))["figure"]
+        return rows.totals(source.metric)[0]
 
     def sheet(self) -> Sheet:
-        header = about("Survey figures", self.span, self.institution, self.span.warnings())
+        header = header_of("Survey figures", self.period, self.institution)
         header |= {"Survey": NAME, "Edition": EDITION, "Release": self.release, "Notes": [*NOTES, LEFT_OUT]}
         rows: list[list[object]] = []
         for answer in self.answers:

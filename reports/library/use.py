@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from django.db.models import Sum
-
 from reports.models import Institution
-from reports.usage.spans import CONTROLLED, Span
+from reports.usage.periods import Period
+from reports.usage.rows import CONTROLLED, Figure
 
 
 class Use(NamedTuple):
@@ -28,14 +27,11 @@ def total(uses: Iterable[Use]) -> Use:
     return Use(*map(sum, zip(*uses, strict=True)))
 
 
-def by_title(span: Span, institution: Institution) -> dict[int, Use]:
-    rows = span.usage(institution, "title").filter(title__isnull=False).values_list("title").order_by()
-    sums = rows.annotate(
-        items=Sum("unique_item_requests"),
-        controlled_items=Sum("unique_item_requests", filter=CONTROLLED, default=0),
-        titles=Sum("unique_title_requests"),
-        controlled_titles=Sum("unique_title_requests", filter=CONTROLLED, default=0),
-        not_licensed=Sum("no_license"),
-        over_limit=Sum("limit_exceeded"),
-    )
-    return {title: Use(*figures) for title, *figures in sums}
+def with_controlled(metric: str) -> tuple[str, Figure]:
+    return metric, Figure([metric], CONTROLLED)
+
+
+def by_title(period: Period, institution: Institution) -> dict[int, Use]:
+    requests = (*with_controlled("Unique_Item_Requests"), *with_controlled("Unique_Title_Requests"))
+    rows = period.usage(institution).by_people().filter(title__isnull=False)
+    return {title: Use(*sums) for title, *sums in rows.sums(["title"], (*requests, "No_License", "Limit_Exceeded"))}

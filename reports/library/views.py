@@ -1,4 +1,4 @@
-"""A library's pages. With `format` in the address, each is its own download."""
+"""A library's pages. With `format` in the URL, each is its own download."""
 
 import calendar
 from typing import Any
@@ -7,10 +7,9 @@ from django.http import HttpResponseBase
 from django.shortcuts import render
 
 from reports.core.web.paging import page_of
-from reports.library import parameters, renewal, surveys
+from reports.library import queries, renewal, surveys
 from reports.library.holdings import records
 from reports.usage.access import PageRequest, Scope
-from reports.usage.refusals import explains_refusals, institution_of, own_institution
 
 _SHOWN = 25
 
@@ -20,24 +19,23 @@ def _years(scope: Scope, *more: int) -> list[int]:
     return sorted({*more, *published}, reverse=True)
 
 
-@explains_refusals
 def costs(request: PageRequest, scope: Scope) -> HttpResponseBase:
-    institution = own_institution(scope)
-    result = parameters.costs(scope.platform, institution, request.GET)
+    asked = queries.CostsQuery.read(request.GET)
+    result = queries.costs(scope, asked)
     if "format" in request.GET:
-        return result.sheet().response(request.GET)
+        return result.sheet().response(asked["format"])
     # The dearest use first: a cost without any use, then by cost per use, and titles without a cost last.
-    titles = sorted(result.titles, key=lambda line: line.dearness, reverse=True)
-    held_years = records.stored(scope.platform, institution).values_list("year", flat=True).distinct()
+    titles = sorted(result.titles, key=lambda line: line.cost_order, reverse=True)
+    held_years = records.stored(scope.platform, result.institution).values_list("year", flat=True).distinct()
     context = {"costs": result, "page": page_of(request, titles), "years": _years(scope, result.year, *held_years)}
     return render(request, "library/costs.html", context | {"privacy": records.PRIVACY})
 
 
-@explains_refusals
 def renewals(request: PageRequest, scope: Scope) -> HttpResponseBase:
-    result = parameters.renewal(scope.platform, institution_of(scope), request.GET, scope.is_own)
+    asked = queries.RenewalQuery.read(request.GET)
+    result = queries.renewal(scope, asked)
     if "format" in request.GET:
-        return parameters.renewal_sheet(result, request.GET, scope.is_own).response(request.GET)
+        return result.sheet(asked["table"]).response(asked["format"])
     months = {month: value for point in result.trend for month, value in point.by_month() if value is not None}
     context: dict[str, Any] = {
         "renewal": result,
@@ -51,11 +49,11 @@ def renewals(request: PageRequest, scope: Scope) -> HttpResponseBase:
     return render(request, "library/renewals.html", context)
 
 
-@explains_refusals
 def survey(request: PageRequest, scope: Scope) -> HttpResponseBase:
-    result = parameters.survey(scope.platform, institution_of(scope), request.GET)
+    asked = queries.SurveyQuery.read(request.GET)
+    result = queries.survey(scope, asked)
     if "format" in request.GET:
-        return result.sheet().response(request.GET)
+        return result.sheet().response(asked["format"])
     years = _years(scope, result.year)
     context = {"survey": result, "years": [years[0] + 1, *years], "months": list(enumerate(calendar.month_name))[1:]}
     about = {"name": surveys.NAME, "edition": surveys.EDITION, "notes": surveys.NOTES, "left_out": surveys.LEFT_OUT}

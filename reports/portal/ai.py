@@ -7,14 +7,15 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from reports.core.web.paging import page_of
-from reports.formats.responses import csv_response
+from reports.formats.sheets import Sheet
 from reports.models import Title
 from reports.portal.pages import top_bars, with_period
-from reports.portal.trends import trends, with_year_before
+from reports.portal.trends import trends
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
-from reports.usage.figures import AGENT, HUMAN, grouped, usage
-from reports.usage.period import Period
+from reports.usage.figures import grouped
+from reports.usage.periods import Period
+from reports.usage.rows import Rows
 
 BY_AI = (m.AI_CHUNKS, m.AI_FULL_CHUNKS, m.AI_ITEMS)
 BY_PEOPLE = (m.INVESTIGATIONS, m.REQUESTS)
@@ -24,14 +25,14 @@ BY_PEOPLE = (m.INVESTIGATIONS, m.REQUESTS)
 def ai(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
     if not scope.platform.ai_metrics:
         raise Http404
-    summary = usage(scope, with_year_before(period), "summary").filter(AGENT)
-    found = trends(summary, period, (m.AI_RESPONSES, *BY_AI))
-    months = period.months if found[1].total else []  # Spares a search of every row for none.
-    sums = sorted(grouped(usage(scope, months, "title").filter(AGENT), "title", BY_AI), key=lambda row: (-row[1], row))
+    found = trends(scope, period, (m.AI_RESPONSES, *BY_AI), access_method="Agent")
+    months = period.months if found[1].total else []  # Without a chunk, no title or item needs to be searched for.
+    by_ai = Rows.of(months, scope.institution).filter(access_method="Agent")
+    sums = sorted(grouped(by_ai, "title", BY_AI), key=lambda row: (-row[1], row))
     if "download" in request.GET:
         head = ["Title", *(measure.counter_name for measure in (*BY_AI, *BY_PEOPLE))]
         rows = [[title.name, *counts] for title, counts in _beside_people(scope, period, sums)]
-        return csv_response(f"AI usage {scope.name} {period}", [head, *rows])
+        return Sheet(f"AI usage {scope.name} {period}", {}, head, rows).response("csv")
     page = page_of(request, sums, 10)
     context = {
         "period": period,
@@ -39,14 +40,14 @@ def ai(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
         "columns": (*BY_AI, *BY_PEOPLE),
         "page": page,
         "rows": _beside_people(scope, period, page),
-        "items": top_bars(scope, period, usage(scope, months, "item").filter(AGENT), "item", m.AI_CHUNKS),
+        "items": top_bars(scope, period, by_ai, "item", m.AI_CHUNKS),
     }
     return render(request, "portal/ai.html", context)
 
 
 def _beside_people(scope: Scope, period: Period, sums: Sequence[Any]) -> list[tuple[Title, list[int]]]:
     titles = Title.objects.in_bulk([row[0] for row in sums])
-    rows = usage(scope, period.months, "title").filter(HUMAN)
+    rows = period.usage(scope.institution).by_people()
     if len(titles) < 500:  # The index then finds them, and a longer list may not fit in a query.
         rows = rows.filter(title__in=list(titles))
     people = {pk: counts for pk, *counts in grouped(rows, "title", BY_PEOPLE)}

@@ -30,4 +30,6 @@ def alerts(request: PageRequest, scope: Scope) -> HttpResponse:
     changes = [(each.created_at, each.month, each) for each in restatements(scope)]
     newest_first = sorted([*news, *changes], key=lambda each: (each[0], each[1].start), reverse=True)
     context = {"page": page_of(request, newest_first, 20), "by_email": settings.EMAIL_ENABLED}
+    # The reason for a change to The World may name another customer.
+    context["with_reasons"] = bool(scope.institution or scope.is_publisher)
     return render(request, "portal/alerts.html", context)

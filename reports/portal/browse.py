@@ -8,14 +8,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from reports.core.web.paging import page_of
-from reports.formats.responses import csv_response
-from reports.models.usage import UsageQuerySet
+from reports.formats.sheets import Sheet
+from reports.models import Title
 from reports.portal import filters
-from reports.portal.pages import with_period
+from reports.portal.pages import csv_counts, where_recorded, with_period
 from reports.usage import figures
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
-from reports.usage.period import Period
+from reports.usage.periods import Period
 
 Sums = list[tuple[Any, ...]]
 MOST_UNUSED = 200
@@ -24,7 +24,6 @@ MOST_UNUSED = 200
 @dataclass(frozen=True)
 class Listing:
     heading: str
-    level: str
     filter: type[filters.UsageFilter]
     measures: tuple[m.Measure, ...]
     identifiers: dict[str, str]  # For the download: each heading with its field.
@@ -32,53 +31,53 @@ class Listing:
 
 _USE = (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.DENIALS)
 _TITLE_IDS = {"DOI": "doi", "ISBN": "isbn", "Print_ISSN": "print_issn", "Online_ISSN": "online_issn"}
-TITLES = Listing("Titles", "title", filters.TitleFilter, _USE, _TITLE_IDS)
-DATABASES = Listing("Databases", "summary", filters.DatabaseFilter, (*_USE, m.DATABASE_SEARCHES), {})
-ITEMS = Listing("Items", "item", filters.ItemFilter, _USE, {"DOI": "doi"})
+TITLES = Listing("Titles", filters.TitleFilter, _USE, _TITLE_IDS)
+DATABASES = Listing("Databases", filters.DatabaseFilter, (*_USE, m.DATABASE_SEARCHES), {})
+ITEMS = Listing("Items", filters.ItemFilter, _USE, {"DOI": "doi"})
 
 
 @with_period("Titles")
 def titles(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
-    return _browse(request, period, TITLES, figures.usage(scope, period.months, TITLES.level))
+    return _browse(request, period, TITLES)
 
 
 @with_period("Databases")
 def databases(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
-    return _browse(request, period, DATABASES, figures.usage(scope, period.months, DATABASES.level))
+    return _browse(request, period, DATABASES)
 
 
 # A year of The World's items can be a million rows, so that list opens on one month.
 @with_period("Items", months=lambda scope: 12 if scope.institution else 1)
 def items(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
-    return _browse(request, period, ITEMS, figures.usage(scope, period.months, ITEMS.level))
+    return _browse(request, period, ITEMS)
 
 
 @with_period("Items")
 def title_items(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
     title = get_object_or_404(scope.platform.titles, pk=pk)
-    return _browse(request, period, ITEMS, figures.usage(scope, period.months, ITEMS.level).filter(title=title), title)
+    return _browse(request, period, ITEMS, title)
 
 
-def _browse(request: PageRequest, period: Period, listing: Listing, rows: UsageQuerySet, within: Any = None) -> Any:
-    narrowed = listing.filter(request.GET, rows, request.platform)
-    sums = figures.grouped(narrowed.qs, narrowed.field, listing.measures) if narrowed.is_valid() else []
+def _browse(request: PageRequest, period: Period, listing: Listing, within: Title | None = None) -> HttpResponse:
+    form, rows = listing.filter(request.GET, request.platform), period.usage(request.scope.institution)
+    rows = rows.filter(title=within) if within else rows
+    sums = figures.grouped(form.narrow(rows), form.key, listing.measures) if form.is_valid() else []
     sort = request.GET.get("sort", "")
     if sort.removeprefix("-") not in ("name", *(measure.key for measure in listing.measures)):
         sort = "-requests"
-    if not within and narrowed.is_valid():
-        sums += _unused(sums, listing, narrowed)
+    if not within and form.is_valid():
+        sums += _unused(sums, listing, form)
     _sort(sums, sort, listing)
-    since = figures.Recorded(period.published).since
-    recorded = [since(measure) <= period.last for measure in listing.measures]
+    recorded = figures.Recorded(period).mask(listing.measures)
     if "download" in request.GET:
-        return csv_response(f"{listing.heading} {request.scope.name} {period}", _csv(sums, listing, recorded))
+        return _sheet(f"{listing.heading} {request.scope.name} {period}", sums, listing, recorded).response("csv")
     page = page_of(request, sums)
     context = {
         "listing": listing,
         "period": period,
         "within": within,
-        "form": narrowed.form,
-        "route": narrowed.field,
+        "form": form,
+        "route": form.key,
         "sort": sort,
         "page": page,
         "rows": list(_described(page, listing, recorded)),
@@ -100,12 +99,12 @@ def _sort(sums: Sums, sort: str, listing: Listing) -> None:
         sums.sort(key=lambda row: row[column], reverse=downward)
 
 
-def _unused(sums: Sums, listing: Listing, narrowed: filters.UsageFilter) -> Sums:
+def _unused(sums: Sums, listing: Listing, form: filters.UsageFilter) -> Sums:
     """Someone who looks a title up by name wants to hear that nobody used it."""
-    if narrowed.form.changed_data != ["q"]:
+    if form.changed_data != ["q"]:
         return []
     used = {row[0] for row in sums}
-    found = narrowed.matches(narrowed.form.cleaned_data["q"]).values_list("pk", flat=True)[: len(used) + MOST_UNUSED]
+    found = form.matches(form.cleaned_data["q"]).values_list("pk", flat=True)[: len(used) + MOST_UNUSED]
     return [(pk, *[0] * len(listing.measures)) for pk in found if pk not in used]
 
 
@@ -115,11 +114,13 @@ def _described(sums: Sequence[Any], listing: Listing, recorded: list[bool]) -> I
         batch = sums[start : start + 500]
         entries = catalog.in_bulk([row[0] for row in batch])
         for pk, *counts in batch:
-            yield entries[pk], [count if known else None for count, known in zip(counts, recorded, strict=True)]
+            yield entries[pk], where_recorded(counts, recorded)
 
 
-def _csv(sums: Sums, listing: Listing, recorded: list[bool]) -> Iterator[list[Any]]:
-    yield ["Name", "Data_Type", *listing.identifiers, *(measure.counter_name for measure in listing.measures)]
-    for entry, counts in _described(sums, listing, recorded):
-        identifiers = [getattr(entry, field) for field in listing.identifiers.values()]
-        yield [entry.name, entry.data_type, *identifiers, *("not recorded" if n is None else n for n in counts)]
+def _sheet(name: str, sums: Sums, listing: Listing, recorded: list[bool]) -> Sheet:
+    columns = ["Name", "Data_Type", *listing.identifiers, *(measure.counter_name for measure in listing.measures)]
+    rows = (
+        [entry.name, entry.data_type, *(getattr(entry, id) for id in listing.identifiers.values()), *csv_counts(counts)]
+        for entry, counts in _described(sums, listing, recorded)
+    )
+    return Sheet(name, {}, columns, rows)

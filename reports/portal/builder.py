@@ -21,7 +21,7 @@ from reports.portal.cells import cells
 from reports.portal.choices import DATES, FORMATS, MonthsForm, ReportForm
 from reports.portal.pages import unpublished
 from reports.sushi import links
-from reports.usage.access import PageRequest, Scope
+from reports.usage.access import PageRequest, Scope, shares_world
 
 # What describes a row at length. The preview folds these away, so that its figures are in sight.
 DESCRIPTIVE = {*col.PUBLISHER, *col.IDENTIFIERS, *col.PARENT, *col.COMPONENT} - {"Parent_Title", "Component_Title"}
@@ -70,7 +70,8 @@ def _result(scope: Scope, form: ReportForm) -> dict[str, Any]:
     asked, parameters = form.request(), form.parameters()
     preview = formats.preview(asked)
     # Harvesters get neither open months, nor The World where the platform withholds it, nor that by institution.
-    harvestable = scope.institution or (scope.platform.global_reports and not asked.shows(*col.INSTITUTION))
+    shared = shares_world(scope.platform, harvester=True) and not asked.shows(*col.INSTITUTION)
+    harvestable = scope.institution or shared
     call = {"customer_id": scope.customer_id, **parameters}
     return {
         "preview": preview,

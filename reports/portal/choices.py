@@ -18,7 +18,8 @@ from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import AI_METRICS
 from reports.models import Month
 from reports.usage.access import Scope
-from reports.usage.period import shortcuts
+from reports.usage.periods import shortcuts
+from reports.usage.rows import is_counted
 
 FORMATS = {"xlsx": "Excel", "tsv": "TSV", "json": "JSON"}
 DATES = ("begin_date", "end_date")
@@ -35,7 +36,7 @@ class MonthsForm(forms.Form):
         self.scope = scope
         months = list(scope.platform.months.all())
         published = [month.start for month in months if month.state != Month.State.OPEN]
-        counted = [month.start for month in months if month.state == Month.State.OPEN and month.version_id]
+        counted = [month.start for month in months if month.state == Month.State.OPEN and is_counted(month)]
         self.open_months = counted if scope.is_publisher else []
         self.available = sorted([*published, *self.open_months])
         self.shortcuts = shortcuts(published)
@@ -115,7 +116,7 @@ class ReportForm(MonthsForm):
         }
 
     def query(self, *, dates: bool = True) -> str:
-        """The address of this request, with nothing in it that was left as it is."""
+        """The query string of this request, without the fields that are blank."""
         query = QueryDict(mutable=True)
         for name, value in self.cleaned_data.items():
             if value and (dates or name not in DATES):

@@ -4,11 +4,11 @@ from django.utils import timezone
 
 from reports.portal.alerts import RECENT, current_notices, restatements
 from reports.portal.pages import shares, top_bars, with_period
-from reports.portal.trends import trends, with_year_before
+from reports.portal.trends import trends
 from reports.usage import measures
 from reports.usage.access import PageRequest, Scope
-from reports.usage.figures import HUMAN, grouped, usage
-from reports.usage.period import Period
+from reports.usage.figures import grouped
+from reports.usage.periods import Period
 
 
 @with_period("Dashboard")
@@ -17,22 +17,22 @@ def dashboard(request: PageRequest, scope: Scope, period: Period) -> HttpRespons
     requests = measures.UNIQUE_REQUESTS if unique else measures.REQUESTS
     investigations = measures.UNIQUE_INVESTIGATIONS if unique else measures.INVESTIGATIONS
     shown = (requests, investigations, measures.SEARCHES, measures.DENIALS)
-    summary = usage(scope, period.months, "summary")
+    usage = period.usage(scope.institution)
     restated = restatements(scope).filter(created_at__gte=timezone.now() - RECENT)
-    by_title = usage(scope, period.months, "title").filter(HUMAN)
-    titles = top_bars(scope, period, by_title, "title", requests)
+    rows = usage.by_people()
+    titles = top_bars(scope, period, rows, "title", requests)
     context = {
         "period": period,
         "unique": unique,
         "requests": requests,
         "newest": period.published[-1],
-        "trends": trends(usage(scope, with_year_before(period), "summary").filter(HUMAN), period, shown),
+        "trends": trends(scope, period, shown),
         "titles": titles,
         # A repository's items may have no titles at all.
-        "items": [] if titles else top_bars(scope, period, by_title, "item", requests),
-        "access_types": shares(summary.filter(HUMAN), "access_type", requests),
-        "data_types": shares(summary.filter(HUMAN), "data_type", requests),
-        "mined": dict(grouped(summary, "access_method", [requests])).get("TDM"),
+        "items": [] if titles else top_bars(scope, period, rows, "item", requests),
+        "access_types": shares(rows, "access_type", requests),
+        "data_types": shares(rows, "data_type", requests),
+        "mined": dict(grouped(usage, "access_method", [requests])).get("TDM"),
         "restated": sorted({each.month.start for each in restated}),
         "notices": current_notices(scope.platform)[:3],
     }

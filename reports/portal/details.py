@@ -9,13 +9,13 @@ from django.shortcuts import get_object_or_404, render
 from reports.counter.explanations import SPECIAL_YOPS
 from reports.counter.vocabulary import BOOK_TYPES
 from reports.models import Database, Item, Title
-from reports.models.usage import UsageQuerySet
 from reports.portal.pages import shares, top_bars, with_period
-from reports.portal.trends import trends, with_year_before
+from reports.portal.trends import trends
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
-from reports.usage.figures import HUMAN, grouped, usage
-from reports.usage.period import Period
+from reports.usage.figures import grouped
+from reports.usage.periods import Period
+from reports.usage.rows import Rows
 
 FACTS = {
     "Publisher": "publisher", "Authors": "authors", "Published": "publication_date", "Version": "article_version",
@@ -28,52 +28,49 @@ MOST_YEARS = 10
 def title(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
     entry = get_object_or_404(Title, platform=scope.platform, pk=pk)
     unique = m.TITLE_REQUESTS if entry.data_type in BOOK_TYPES else m.UNIQUE_REQUESTS
-    rows = usage(scope, period.months, "title").filter(HUMAN, title=entry)
-    items = usage(scope, period.months, "item").filter(HUMAN, title=entry)
+    rows = period.usage(scope.institution).by_people().filter(title=entry)
     context = {
-        "items": top_bars(scope, period, items, "item", m.REQUESTS),
+        "items": top_bars(scope, period, rows, "item", m.REQUESTS),
         "years": _by_year(rows),
         "access_types": shares(rows, "access_type", m.REQUESTS),
     }
-    return _page(request, period, entry, "title", (m.REQUESTS, unique, m.INVESTIGATIONS, m.DENIALS), context)
+    return _page(request, period, entry, (m.REQUESTS, unique, m.INVESTIGATIONS, m.DENIALS), context)
 
 
 @with_period("Database")
 def database(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
     entry = get_object_or_404(Database, platform=scope.platform, pk=pk)
-    titles = usage(scope, period.months, "title").filter(HUMAN, database=entry)
-    rows = usage(scope, period.months, "summary").filter(HUMAN, database=entry)
+    rows = period.usage(scope.institution).by_people().filter(database=entry)
     context = {
-        "titles": top_bars(scope, period, titles, "title", m.REQUESTS),
+        "titles": top_bars(scope, period, rows, "title", m.REQUESTS),
         "data_types": shares(rows, "data_type", m.REQUESTS),
     }
     shown = (m.REQUESTS, m.INVESTIGATIONS, m.DATABASE_SEARCHES, m.DENIALS)
-    return _page(request, period, entry, "summary", shown, context)
+    return _page(request, period, entry, shown, context)
 
 
 @with_period("Item")
 def item(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
     entry = get_object_or_404(Item.objects.select_related("title"), platform=scope.platform, pk=pk)
-    return _page(request, period, entry, "item", (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.DENIALS), {})
+    return _page(request, period, entry, (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.DENIALS), {})
 
 
 def _page(
-    request: PageRequest, period: Period, entry: Any, level: str, shown: tuple[m.Measure, ...], more: dict[str, Any]
+    request: PageRequest, period: Period, entry: Any, shown: tuple[m.Measure, ...], more: dict[str, Any]
 ) -> HttpResponse:
     kind = entry._meta.model_name
-    rows = usage(request.scope, with_year_before(period), level).filter(HUMAN, **{kind: entry})
     facts = [(label, value) for label, field in FACTS.items() if (value := getattr(entry, field, None))]
     context = {
         "entry": entry,
         "kind": kind,
         "period": period,
         "facts": [(label, "; ".join(value) if isinstance(value, list) else value) for label, value in facts],
-        "trends": trends(rows, period, shown),
+        "trends": trends(request.scope, period, shown, **{kind: entry}),
     }
     return render(request, "portal/detail.html", context | more)
 
 
-def _by_year(rows: UsageQuerySet) -> list[tuple[str, int]]:
+def _by_year(rows: Rows) -> list[tuple[str, int]]:
     """Requests by YOP, newest first, with the backfile as one bar."""
     sums = dict(grouped(rows, "yop", [m.REQUESTS]))
     years = sorted(sums.keys() - SPECIAL_YOPS.keys(), reverse=True)

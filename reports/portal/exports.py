@@ -7,7 +7,7 @@ from typing import Any
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import QuerySet
-from django.http import FileResponse, Http404, HttpResponse
+from django.http import FileResponse, Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
@@ -17,11 +17,13 @@ from reports.core.errors import UserError
 from reports.core.jobs import enqueue
 from reports.models import Job
 from reports.models.portal import Export
+from reports.portal.choices import ReportForm
 from reports.usage.access import PageRequest, Scope
+from reports.usage.rows import fingerprint
 
 # For each person, and for the public as a whole. They bound the workers' time and the disk.
 MOST_RUNNING, MOST_KEPT = 2, 20
-# Names and identifiers in the catalog change without a new version of the figures.
+# Names and identifiers in the catalog change while the figures stay the same.
 REUSED_FOR = dt.timedelta(hours=1)
 
 
@@ -32,8 +34,9 @@ def own_exports(scope: Scope) -> QuerySet[Export]:
 
 @transaction.atomic
 def start(scope: Scope, name: str, **wanted: Any) -> Export:
-    """`wanted` goes to `exporting.write`. A recent file serves again while the figures stay as they are."""
-    figures = list(scope.platform.months.values_list("version", "state", "partial_reason"))
+    """`wanted` goes to `export_writer.write`. A recent file serves again while the figures stay as they are."""
+    months = scope.platform.months.all()
+    figures = fingerprint(months), [(month.state, month.partial_reason) for month in months]
     digest = hashlib.sha256(repr((wanted, figures)).encode()).hexdigest()
     recent = own_exports(scope).filter(created_at__gt=timezone.now() - REUSED_FOR)
     same = recent.filter(digest=digest).exclude(job__state=Job.State.FAILED).first()
@@ -64,8 +67,15 @@ def export(request: PageRequest, scope: Scope, pk: int) -> HttpResponse:
     return render(request, "portal/export.html", {"export": found})
 
 
+def _is_still_allowed(scope: Scope, export: Export) -> bool:
+    """Someone who lost a role may still read this audience, but not by institution or in open months."""
+    wanted = export.job.arguments if export.job else {}
+    forms = (ReportForm(scope, report, QueryDict(wanted["query"])) for report in wanted.get("reports", ()))
+    return all(form.is_valid() for form in forms) and not (wanted.get("members") and scope.hides_members)
+
+
 def export_file(request: PageRequest, scope: Scope, pk: int) -> FileResponse:
     found = get_object_or_404(own_exports(scope), pk=pk)
-    if not (found.file and default_storage.exists(found.file)):
+    if not (found.file and default_storage.exists(found.file) and _is_still_allowed(scope, found)):
         raise Http404
     return FileResponse(default_storage.open(found.file), as_attachment=True, filename=found.name)

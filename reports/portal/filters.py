@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import django_filters as filters
 from django import forms
 from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import Replace
@@ -10,50 +9,47 @@ from django.db.models.lookups import Exact
 
 from reports.counter import vocabulary
 from reports.models import Database, Item, Platform, Title
-from reports.models.usage import UsageQuerySet
+from reports.usage.rows import Rows
 
 
-def _choice(label: str, values: tuple[str, ...], empty: str = "Any", **options: Any) -> filters.ChoiceFilter:
-    choices = [(value, value.replace("_", " ")) for value in values]
-    return filters.ChoiceFilter(label=label, choices=choices, empty_label=empty, **options)
+def _choice(label: str, values: tuple[str, ...]) -> forms.ChoiceField:
+    choices = [("", "Any"), *((value, value.replace("_", " ")) for value in values)]
+    return forms.ChoiceField(label=label, choices=choices, required=False)
 
 
-def _search(placeholder: str) -> filters.CharFilter:
+def _search(placeholder: str) -> forms.CharField:
     widget = forms.SearchInput({"placeholder": placeholder})
-    return filters.CharFilter(label="Search", method="search", max_length=200, widget=widget)
+    return forms.CharField(label="Search", max_length=200, widget=widget, required=False)
 
 
-class YearsFilter(filters.Filter):
-    field_class = forms.RegexField
-
-    def __init__(self) -> None:
-        super().__init__(
-            label="Published in",
-            regex=r"^[0-9]{4}(-[0-9]{4})?$",
-            strip=True,
-            error_messages={"invalid": "Write a year, or a range such as 2020-2024."},
-            widget=forms.TextInput({"placeholder": "e.g. 2020-2024"}),
-        )
-
-    def filter(self, rows: UsageQuerySet, years: str) -> UsageQuerySet:
-        return rows.filter(yop__range=sorted([int(years[:4]), int(years[-4:])])) if years else rows
+_ACCESS_TYPE = _choice("Access type", vocabulary.ACCESS_TYPES)
+_METHOD = forms.ChoiceField(label="Used by", choices=[("", "People"), ("TDM", "Text and data mining")], required=False)
+_YEARS = forms.RegexField(
+    r"^[0-9]{4}(-[0-9]{4})?$",
+    label="Published in",
+    strip=True,
+    required=False,
+    error_messages={"invalid": "Write a year, or a range such as 2020-2024."},
+    widget=forms.TextInput({"placeholder": "e.g. 2020-2024"}),
+)
 
 
-class UsageFilter(filters.FilterSet):
-    field: str  # Of stored usage.
+class UsageFilter(forms.Form):
+    key: str  # Of stored usage, as are the names of all fields but `q`.
     model: Any
     identifiers: tuple[str, ...] = ("key",)
 
-    def __init__(self, data: Any, rows: UsageQuerySet, platform: Platform) -> None:
-        super().__init__(data, rows)
+    def __init__(self, data: Any, platform: Platform) -> None:
+        super().__init__(data)
         self.platform = platform
 
-    def filter_queryset(self, rows: UsageQuerySet) -> UsageQuerySet:
-        method = self.form.cleaned_data.get("access_method") or "Regular"
-        return super().filter_queryset(rows.filter(access_method=method))
-
-    def search(self, rows: UsageQuerySet, name: str, text: str) -> UsageQuerySet:
-        return rows.filter(**{f"{self.field}__in": self.matches(text)})
+    def narrow(self, rows: Rows) -> Rows:
+        chosen = {name: value for name, value in self.cleaned_data.items() if value}
+        if text := chosen.pop("q", ""):
+            chosen[f"{self.key}__in"] = self.matches(text)
+        if years := chosen.pop("yop", ""):
+            chosen["yop__range"] = sorted([int(years[:4]), int(years[-4:])])
+        return (rows if "access_method" in chosen else rows.by_people()).filter(**chosen)
 
     def matches(self, text: str) -> QuerySet[Any]:
         """The catalog's entries with all of these words in their name, or with this identifier."""
@@ -66,26 +62,22 @@ class UsageFilter(filters.FilterSet):
         return Q()
 
 
-def _method() -> filters.ChoiceFilter:
-    return filters.ChoiceFilter(label="Used by", choices=[("TDM", "Text and data mining")], empty_label="People")
-
-
 class DatabaseFilter(UsageFilter):
-    field, model = "database", Database
+    key, model = "database", Database
 
     q = _search("Name or id")
-    access_type = _choice("Access type", vocabulary.ACCESS_TYPES)
-    access_method = _method()
+    access_type = _ACCESS_TYPE
+    access_method = _METHOD
 
 
 class TitleFilter(UsageFilter):
-    field, model, identifiers = "title", Title, ("key", "doi")
+    key, model, identifiers = "title", Title, ("key", "doi")
 
     q = _search("Name, ISSN, ISBN or DOI")
     data_type = _choice("Kind", vocabulary.TITLE_TYPES)
-    access_type = _choice("Access type", vocabulary.ACCESS_TYPES)
-    yop = YearsFilter()
-    access_method = _method()
+    access_type = _ACCESS_TYPE
+    yop = _YEARS
+    access_method = _METHOD
 
     def also_matching(self, text: str) -> Q:
         """ISSNs and ISBNs, with or without their hyphens."""
@@ -97,13 +89,13 @@ class TitleFilter(UsageFilter):
 
 
 class ItemFilter(UsageFilter):
-    field, model, identifiers = "item", Item, ("key", "doi")
+    key, model, identifiers = "item", Item, ("key", "doi")
 
     q = _search("Name, author or DOI")
     item_type = _choice("Kind", vocabulary.ITEM_TYPES)
-    access_type = _choice("Access type", vocabulary.ACCESS_TYPES)
-    yop = YearsFilter()
-    access_method = _method()
+    access_type = _ACCESS_TYPE
+    yop = _YEARS
+    access_method = _METHOD
 
     def also_matching(self, text: str) -> Q:
         return Q(authors__icontains=text)

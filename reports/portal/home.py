@@ -55,6 +55,6 @@ def switch(request: PageRequest, scope: Scope) -> HttpResponse:
         "page": page,
         "route": route,
         "choices": [(each, Scope(scope.platform, each).url(str(route))) for each in page],
-        "world": Scope(scope.platform, None).url(str(route)) if scope.is_publisher else "",
+        "world": Scope(scope.platform, None).url(str(route)) if scope.reads_world else "",
     }
     return render(request, "portal/switch.html", context)

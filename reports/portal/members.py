@@ -3,7 +3,7 @@
 from typing import Any
 
 from django import forms
-from django.db.models import QuerySet, Sum
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.http import urlencode
@@ -12,21 +12,22 @@ from reports import formats
 from reports.core.errors import UserError
 from reports.core.web.paging import page_of
 from reports.counter.releases import RELEASES
-from reports.formats.responses import csv_response
-from reports.models import Institution, Usage
+from reports.formats.sheets import Sheet
+from reports.models import Institution
 from reports.portal import exports
 from reports.portal.choices import DATES, FORMATS, MonthsForm
-from reports.portal.pages import unpublished, with_period
+from reports.portal.pages import csv_counts, unpublished, where_recorded, with_period
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
-from reports.usage.figures import HUMAN, Recorded
-from reports.usage.period import Period
+from reports.usage.figures import Recorded, grouped
+from reports.usage.periods import Period
+from reports.usage.rows import Rows
 
 MEASURES = (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.SEARCHES, m.DENIALS)
 
 
 def members_of(scope: Scope) -> QuerySet[Institution]:
-    """None, unless the user manages this consortium, one above it, or the platform."""
+    """Empty, unless the user manages this consortium, one above it, or the platform."""
     if not (scope.user and scope.institution and scope.institution.member_links.exists()):
         return Institution.objects.none()
     return scope.institution.members() & scope.user.readable_institutions()
@@ -41,23 +42,14 @@ def members(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
     institutions = list(members_of(scope))
     if not institutions:
         raise Http404
-    rows = Usage.objects.of_each(period.months, institutions, level="summary").filter(HUMAN).values_list("audience")
-    sums = {
-        pk: counts
-        for pk, *counts in rows.annotate(**{f"sum_{n}": Sum(each.expression) for n, each in enumerate(MEASURES)})
-    }
-    since = Recorded(period.published).since
-    table = [
-        (each, [n if since(measure) <= period.last else None for measure, n in zip(MEASURES, counts, strict=True)])
-        for each in institutions
-        for counts in [sums.get(each.pk, [0] * len(MEASURES))]
-    ]
+    rows = Rows.of_each(period.months, institutions).by_people()
+    sums = {pk: counts for pk, *counts in grouped(rows, "audience", MEASURES)}
+    recorded, none = Recorded(period).mask(MEASURES), [0] * len(MEASURES)
+    table = [(each, where_recorded(sums.get(each.pk, none), recorded)) for each in institutions]
     if "download" in request.GET:
         head = ["Institution_Name", "Customer_ID", *(measure.counter_name for measure in MEASURES)]
-        body = [
-            [each.name, each.customer_id, *("not recorded" if n is None else n for n in row)] for each, row in table
-        ]
-        return csv_response(f"Members {scope.name} {period}", [head, *body])
+        body = [[each.name, each.customer_id, *csv_counts(counts)] for each, counts in table]
+        return Sheet(f"Members {scope.name} {period}", {}, head, body).response("csv")
     context = {"period": period, "measures": MEASURES, "page": page_of(request, table)}
     return render(request, "portal/members.html", context)
 

@@ -22,7 +22,7 @@ class MenuEntry:
     label: str
     route: str
     when: Callable[[Any], bool] | None = None  # Is given the platform or the scope.
-    also: tuple[str, ...] = ()  # Routes that belong to it although their address is not below its own.
+    also: tuple[str, ...] = ()  # Routes that belong to it although their URL is not below its own.
 
 
 @dataclass

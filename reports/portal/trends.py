@@ -3,13 +3,13 @@
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from reports.core.periods import add_months
-from reports.models import Month
-from reports.models.usage import UsageQuerySet
+from reports.usage.access import Scope
 from reports.usage.figures import Recorded, by_month
 from reports.usage.measures import Measure
-from reports.usage.period import Period
+from reports.usage.periods import Period
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Trend:
 
     @property
     def comparison(self) -> str:
-        """Compares only like with like: every month that is counted needs its twin of the year before."""
+        """Compares only like with like: every month that is counted needs the same month of the year before."""
         earlier = [self.values.get(add_months(start, -12)) for start in self._known]
         if self.total is None or None in earlier:
             return "No full year to compare with"
@@ -43,13 +43,11 @@ class Trend:
         return f"{'Up' if self.total > before else 'Down'} {size} on the year before"
 
 
-def with_year_before(period: Period) -> list[Month]:
-    return [month for month in period.published if add_months(period.first, -12) <= month.start <= period.last]
-
-
-def trends(rows: UsageQuerySet, period: Period, measures: Iterable[Measure]) -> Sequence[Trend]:
-    """`rows` are those of the months `with_year_before`."""
-    monthly, recorded = by_month(rows, with_year_before(period)), Recorded(period.published)
+def trends(scope: Scope, period: Period, measures: Iterable[Measure], **only: Any) -> Sequence[Trend]:
+    """Of use by people, or with `access_method` of another."""
+    both, recorded = period.with_year_before(), Recorded(period)
+    rows = both.usage(scope.institution).filter(**only)
+    monthly = by_month(rows if "access_method" in only else rows.by_people(), both.months)
     found = []
     for measure in measures:
         since = recorded.since(measure)

@@ -5,14 +5,28 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import pycountry
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Q
 
-from reports.formats.sheets import Sheet, about
-from reports.models import Institution, Membership, Usage
-from reports.usage.spans import CONTROLLED, DENIED, Span
+from reports.formats.sheets import Columns, Sheet, SheetQuery, header_of
+from reports.models import Institution, Membership
+from reports.usage.parameters import PeriodQuery, one_of
+from reports.usage.periods import Period
+from reports.usage.rows import CONTROLLED, Figure, Rows
 
-_REQUEST_COLUMNS = ("Total_Item_Requests", "Unique_Item_Requests")
-_DENIAL_COLUMNS = ("No_License", "Limit_Exceeded")
+_REQUESTS: Columns = {"Total_Item_Requests": int, "Unique_Item_Requests": int}
+_DENIALS: Columns = {"No_License": int, "Limit_Exceeded": int}
+_CUSTOMER: Columns = {"Institution_Name": str, "Customer_ID": str, "Country_Code": str, "Consortium": bool}
+REACH_TABLES = {"countries": {"Country": str, "Country_Code": str, **_REQUESTS}, "institutions": _CUSTOMER | _REQUESTS}
+DENIALS_BY_INSTITUTION = _CUSTOMER | _DENIALS | {"Controlled_Unique_Item_Requests": int}
+DENIALS_BY_TITLE = {"Title": str, "Proprietary_ID": str, **_DENIALS}
+
+
+class DenialsQuery(PeriodQuery, SheetQuery):
+    pass
+
+
+class ReachQuery(PeriodQuery, SheetQuery):
+    table = one_of(list(REACH_TABLES))
 
 
 class Country(NamedTuple):
@@ -28,97 +42,81 @@ class Customer(NamedTuple):
     figures: list[int]
 
     def cells(self) -> list[object]:
-        return [self.institution.name, self.institution.customer_id, self.institution.country, self.consortium]
+        institution = self.institution
+        return [institution.name, institution.customer_id, institution.country, self.consortium, *self.figures]
 
 
 class Reach:
     """Requests for content that was Open when it was used."""
 
-    PARTS = ("countries", "institutions")
-
-    def __init__(self, span: Span) -> None:
-        self.span = span
-        self.world = span.usage(None, "summary").filter(access_type="Open", total_item_requests__gt=0)
+    def __init__(self, period: Period) -> None:
+        self.period = period
+        self.world = period.usage(None).by_people().filter(access_type="Open")
 
     @cached_property
     def countries(self) -> list[Country]:
         """They add up to The World. An unknown country comes last."""
-        rows = _requests_by("country", self.world)
-        found = [Country(_country_name(code), code, *figures) for code, *figures in rows]
+        found = [Country(_country_name(code), code, *figures) for code, *figures in _requests_by("country", self.world)]
         return sorted(found, key=lambda country: not country.code)
 
     @cached_property
     def institutions(self) -> list[Customer]:
-        rows = _of_each(self.span).filter(access_type="Open", total_item_requests__gt=0)
-        return _customers(self.span, _requests_by("audience", rows))
+        return _customers(self.period, _requests_by("audience", _of_each(self.period).filter(access_type="Open")))
 
     def totals(self) -> dict[str, int]:
-        return self.world.aggregate(
-            unique=Sum("unique_item_requests", default=0),
-            unattributed=Sum("unique_item_requests", filter=Q(attributed=False), default=0),
-            countries=Count("country", distinct=True, filter=~Q(country="")),
-        )
+        metric = "Unique_Item_Requests"
+        unique, unattributed = self.world.totals(metric, Figure([metric], Q(attributed=False)))
+        known = sum(bool(country.code) for country in self.countries)
+        return {"unique": unique, "unattributed": unattributed, "countries": known}
 
-    def sheet(self, part: str) -> Sheet:
-        header = about(f"Reach of open content: {part}", self.span, None, self.span.warnings())
-        if part == "countries":
-            return Sheet("reach-countries", header, ("Country", "Country_Code", *_REQUEST_COLUMNS), self.countries)
-        return _customer_sheet("reach-institutions", header, _REQUEST_COLUMNS, self.institutions)
+    def sheet(self, table: str) -> Sheet:
+        header = header_of(f"Reach of open content: {table}", self.period, None)
+        rows: Any = self.countries if table == "countries" else map(Customer.cells, self.institutions)
+        return Sheet(f"reach-{table}", header, REACH_TABLES[table], rows)
 
 
 class Leads:
     """Denials by institution, the most No_License first, beside what each already uses under licence."""
 
-    def __init__(self, span: Span) -> None:
-        self.span = span
+    def __init__(self, period: Period) -> None:
+        self.period = period
 
     @cached_property
     def institutions(self) -> list[Customer]:
-        rows = _of_each(self.span).values_list("audience")
-        sums = rows.annotate(
-            not_licensed=Sum("no_license"),
-            over_limit=Sum("limit_exceeded"),
-            controlled=Sum("unique_item_requests", filter=CONTROLLED, default=0),
-        )
-        denied = sums.filter(Q(not_licensed__gt=0) | Q(over_limit__gt=0))
-        return _customers(self.span, denied.order_by("-not_licensed", "-over_limit", "audience"))
+        sums = _of_each(self.period).sums(["audience"], [*_DENIALS, Figure(["Unique_Item_Requests"], CONTROLLED)])
+        denied = (row for row in sums if row[1] or row[2])
+        return _customers(self.period, sorted(denied, key=lambda row: (-row[1], -row[2], row[0])))
 
     def titles(self, institution: Institution) -> list[tuple[Any, ...]]:
         """Name, id and the two metrics. Denials that name no title share one row without a name."""
-        rows = self.span.usage(institution, "title").filter(DENIED).values_list("title__name", "title__key")
-        sums = rows.annotate(not_licensed=Sum("no_license"), over_limit=Sum("limit_exceeded"))
-        return list(sums.order_by("-not_licensed", "-over_limit", "title__key"))
+        rows = self.period.usage(institution).by_people().with_any(_DENIALS)
+        denied = (row for row in rows.sums(["title__name", "title__key"], _DENIALS) if row[2] or row[3])
+        return sorted(denied, key=lambda row: (-row[2], -row[3], row[1] or ""))
 
     def sheet(self, institution: Institution | None) -> Sheet:
-        header = about("Denials", self.span, institution, self.span.warnings())
+        header = header_of("Denials", self.period, institution)
         if institution is None:
-            columns = (*_DENIAL_COLUMNS, "Controlled_Unique_Item_Requests")
-            return _customer_sheet("denials-by-institution", header, columns, self.institutions)
-        prefix = self.span.platform.key
+            cells = map(Customer.cells, self.institutions)
+            return Sheet("denials-by-institution", header, DENIALS_BY_INSTITUTION, cells)
+        prefix = self.period.platform.key
         rows = [[name, key and f"{prefix}:{key}", *figures] for name, key, *figures in self.titles(institution)]
-        return Sheet("denials-by-title", header, ("Title", "Proprietary_ID", *_DENIAL_COLUMNS), rows)
+        return Sheet("denials-by-title", header, DENIALS_BY_TITLE, rows)
 
 
-def _requests_by(key: str, rows: QuerySet[Usage]) -> Iterable[Any]:
-    sums = rows.values_list(key).annotate(requests=Sum("total_item_requests"), unique=Sum("unique_item_requests"))
-    return sums.order_by("-unique", key)
+def _requests_by(key: str, rows: Rows) -> list[tuple[Any, ...]]:
+    """The most Unique_Item_Requests first."""
+    return sorted((row for row in rows.sums([key], _REQUESTS) if row[1]), key=lambda row: (-row[2], row[0]))
 
 
-def _of_each(span: Span) -> QuerySet[Usage]:
-    institutions = Institution.objects.filter(provider=span.platform.provider_id)
-    return Usage.objects.of_each(span.months, institutions, level="summary").filter(access_method="Regular")
+def _of_each(period: Period) -> Rows:
+    return Rows.of_each(period.months, period.platform.provider.institutions.all()).by_people()
 
 
-def _customers(span: Span, rows: Iterable[tuple[Any, ...]]) -> list[Customer]:
-    provider = span.platform.provider_id
+def _customers(period: Period, rows: Iterable[tuple[Any, ...]]) -> list[Customer]:
+    provider = period.platform.provider_id
     institutions = Institution.objects.filter(provider=provider).in_bulk()
     consortia = set(Membership.objects.filter(consortium__provider=provider).values_list("consortium", flat=True))
     return [Customer(institutions[pk], pk in consortia, figures) for pk, *figures in rows]
-
-
-def _customer_sheet(name: str, header: dict[str, Any], metrics: Iterable[str], customers: list[Customer]) -> Sheet:
-    columns = ("Institution_Name", "Customer_ID", "Country_Code", "Consortium", *metrics)
-    return Sheet(name, header, columns, [[*customer.cells(), *customer.figures] for customer in customers])
 
 
 def _country_name(code: str) -> str:

@@ -1,29 +1,21 @@
-"""The reach of open content, and denials as sales leads. With `format` in the address, each is its own download."""
+"""The reach of open content, and denials as sales leads. With `format` in the URL, each is its own download."""
 
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from reports.core.web.paging import page_of
 from reports.models import Platform
-from reports.reach.figures import Leads, Reach
-from reports.usage import parameters
+from reports.reach.figures import DenialsQuery, Leads, Reach, ReachQuery
 from reports.usage.access import PageRequest
-from reports.usage.period import Period, chosen_period
-from reports.usage.refusals import explains_refusals
-from reports.usage.spans import Span
+from reports.usage.periods import Period
 
 
-def _months(request: PageRequest, platform: Platform) -> tuple[Period | None, Span]:
-    period = chosen_period(request, platform)
-    return period, Span(platform, period.first, period.last) if period else parameters.span({}, platform)
-
-
-@explains_refusals
 def reach(request: PageRequest, platform: Platform) -> HttpResponseBase:
-    period, span = _months(request, platform)
-    result = Reach(span)
+    asked = ReachQuery.read(request.GET)
+    period = Period.nearest(platform, asked["from"], asked["to"])
+    result = Reach(period or Period.of(platform))
     if "format" in request.GET:
-        return result.sheet(parameters.choice(request.GET, "table", Reach.PARTS)).response(request.GET)
+        return result.sheet(asked["table"]).response(asked["format"])
     context = {
         "period": period,
         "totals": result.totals(),
@@ -33,13 +25,13 @@ def reach(request: PageRequest, platform: Platform) -> HttpResponseBase:
     return render(request, "reach/reach.html", context)
 
 
-@explains_refusals
 def leads(request: PageRequest, platform: Platform, pk: int | None = None) -> HttpResponseBase:
     institution = None if pk is None else get_object_or_404(platform.provider.institutions, pk=pk)
-    period, span = _months(request, platform)
-    result = Leads(span)
+    asked = DenialsQuery.read(request.GET)
+    period = Period.nearest(platform, asked["from"], asked["to"])
+    result = Leads(period or Period.of(platform))
     if "format" in request.GET:
-        return result.sheet(institution).response(request.GET)
+        return result.sheet(institution).response(asked["format"])
     page = page_of(request, result.titles(institution) if institution else result.institutions)
-    context = {"period": period, "institution": institution, "page": page, "recorded": span.records_denials()}
+    context = {"period": period, "institution": institution, "page": page, "recorded": result.period.records_denials()}
     return render(request, "reach/lead.html" if institution else "reach/leads.html", context)

@@ -10,6 +10,7 @@ from reports.building import RequestError, is_named
 from reports.counter.vocabulary import WORLD_ID
 from reports.models import Credential, Institution, Platform
 from reports.sushi import limits
+from reports.usage.access import shares_world
 
 
 def named(platforms: Iterable[Platform], name: str) -> list[Platform]:
@@ -94,7 +95,7 @@ def admit(call: Call, required: Sequence[str] = (), *, one_platform: bool = True
     if not readers:
         raise RequestError(2010, "These credentials do not read this customer_id")
     if customer_id == WORLD_ID and not any(
-        each.global_reports for each in ([call.platform] if call.platform else call.platforms)
+        shares_world(each, harvester=True) for each in ([call.platform] if call.platform else call.platforms)
     ):
         raise RequestError(2010 if call.release == "5" else 2011, "This platform does not offer global reports")
 

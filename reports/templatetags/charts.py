@@ -9,7 +9,7 @@ from django import template
 from django.utils.text import slugify
 
 from reports.core.web import charts
-from reports.formats.responses import csv_text
+from reports.formats.sheets import Sheet
 
 register = template.Library()
 
@@ -20,7 +20,7 @@ def _figures(title: str, head: Sequence[str], rows: Sequence[Sequence[Any]]) -> 
         "head": head,
         "rows": rows,
         "filename": f"{slugify(title) or 'chart'}.csv",
-        "download": f"data:text/csv;charset=utf-8,{quote(csv_text([head, *rows]))}",
+        "download": f"data:text/csv;charset=utf-8,{quote(b''.join(Sheet(title, {}, head, rows).stream('csv')))}",
     }
 
 
@@ -43,7 +43,7 @@ def column_chart(title: str, rows: Iterable[Any], label: str = "Name", unit: str
 
 @register.inclusion_tag("components/bars.html")
 def bar_chart(title: str, rows: Iterable[Any], label: str = "Name", unit: str = "") -> dict[str, Any]:
-    """A horizontal bar for each (label, value) or (label, value, address)."""
+    """A horizontal bar for each (label, value) or (label, value, URL)."""
     bars = charts.as_bars(rows)
     highest = max((bar.value for bar in bars), default=0) or 1
     drawn = [(bar, f"{bar.value / highest * 100:.2f}%") for bar in bars]

@@ -14,7 +14,7 @@ from reports.models import Job
 from reports.portal import menu
 from reports.portal.job_progress import cause_for
 from reports.usage.access import PublicScope
-from reports.usage.period import Period, shortcuts
+from reports.usage.periods import Period, shortcuts
 
 register = template.Library()
 
@@ -36,7 +36,8 @@ def menu_links(context: Context) -> list[menu.Link]:
     if place is None or isinstance(place, PublicScope):
         return []
     links = menu.links(place, request.path, request.resolver_match.url_name)
-    if months := urlencode({name: request.GET[name] for name in ("from", "to") if name in request.GET}):
+    months = urlencode({name: request.GET[name] for name in ("from", "to") if name in request.GET})
+    if months and "refusal" not in context:  # A bad month must not follow its author from page to page.
         for link in links:
             link.url += f"?{months}" if link.entry.group == "Usage" else ""
     return links

@@ -1,1 +1,1 @@
-"""The one way to read usage: who may see it, which months, and which rows."""
+"""The one way to read usage: who may see it (`access`), which months (`periods`), and which rows (`rows`)."""

@@ -1,6 +1,6 @@
-"""Who may open a page. An outsider gets 404, so that an address does not tell what exists.
+"""Who may read whose usage, on pages, in both APIs and in jobs. An outsider gets 404, which does not tell what exists.
 
-Addresses hold our own numbers, because platform ids and customer ids may contain anything, `/` included.
+URLs hold our own numbers, because platform ids and customer ids may contain anything, `/` included.
 """
 
 from collections.abc import Callable
@@ -9,12 +9,13 @@ from functools import cached_property, wraps
 from typing import Any
 
 from django.contrib.auth.decorators import login_required
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, render
 from django.urls import URLPattern, path, register_converter, reverse
 from django.urls.converters import IntConverter, StringConverter
 
+from reports.core.errors import UserError
 from reports.counter.vocabulary import WORLD_ID, WORLD_NAME
 from reports.models import Institution, Platform, User
 
@@ -32,6 +33,17 @@ class AudienceConverter(StringConverter):
 
 register_converter(IdConverter, "id")
 register_converter(AudienceConverter, "audience")
+
+
+def readable_platforms(user: User) -> QuerySet[Platform]:
+    """Those on which they are publisher, librarian or manager."""
+    own = user.own_institutions().values("provider")
+    return Platform.objects.filter(Q(provider__in=user.managed_providers()) | Q(provider__in=own))
+
+
+def shares_world(platform: Platform, *, harvester: bool = False) -> bool:
+    """Whether its customers get The World. A public page opens it to their people, but not to harvesters."""
+    return platform.global_reports or (platform.public_usage and not harvester)
 
 
 @dataclass
@@ -61,14 +73,17 @@ class Scope:
 
     @cached_property
     def hides_members(self) -> bool:
+        """A librarian at a consortium reads only its total."""
         return bool(self.user and self.institution and not self.user.reads_members(self.institution))
 
     def is_readable(self) -> bool:
         if not (self.user and self.user.is_active):
             return False
-        if self.institution is None:
-            return self.is_publisher
-        return self.readable().filter(pk=self.institution.pk).exists()
+        return self.readable().filter(pk=self.institution.pk).exists() if self.institution else self.reads_world
+
+    @cached_property
+    def reads_world(self) -> bool:
+        return self.is_publisher or (shares_world(self.platform) and self.readable().exists())
 
     def readable(self) -> QuerySet[Institution]:
         """The institutions whose usage of this platform the user may read."""
@@ -76,7 +91,18 @@ class Scope:
         return readable.filter(provider_id=self.platform.provider_id)
 
     def can_switch(self) -> bool:
-        return self.is_publisher or self.readable()[:2].count() > 1
+        return self.reads_world or self.readable()[:2].count() > 1
+
+    def require_institution(self) -> Institution:
+        """For a page that The World does not have."""
+        if self.institution is None:
+            raise Http404
+        return self.institution
+
+    def require_own(self) -> Institution:
+        if not self.is_own:
+            raise Http404("Only an institution's own users see its holdings and costs.")
+        return self.require_institution()
 
     def url(self, name: str, *args: Any) -> str:
         return reverse(name, args=[self.platform.pk, self.institution.pk if self.institution else WORLD, *args])
@@ -101,6 +127,19 @@ class PageRequest(HttpRequest):
     htmx: Any
 
 
+def explains_refusals(view: View) -> View:
+    """Shows a UserError as a page. The three decorators below do so too."""
+
+    @wraps(view)
+    def explained(request: HttpRequest, *arguments: Any, **named: Any) -> HttpResponseBase:
+        try:
+            return view(request, *arguments, **named)
+        except UserError as error:
+            return render(request, "refused.html", {"refusal": error}, status=error.http_status)
+
+    return explained
+
+
 def platform_page(view: View) -> View:
     """For a provider's publishers, and staff. Calls `view(request, platform, ...)`."""
 
@@ -109,7 +148,7 @@ def platform_page(view: View) -> View:
         request.platform = get_object_or_404(request.user.managed_platforms().select_related("provider"), pk=platform)
         return view(request, request.platform, **arguments)
 
-    return login_required(guarded)
+    return login_required(explains_refusals(guarded))
 
 
 def usage_page(view: View) -> View:
@@ -117,17 +156,10 @@ def usage_page(view: View) -> View:
 
     @wraps(view)
     def guarded(request: PageRequest, platform: int, audience: str, **arguments: Any) -> HttpResponseBase:
-        scope = Scope(
-            get_object_or_404(Platform.objects.select_related("provider"), pk=platform),
-            None if audience == WORLD else get_object_or_404(Institution, pk=audience),
-            request.user,
-        )
-        if not scope.is_readable():
-            raise Http404
-        request.platform, request.scope = scope.platform, scope
-        return view(request, scope, **arguments)
+        institution = None if audience == WORLD else get_object_or_404(Institution, pk=audience)
+        return view(request, _admit(request, Scope(_platform(platform), institution, request.user)), **arguments)
 
-    return login_required(guarded)
+    return login_required(explains_refusals(guarded))
 
 
 def public_page(view: View) -> View:
@@ -135,13 +167,20 @@ def public_page(view: View) -> View:
 
     @wraps(view)
     def guarded(request: PageRequest, platform: int, **arguments: Any) -> HttpResponseBase:
-        scope = PublicScope(get_object_or_404(Platform.objects.select_related("provider"), pk=platform), None)
-        if not scope.is_readable():
-            raise Http404
-        request.platform, request.scope = scope.platform, scope
-        return view(request, scope, **arguments)
+        return view(request, _admit(request, PublicScope(_platform(platform), None)), **arguments)
 
-    return guarded
+    return explains_refusals(guarded)
+
+
+def _platform(pk: int) -> Platform:
+    return get_object_or_404(Platform.objects.select_related("provider"), pk=pk)
+
+
+def _admit(request: PageRequest, scope: Scope) -> Scope:
+    if not scope.is_readable():
+        raise Http404
+    request.platform, request.scope = scope.platform, scope
+    return scope
 
 
 def platform_path(route: str, view: View, name: str) -> URLPattern:

@@ -1,15 +1,11 @@
-"""What pages show, in plain words. Only the two kinds of denial are ever added together."""
+"""The metrics that pages show. Only the two kinds of denial are ever added together."""
 
-import operator
 from collections import Counter
 from dataclasses import dataclass
-from functools import reduce
-from typing import Any
-
-from django.db.models import F
 
 from reports.counter import explanations
 from reports.counter.vocabulary import AI_METRICS, DATABASE_SEARCH_METRICS, DENIAL_METRICS
+from reports.usage.rows import Figure
 
 
 @dataclass(frozen=True)
@@ -18,12 +14,12 @@ class Measure:
     label: str
     metrics: tuple[str, ...]
     explanation: str
-    # Where a platform's logs may lack it: the metrics, any of which shows that they do not.
+    # For a measure that logs need not record: any count of these metrics shows that the platform's do.
     optional: tuple[str, ...] = ()
 
     @property
-    def expression(self) -> Any:
-        return reduce(operator.add, [F(metric.lower()) for metric in self.metrics])
+    def figure(self) -> Figure:
+        return Figure(self.metrics)
 
     @property
     def counter_name(self) -> str:
@@ -37,8 +33,8 @@ def _metric(key: str, label: str, metric: str, optional: tuple[str, ...] = ()) -
     return Measure(key, label, (metric,), explanations.METRICS[metric], optional)
 
 
-REQUESTS = _metric("requests", "Requests", "Total_Item_Requests")
-INVESTIGATIONS = _metric("investigations", "Investigations", "Total_Item_Investigations")
+REQUESTS = _metric("requests", "Total requests", "Total_Item_Requests")
+INVESTIGATIONS = _metric("investigations", "Total investigations", "Total_Item_Investigations")
 UNIQUE_REQUESTS = _metric("unique-requests", "Unique requests", "Unique_Item_Requests")
 UNIQUE_INVESTIGATIONS = _metric("unique-investigations", "Unique investigations", "Unique_Item_Investigations")
 TITLE_REQUESTS = _metric("title-requests", "Unique title requests", "Unique_Title_Requests")

@@ -6,29 +6,23 @@ from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import path
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from reports.api.analysis import YEAR, AnalysisView, describes_sheet, table
+from reports.api.analysis import TAGS, AnalysisView, describes_sheet
 from reports.api.base import PLATFORM
 from reports.models.usage_factor import Edition
-from reports.usage_factor import downloads
+from reports.usage_factor import queries, ufj1
 
-VARIANT = [
-    OpenApiParameter("months", int, enum=[24, 12], description="By default 24, where that many are published."),
-    OpenApiParameter("articles_only", bool, default=False),
-    table(downloads.TABLES),
-]
+_TABLES = (ufj1.COLUMNS, ufj1.ITEM_COLUMNS)
 
 
 class UsageFactorView(AnalysisView):
-    journal = OpenApiParameter("journal", str, description="With table=items: only the journal with this id.")
-
-    @describes_sheet("UFJ1 on today's figures, or the items behind it. For publishers", YEAR, *VARIANT, journal)
+    @describes_sheet("UFJ1 on today's figures, or the items behind it. For publishers", [queries.FactorQuery], *_TABLES)
     def get(self, request: Request) -> HttpResponseBase:
-        return downloads.live_sheet(self.managed_platform(), request.GET).response(request.GET)
+        return queries.live_download(self.managed_platform(), request.GET)
 
 
 def _editions(view: AnalysisView) -> QuerySet[Edition]:
@@ -49,15 +43,15 @@ class EditionsView(mixins.ListModelMixin, AnalysisView):
     def get_queryset(self) -> QuerySet[Edition]:
         return _editions(self)
 
-    @extend_schema(summary="The Usage Factor's editions that you may read", tags=["Insights"], parameters=[PLATFORM])
+    @extend_schema(summary="The Usage Factor's editions that you may read", tags=TAGS, parameters=[PLATFORM])
     def get(self, request: Request) -> Response:
         return self.list(request)
 
 
 class EditionView(AnalysisView):
-    @describes_sheet("UFJ1 as it was frozen, or the items behind it", *VARIANT)
+    @describes_sheet("UFJ1 as it was frozen, or the items behind it", [queries.EditionQuery], *_TABLES)
     def get(self, request: Request, year: int) -> HttpResponseBase:
-        return downloads.frozen_sheet(get_object_or_404(_editions(self), year=year), request.GET).response(request.GET)
+        return queries.frozen_download(get_object_or_404(_editions(self), year=year), request.GET)
 
 
 urlpatterns = [

@@ -8,6 +8,7 @@ from functools import cached_property
 from django.db.models import Q
 
 from reports.models import Title
+from reports.usage.periods import published_months
 from reports.usage_factor import item_requests
 from reports.usage_factor.ranking import Computation, Factor
 from reports.usage_factor.variants import Variant, available
@@ -48,7 +49,7 @@ class Journal:
         return sorted(found, key=lambda pair: pair[0].year)
 
     def _requests(self, years: set[int]) -> dict[int, Counter[int]]:
-        months = list(self.platform.months.published().filter(start__year__in=years).select_related("version"))
+        months = [month for month in published_months(self.platform) if month.start.year in years]
         versions = [version for work in self.works if work.year in years for version in work.versions]
         return item_requests.by_year(months, [each.pk for each in versions], {each.title_id for each in versions})
 

@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from reports.formats.sheets import Header, Sheet
+from reports.formats.sheets import Columns, Header, Sheet
 from reports.usage_factor.ranking import Computation, Factor, Ranking
 from reports.usage_factor.works import LEFT_OUT, Work
 
 NAME = "Usage Factor: Journals (UFJ1) Report"
-COLUMNS = (
-    "Subject", "Rank", "Journal", "Print_ISSN", "Online_ISSN", "DOI", "Proprietary_ID", "Items", "Usage_Factor",
-    "Lower_95", "Upper_95",
-)  # fmt: skip
-ITEM_COLUMNS = (
-    "Journal", "Journal_Proprietary_ID", "Item", "DOI", "Proprietary_ID", "Version_Of", "Published", "Article_Type",
-    "Article_Version", "Total_Item_Requests", "Counted_Value", "Left_Out",
-)  # fmt: skip
+COLUMNS: Columns = {
+    "Subject": str, "Rank": int, "Journal": str, "Print_ISSN": str, "Online_ISSN": str, "DOI": str,
+    "Proprietary_ID": str, "Items": int, "Usage_Factor": int, "Lower_95": int, "Upper_95": int,
+}  # fmt: skip
+ITEM_COLUMNS: Columns = {
+    "Journal": str, "Journal_Proprietary_ID": str, "Item": str, "DOI": str, "Proprietary_ID": str, "Version_Of": str,
+    "Published": str, "Article_Type": str, "Article_Version": str, "Total_Item_Requests": int, "Counted_Value": int,
+    "Left_Out": str,
+}  # fmt: skip
 
 METHOD = (
     "The median, over a journal's items published in the period, of each item's Total_Item_Requests in the same "

@@ -5,8 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from reports.core.errors import UserError
-from reports.core.periods import YEARS, months_between
+from reports.core.periods import YEARS
 from reports.models import Month, Platform
+from reports.usage.periods import Period
 
 WINDOWS = (24, 12)
 
@@ -49,15 +50,13 @@ class Variant:
         return "articles only" if self.articles_only else "all content"
 
     def published_months(self, platform: Platform) -> list[Month]:
-        months = list(platform.months.published().between(self.first_day, self.last_day))
-        missing = sorted(set(months_between(self.first_day, self.last_day)) - {month.start for month in months})
-        if missing:
-            names = [f"{month:%Y-%m}" for month in missing]
-            listed = ", ".join(names) if months else f"{names[0]} to {names[-1]}"
+        period = Period.of(platform, self.first_day, self.last_day.replace(day=1))
+        if names := [f"{month:%Y-%m}" for month in period.missing]:
+            listed = ", ".join(names) if period.months else f"{names[0]} to {names[-1]}"
             raise UserError(
                 f"The {self.months}-month Usage Factor for {self.period} needs months that are not published: {listed}."
             )
-        return months
+        return period.months
 
 
 def available(platform: Platform) -> list[Variant]:

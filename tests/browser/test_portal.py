@@ -39,8 +39,8 @@ def test_a_librarian_reads_downloads_saves_and_harvests(signed_in):
     check_page(page, "period-picker")
     page.get_by_role("link", name="Newest month").click()
     expect(page).to_have_url(re.compile("from="))
-    total = tile(page, "Requests")
-    chart = downloaded(page, page.get_by_role("link", name="Download CSV of Requests"))
+    total = tile(page, "Total requests")
+    chart = downloaded(page, page.get_by_role("link", name="Download CSV of Total requests"))
     assert int(csv_rows(chart.read_bytes())[1][1]) == total > 0
 
     menu(page, "Titles")
@@ -49,7 +49,7 @@ def test_a_librarian_reads_downloads_saves_and_harvests(signed_in):
     page.keyboard.press("Enter")
     expect(page.locator("tbody tr")).to_have_count(1)
     page.get_by_role("link", name=name).click()
-    assert tile(page, "Requests") == int(count)
+    assert tile(page, "Total requests") == int(count)
 
     menu(page, "Report builder")
     assert requests_in(tsv_body(downloaded(page, page.get_by_label("PR_P1 as TSV")).read_bytes())) == total

@@ -10,6 +10,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 import tests.routes
+from reports.models import Platform
 
 ROUTES = [
     route
@@ -77,6 +78,8 @@ def test_only_the_owner_gets_in(world, route):
     place, borrowed = [], {}
     if pattern.startswith("usage/<id:platform>/"):
         place = [world.platform.pk, institution]
+        if institution == "world":  # It is the publisher's alone only where it is not shared.
+            Platform.objects.update(global_reports=False)
         borrowed = {"rival": [world.rival_platform.pk, "world"]}
         borrowed["rival_librarian"] = [world.rival_platform.pk, world.rival_institution.pk]
         if route.private:

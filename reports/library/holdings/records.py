@@ -9,10 +9,11 @@ from django.db.models import Count, F, QuerySet
 
 from reports.core.chunking import chunks
 from reports.counter.vocabulary import BOOK_TYPES
-from reports.formats.sheets import Sheet
+from reports.formats.sheets import Columns, Sheet
 from reports.models import Institution, Platform
 from reports.models.holdings import Holding
 
+COLUMNS: Columns = {"Year": int, "Package": str, "Title": str, "Proprietary_ID": str, "Cost": float, "Currency": str}
 PRIVACY = (
     "Only this institution's own users see its holdings and costs here. The publisher, staff and consortia do not. "
     "The publisher decides who those users are. "
@@ -61,7 +62,7 @@ def sheet(platform: Platform, institution: Institution) -> Sheet:
         for year, package, name, key, cost, currency in holdings.values_list(*fields)
     ]
     header = {"Report_Name": "Holdings", "Platform": platform.name, "Institution_Name": institution.name}
-    return Sheet("holdings", header, ("Year", "Package", "Title", "Proprietary_ID", "Cost", "Currency"), rows)
+    return Sheet("holdings", header, COLUMNS, rows)
 
 
 def replace(platform: Platform, institution: Institution, holdings: Sequence[Holding]) -> None:

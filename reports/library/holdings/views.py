@@ -9,20 +9,23 @@ from django.views.decorators.http import require_POST
 from reports.core.errors import UserError
 from reports.core.periods import YEARS
 from reports.core.web.paging import page_of
+from reports.formats.sheets import SheetQuery
 from reports.library.holdings import records
 from reports.library.holdings.forms import UploadForm, skipped_message
-from reports.usage import parameters
 from reports.usage.access import PageRequest, Scope
-from reports.usage.refusals import explains_refusals, own_institution
-from reports.usage.spans import newest_month
+from reports.usage.parameters import Query, whole_number
+from reports.usage.periods import newest_month
+
+
+class _Deletion(Query):
+    year = whole_number(YEARS)
 
 
 @sensitive_post_parameters()
-@explains_refusals
 def holdings_page(request: PageRequest, scope: Scope) -> HttpResponseBase:
-    platform, institution = scope.platform, own_institution(scope)
+    platform, institution = scope.platform, scope.require_own()
     if "format" in request.GET:
-        return records.sheet(platform, institution).response(request.GET)
+        return records.sheet(platform, institution).response(SheetQuery.read(request.GET)["format"])
     blank = UploadForm(initial={"year": newest_month(platform).year})
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else blank
     if form.is_valid():
@@ -42,10 +45,9 @@ def holdings_page(request: PageRequest, scope: Scope) -> HttpResponseBase:
 
 
 @require_POST
-@explains_refusals
 def delete_holdings(request: PageRequest, scope: Scope) -> HttpResponseBase:
-    rows = records.stored(scope.platform, own_institution(scope))
-    year, package = parameters.whole(request.POST, "year", 0, YEARS), request.POST.get("package", "")
+    rows = records.stored(scope.platform, scope.require_own())
+    year, package = _Deletion.read(request.POST)["year"], request.POST.get("package", "")
     rows.filter(year=year, package=package.replace("\0", "")).delete()
     messages.success(request, "The holdings are deleted.")
     return redirect(scope.url("holdings"))

@@ -9,15 +9,17 @@ from reports.core.errors import UserError
 from reports.core.periods import YEARS
 from reports.models import Platform
 from reports.models.usage_factor import Edition
-from reports.usage import parameters
-from reports.usage.access import PageRequest, Scope
-from reports.usage.refusals import explains_refusals
-from reports.usage_factor import downloads, editions
+from reports.usage.access import PageRequest, Scope, explains_refusals
+from reports.usage.parameters import Query, one_of, whole_number
+from reports.usage_factor import editions, queries
 from reports.usage_factor.ranking import Ranking
 from reports.usage_factor.variants import available
 from reports.usage_factor.views.factors import NOTES
 
-_ACTIONS = ("freeze", "public", "private", "discard")
+
+class _Action(Query):
+    action = one_of(("freeze", "public", "private", "discard"))
+    year = whole_number(YEARS)
 
 
 def manage(request: PageRequest, platform: Platform) -> HttpResponse:
@@ -36,7 +38,8 @@ def manage(request: PageRequest, platform: Platform) -> HttpResponse:
 
 
 def _act(request: PageRequest, platform: Platform) -> str:
-    action, year = parameters.choice(request.POST, "action", _ACTIONS), parameters.whole(request.POST, "year", 0, YEARS)
+    asked = _Action.read(request.POST)
+    action, year = asked["action"], asked["year"]
     if action == "freeze":
         editions.freeze(platform, year, request.user)
         return f"The edition of {year} is frozen. It is private until it is made public."
@@ -65,7 +68,7 @@ def _visible(request: HttpRequest, platform: int, year: int) -> Edition:
 @explains_refusals
 def read(request: HttpRequest, platform: int, year: int) -> HttpResponse:
     edition = _visible(request, platform, year)
-    ranking = Ranking.from_json(downloads.frozen_variant(edition, request.GET).ranking)
+    ranking = Ranking.from_json(queries.frozen_variant(edition, queries.EditionQuery.read(request.GET)).ranking)
     context = {
         "edition": edition,
         "ranking": ranking,
@@ -78,4 +81,4 @@ def read(request: HttpRequest, platform: int, year: int) -> HttpResponse:
 
 @explains_refusals
 def download(request: HttpRequest, platform: int, year: int) -> HttpResponseBase:
-    return downloads.frozen_sheet(_visible(request, platform, year), request.GET).response(request.GET)
+    return queries.frozen_download(_visible(request, platform, year), request.GET)

@@ -9,10 +9,9 @@ from reports.core.errors import UserError
 from reports.core.web.paging import page_of
 from reports.models import Platform, Subject
 from reports.usage.access import PageRequest
-from reports.usage.refusals import explains_refusals
-from reports.usage_factor import downloads, editions, ufj1
+from reports.usage_factor import editions, ufj1
 from reports.usage_factor.journal import Journal
-from reports.usage_factor.parameters import chosen_variant
+from reports.usage_factor.queries import chosen_variant, live_download
 from reports.usage_factor.ranking import Computation
 from reports.usage_factor.variants import Variant, available
 from reports.usage_factor.works import journals_of
@@ -25,7 +24,6 @@ def _context(platform: Platform, variant: Variant) -> dict[str, Any]:
     return {"variant": variant, "years": years, "tab": "factors", **NOTES}
 
 
-@explains_refusals
 def overview(request: PageRequest, platform: Platform) -> HttpResponse:
     variant = chosen_variant(request.GET, platform)
     due = editions.year_due(platform)
@@ -44,7 +42,6 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
     return render(request, "usage_factor/overview.html", context)
 
 
-@explains_refusals
 def subject(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     chosen = get_object_or_404(Subject.objects.filter(titles__platform=platform).distinct(), pk=pk)
     computation = Computation(platform, chosen_variant(request.GET, platform))
@@ -53,7 +50,6 @@ def subject(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     return render(request, "usage_factor/subject.html", context)
 
 
-@explains_refusals
 def journal(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     title = get_object_or_404(journals_of(platform), pk=pk)
     computation = Computation(platform, chosen_variant(request.GET, platform))
@@ -67,6 +63,5 @@ def journal(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     return render(request, "usage_factor/journal.html", context)
 
 
-@explains_refusals
 def download(request: PageRequest, platform: Platform) -> HttpResponseBase:
-    return downloads.live_sheet(platform, request.GET).response(request.GET)
+    return live_download(platform, request.GET)

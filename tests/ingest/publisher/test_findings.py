@@ -66,7 +66,7 @@ def test_the_switches_for_global_usage(world, pages):
 def test_the_overview_gives_the_same_requests_as_global_usage(world, pages):
     world.use(access_method="TDM", total_item_requests=40)
     dashboard = pages.client.get(usage_url(world, "dashboard", of=None))
-    assert tiles(pages.get("overview"))["Requests"][0] == tiles(dashboard)["Requests"][0] == "2"
+    assert tiles(pages.get("overview"))["Requests"][0] == tiles(dashboard)["Total requests"][0] == "2"
 
 
 def test_the_overview_has_the_spikes_to_review(world, pages):

@@ -73,7 +73,7 @@ def test_each_page_has_only_its_own_usage(world, librarian):
     add_title(world, "Tides", 7, use={"database": other})
     for name, entry in (("title", world.title), ("item", world.item), ("database", world.database)):
         page = librarian.get(usage_url(world, name, entry.pk))
-        assert (tiles(page)["Requests"][0], tiles(page)["Investigations"][0]) == ("2", "5")
+        assert (tiles(page)["Total requests"][0], tiles(page)["Total investigations"][0]) == ("2", "5")
     assert [row[0] for row in table_rows(librarian.get(usage_url(world, "title-items", world.title.pk)), "Items")] == [
         "Deltas"
     ]

@@ -22,12 +22,12 @@ def test_tile_chart_table_and_reports_agree_on_counted_logs(site, client):
 
     page = client.get(home)
     assert {label: values[0] for label, values in tiles(page).items()} == {
-        "Requests": "2", "Investigations": "5", "Searches": "Not recorded", "Denials": "Not recorded",
+        "Total requests": "2", "Total investigations": "5", "Searches": "Not recorded", "Denials": "Not recorded",
     }  # fmt: skip
-    assert table_rows(page, "Investigations") == [["Jan 2025", "5"]]
+    assert table_rows(page, "Total investigations") == [["Jan 2025", "5"]]
     assert table_rows(page, "Top titles") == [["River Studies", "2"]]
     assert sorted(table_rows(page, "Access types")) == [["Controlled", "1"], ["Open", "1"]]
-    (download,) = html.fromstring(page.text).xpath("//a[@download='investigations.csv']/@href")
+    (download,) = html.fromstring(page.text).xpath("//a[@download='total-investigations.csv']/@href")
     assert csv_rows(unquote(download.partition(",")[2]).encode())[1] == ["Jan 2025", "5"]
     assert tiles(client.get(f"{home}?count=unique"))["Unique investigations"][0] == "3"
     rows = tsv_body(client.get(f"{home}reports/pr/download/?format=tsv").getvalue())
@@ -45,12 +45,12 @@ def test_zero_is_claimed_only_from_when_the_platform_records_it(world, librarian
 def test_the_year_before_is_compared_only_month_for_month(world, librarian):
     world.use("2024-01", total_item_requests=8)
     page = librarian.get(usage_url(world, "dashboard") + "?from=2025-01")
-    assert tiles(page)["Requests"] == ["2", "Down 75% on the year before"]
-    assert tiles(page)["Investigations"] == ["5", "None the year before"]
-    assert table_rows(page, "Requests") == [["Jan 2025", "2", "8"]]
+    assert tiles(page)["Total requests"] == ["2", "Down 75% on the year before"]
+    assert tiles(page)["Total investigations"] == ["5", "None the year before"]
+    assert table_rows(page, "Total requests") == [["Jan 2025", "2", "8"]]
     world.use("2025-02", total_item_requests=1)
     page = librarian.get(usage_url(world, "dashboard") + "?from=2025-01")
-    assert tiles(page)["Requests"] == ["3", "No full year to compare with"]
+    assert tiles(page)["Total requests"] == ["3", "No full year to compare with"]
 
 
 def test_mining_ai_open_months_and_neighbours_are_not_in_the_figures(world, librarian):
@@ -61,7 +61,7 @@ def test_mining_ai_open_months_and_neighbours_are_not_in_the_figures(world, libr
     world.use("2025-03", total_item_requests=1)
     Month.objects.filter(start="2025-02-01").update(state="open")
     page = librarian.get(usage_url(world, "dashboard"))
-    assert tiles(page)["Requests"][0] == "3"
+    assert tiles(page)["Total requests"][0] == "3"
     assert "a further 400 requests" in page_text(page)
     assert "not in these figures: Feb 2025." in page_text(page)
 
@@ -76,7 +76,7 @@ def test_a_restatement_shows_at_once_and_only_to_those_it_changed(world, librari
     world.use(total_item_requests=11)
     Restatement.objects.create(month=world.month, reason="A late log").institutions.set([world.north])
     page = librarian.get(url)
-    assert tiles(page)["Requests"][0] == "11"
+    assert tiles(page)["Total requests"][0] == "11"
     assert "January 2025 were restated" in page_text(page)
     assert [row[1] for row in table_rows(librarian.get(usage_url(world, "alerts")), "Alerts")] == [
         "Restated A late log", "Published",
@@ -91,9 +91,9 @@ def test_a_platform_without_titles_shows_its_top_items(world, librarian):
     ]
 
 
-def test_odd_periods_fall_back_to_published_months(world, librarian):
-    for query in ("from=x&to=%00", "from=2999-12&to=1000-01", "from=2025-13"):
-        assert tiles(librarian.get(f"{usage_url(world, 'dashboard')}?{query}"))["Requests"][0] == "2"
+def test_a_period_beyond_the_published_months_is_cut_to_them(world, librarian):
+    for query in ("from=2999-12&to=1000-01", "from=&to=+"):
+        assert tiles(librarian.get(f"{usage_url(world, 'dashboard')}?{query}"))["Total requests"][0] == "2"
 
 
 def test_pages_before_the_first_month(world, librarian):

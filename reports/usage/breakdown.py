@@ -1,40 +1,34 @@
-"""Whose stored usage a report reads."""
+"""Usage broken down by institution."""
 
 import datetime as dt
 from collections import defaultdict
 
 from django.db.models import Q
 
-from reports.building.request import ReportRequest
 from reports.core.periods import last_day
-from reports.counter import columns as col
-from reports.models import Institution, Membership, Month, Usage
-from reports.models.usage import UsageQuerySet
-
-LEVELS = {"PR": "summary", "DR": "summary", "TR": "title", "IR": "item"}
+from reports.models import Institution, Membership, Month, Platform
+from reports.usage.rows import Rows
 
 
-def usage_of(request: ReportRequest, months: list[Month]) -> UsageQuerySet:
-    options = {"level": LEVELS[request.definition.master], "release": request.release.number}
-    if not request.shows(*col.INSTITUTION):
-        return Usage.objects.of(months, request.institution, **options)
-    tree = _Tree(request)
+def by_institution(platform: Platform, months: list[Month], top: Institution | None, release: str) -> Rows:
+    """The rows of a consortium's members in each month, or with None those of every institution."""
+    tree = _Tree(platform, top)
     periods = defaultdict(list)
     for month in months:
         periods[tree.institutions(month.start)].append(month)
     # What no institution has is listed as The World's, so that it is not lost.
-    rows = Usage.objects.of([] if request.institution else months, None, **options).filter(attributed=False)
+    rows = Rows.of([] if top else months, None, release).filter(attributed=False)
     for ids, period in periods.items():
-        rows |= Usage.objects.of_each(period, Institution.objects.filter(pk__in=ids), **options)
+        rows |= Rows.of_each(period, Institution.objects.filter(pk__in=ids), release)
     return rows
 
 
 class _Tree:
     """The provider's consortia and their members."""
 
-    def __init__(self, request: ReportRequest) -> None:
-        institutions = Institution.objects.filter(provider=request.platform.provider_id)
-        self._top = request.institution.pk if request.institution else None
+    def __init__(self, platform: Platform, top: Institution | None) -> None:
+        institutions = Institution.objects.filter(provider=platform.provider_id)
+        self._top = top.pk if top else None
         self._all = set(institutions.values_list("pk", flat=True))
         self._with_readers = set(
             institutions.filter(Q(ranges__isnull=False) | ~Q(identifiers="")).values_list("pk", flat=True).distinct()

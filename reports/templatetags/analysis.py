@@ -1,4 +1,4 @@
-"""How factors and money are written. A template needs `{% load insights %}`."""
+"""How factors and money are written. A template needs `{% load analysis %}`."""
 
 from collections.abc import Sequence
 from decimal import Decimal

@@ -1,0 +1,109 @@
+"""The months that a page or an analysis is about. A COUNTER report's dates follow the Code, in `building.dates`."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from typing import Self
+
+from reports.core.errors import UserError
+from reports.core.periods import add_months, months_between
+from reports.counter.vocabulary import DENIAL_METRICS
+from reports.models import Institution, Month, Platform
+from reports.usage.rows import Rows, months_of
+
+
+@dataclass(frozen=True)
+class Period:
+    platform: Platform
+    first: dt.date
+    last: dt.date
+    published: list[Month]  # All of the platform's, oldest first.
+
+    def __str__(self) -> str:
+        return f"{self.last:%B %Y}" if self.first == self.last else f"{self.first:%b %Y} – {self.last:%b %Y}"
+
+    @classmethod
+    def of(cls, platform: Platform, first: dt.date | None = None, last: dt.date | None = None) -> Self:
+        """By default it ends with the newest published month, and has twelve."""
+        last = last or newest_month(platform)
+        first = first or add_months(last, -11)
+        if last < first:
+            raise UserError(f"The last month, {last:%Y-%m}, is before the first, {first:%Y-%m}.")
+        return cls(platform, first, last, published_months(platform))
+
+    @classmethod
+    def year(cls, platform: Platform, year: int, first_month: int = 1) -> Self:
+        """The twelve months that end in `year`."""
+        first = dt.date(year if first_month == 1 else year - 1, first_month, 1)
+        return cls.of(platform, first, add_months(first, 11))
+
+    @classmethod
+    def nearest(cls, platform: Platform, first: dt.date | None, last: dt.date | None, length: int = 12) -> Self | None:
+        """For a page, whose picker has only published months, in either order. None while there are none."""
+        published = published_months(platform)
+        if not published:
+            return None
+        oldest, newest = published[0].start, published[-1].start
+        last = min(max(last or newest, oldest), newest)
+        first = min(max(first or add_months(last, 1 - length), oldest), newest)
+        return cls(platform, min(first, last), max(first, last), published)
+
+    def with_year_before(self) -> Self:
+        return replace(self, first=add_months(self.first, -12))
+
+    @property
+    def starts(self) -> list[dt.date]:
+        return months_between(self.first, self.last)
+
+    @property
+    def months(self) -> list[Month]:
+        """Those that are published."""
+        return [month for month in self.published if self.first <= month.start <= self.last]
+
+    @property
+    def missing(self) -> list[dt.date]:
+        return sorted(set(self.starts) - {month.start for month in self.published})
+
+    @property
+    def query(self) -> str:
+        return f"from={self.first:%Y-%m}&to={self.last:%Y-%m}"
+
+    def usage(self, audience: Institution | None) -> Rows:
+        return Rows.of(self.months, audience)
+
+    def by_month(self, rows: Rows, metric: str) -> dict[dt.date, int]:
+        """For each published month, also one without usage."""
+        return {month.start: 0 for month in self.months} | dict(rows.sums(["month"], [metric]))
+
+    def records_denials(self) -> bool:
+        """A platform whose logs show no denial at all has not recorded them, which is not the same as 0."""
+        return any(self.usage(None).by_people().totals(*DENIAL_METRICS))
+
+    def warnings(self) -> list[str]:
+        found = []
+        if self.missing:
+            months = f"{self.first:%b %Y} – {self.last:%b %Y}"
+            found.append(f"Published so far: {len(self.months)} of the {len(self.starts)} months of {months}.")
+        if lost := [str(month) for month in self.months if month.partial_reason]:
+            found.append(f"Some usage of these months is lost: {', '.join(lost)}.")
+        return found
+
+
+def published_months(platform: Platform) -> list[Month]:
+    return [month for month in months_of(platform) if month.state != Month.State.OPEN]
+
+
+def newest_month(platform: Platform) -> dt.date:
+    """The newest published month, or this one while there is none."""
+    newest = platform.months.published().values_list("start", flat=True).last()
+    return newest or platform.today().replace(day=1)
+
+
+def shortcuts(published: list[dt.date]) -> list[tuple[str, str, str]]:
+    """The periods that people ask for most, each with its first and last published month as yyyy-mm."""
+    if len(published) < 2:
+        return []
+    oldest, newest = min(published), max(published)
+    spans = [("Newest month", newest, newest), ("Last 12 months", add_months(newest, -11), newest)]
+    for year in range(newest.year, max(oldest.year, newest.year - 2) - 1, -1):
+        spans.append((str(year), dt.date(year, 1, 1), dt.date(year, 12, 1)))
+    return [(name, f"{max(first, oldest):%Y-%m}", f"{min(last, newest):%Y-%m}") for name, first, last in spans]
