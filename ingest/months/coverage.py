@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from django.db.models import Sum
 
 from ingest.models import PartDay, Source
+from ingest.months.readiness import BY_HAND
 from reports.core.periods import add_months, days_of, last_day, months_between, runs_of_days
 from reports.models import Month, Platform
 
@@ -78,10 +79,19 @@ class Coverage:
         return self.month.state == Month.State.OPEN and waited and bool(self.holds)
 
     @property
+    def ready(self) -> bool:
+        """Whether it waits only because self-publishing is turned off."""
+        return self.holds == [BY_HAND]
+
+    @property
+    def has_lines(self) -> bool:
+        return any(source.lines for source in self.sources)
+
+    @property
     def holds(self) -> list[str]:
         if self.month.state != Month.State.OPEN:
             return []
-        if self.ended and not any(source.lines for source in self.sources):
+        if self.ended and not self.has_lines:
             return ["No lines of this month have been read: no log came, or every one failed."]
         return self.month.holds
 
@@ -104,10 +114,12 @@ def coverage(platform: Platform, first: dt.date, last: dt.date) -> list[Coverage
 
 def _source_month(source: Source, month: Month, lines: dict[dt.date, int], today: dt.date) -> SourceMonth:
     dates = days_of(month.start)
+    # An open month waits for every daily source. In any other, one that sent nothing lately did not exist yet.
+    is_waiting = month.pk is not None and month.state == Month.State.OPEN
     expected = (
         source.schedule == Source.Schedule.DAILY
         and month.state != Month.State.CLOSED
-        and any(date in lines for date in days_of(add_months(month.start, -1)) + dates)
+        and (is_waiting or any(date in lines for date in days_of(add_months(month.start, -1)) + dates))
     )
     days = [SourceDay(date, lines.get(date, 0), expected and date < today and date not in lines) for date in dates]
     return SourceMonth(source, days)
@@ -120,6 +132,6 @@ def unpublished(platform: Platform) -> list[Coverage]:
     schedules = set(platform.sources.values_list("schedule", flat=True))
     if schedules != {Source.Schedule.ENDED} and not platform.months.filter(start=previous).exists():
         wanted.add(previous)
-    return (
-        [each for each in coverage(platform, min(wanted), max(wanted)) if each.month.start in wanted] if wanted else []
-    )
+    found = coverage(platform, min(wanted), max(wanted)) if wanted else []
+    # A month without lines that was taken back should never have been published.
+    return [each for each in found if each.month.start in wanted and (each.has_lines or not each.month.unpublished_at)]

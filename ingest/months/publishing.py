@@ -5,11 +5,11 @@ import datetime as dt
 from django.db import transaction
 from django.utils import timezone
 
-from ingest.months import log_warnings, readiness
+from ingest.months import log_warnings, notices, readiness
 from reports.core.errors import UserError
 from reports.core.periods import months_between
 from reports.core.signals import month_published
-from reports.models import Month, Platform
+from reports.models import Month, Platform, Restatement
 
 
 def publish(platform: Platform, first: dt.date, last: dt.date, partial: str = "") -> list[Month]:
@@ -31,8 +31,8 @@ def publish_due(platform: Platform) -> list[Month]:
     published = []
     for pk in platform.months.filter(state=Month.State.OPEN).values_list("pk", flat=True):
         with transaction.atomic():
-            month = platform.months.select_for_update().get(pk=pk)
-            if month.state != Month.State.OPEN:
+            month = platform.months.select_for_update().filter(pk=pk, state=Month.State.OPEN).first()
+            if not month:
                 continue
             holds = readiness.holds(month)
             if not holds:
@@ -44,13 +44,33 @@ def publish_due(platform: Platform) -> list[Month]:
     return published
 
 
+@transaction.atomic
+def declare_complete(platform: Platform, first: dt.date, last: dt.date) -> list[Month]:
+    """Lift "partial" from those of these months that have it, and return them."""
+    months = list(platform.months.filter(start__range=(first, last)).exclude(partial_reason="").select_for_update())
+    for month in months:
+        if month.state == Month.State.PUBLISHED and (refusals := readiness.refusals(month)):
+            raise UserError(f"{month} cannot be declared complete yet. {' '.join(refusals)}")
+        month.partial_reason = ""
+        month.save(update_fields=["partial_reason"])
+        if month.state != Month.State.OPEN:
+            notices.tell(month, Restatement.Kind.COMPLETE, "No usage is missing any more.", notices.readers(month))
+    return months
+
+
 def _open_to_reports(month: Month, partial: str = "") -> None:
-    now = timezone.now()
     if partial and partial != month.partial_reason:
-        month.partial_reason, month.changed_at = partial, now
-        month.save(update_fields=["partial_reason", "changed_at"])
+        month.partial_reason = partial
+        month.save(update_fields=["partial_reason"])
+        if month.state != Month.State.OPEN:
+            notices.tell(month, Restatement.Kind.PARTIAL, partial, notices.readers(month))
     if month.state == Month.State.OPEN:
-        month.state, month.holds = Month.State.PUBLISHED, []
-        month.published_at = month.changed_at = now
-        month.save(update_fields=["state", "holds", "published_at", "changed_at"])
+        was_taken_back = month.unpublished_at
+        month.state, month.holds, month.unpublished_at = Month.State.PUBLISHED, [], None
+        month.published_at = month.changed_at = timezone.now()
+        month.save(update_fields=["state", "holds", "published_at", "changed_at", "unpublished_at"])
         month_published.send(Month, month=month)
+        if was_taken_back:
+            told = month.restatements.filter(kind=Restatement.Kind.UNPUBLISHED).values_list("institutions", flat=True)
+            readers = notices.readers(month) | set(told)
+            notices.tell(month, Restatement.Kind.REPUBLISHED, "Its figures may have changed.", readers)

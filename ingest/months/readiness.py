@@ -1,19 +1,18 @@
 """Whether a month is complete enough to publish itself, and if not, why."""
 
 import datetime as dt
-import statistics
 from collections import defaultdict
-from collections.abc import Iterable
 
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.db.models.functions import TruncMonth
 
 from ingest.models import Log, PartDay, Source
 from ingest.months import log_warnings
-from reports.core.periods import add_months, days_of, last_day, runs_of_days
+from ingest.months.doubts import Doubts
+from reports.core.periods import add_months, days_of, last_day, spans_of_days
 from reports.models import Month, Platform
 
-_LEAST_USUAL = 1_000
+BY_HAND = "Self-publishing is turned off, so it waits to be published by hand."
 
 
 def unsettled_months(platform: Platform) -> list[Month]:
@@ -46,41 +45,36 @@ def holds(month: Month) -> list[str]:
     due = ended + dt.timedelta(days=month.platform.grace_days)
     if ended <= today < due:
         found.append(f"It waits for late logs until {due}.")
-    return found + log_warnings.holds(month) + missing_days(month) + _thin_days(month)
+    if month.unpublished_at:
+        found.append("It was taken back, so it waits to be published by hand.")
+    elif not month.platform.self_publishing:
+        found.append(BY_HAND)
+    return found + log_warnings.holds(month) + shortfalls(month)
 
 
 def missing_days(month: Month) -> list[str]:
-    stored = PartDay.objects.filter(
-        part__log__platform=month.platform, day__range=(add_months(month.start, -1), last_day(month.start))
-    )
-    expected, seen = defaultdict(set), set()
-    for name, schedule, day in stored.values_list("part__log__source__name", "part__log__source__schedule", "day"):
-        seen.add(day)
-        if schedule == Source.Schedule.DAILY:
-            expected[name].add(day)
-    past = {day for day in days_of(month.start) if day < month.platform.today()}
-    if not seen & set(days_of(month.start)):
+    platform, dates = month.platform, days_of(month.start)
+    stored = PartDay.objects.filter(part__log__platform=platform, day__range=(dates[0], dates[-1]))
+    sent = defaultdict(set)
+    for source, day in stored.values_list("part__log__source", "day").distinct():
+        sent[source].add(day)
+    if not sent:
         return ["No log has lines for it."]
+    past = {day for day in dates if day < platform.today()}
     return [
-        f"The source {name} has no lines for {_spans(past - days)}."
-        for name, days in sorted(expected.items())
-        if past - days
+        f"The source {source.name} has no lines for {spans_of_days(past - sent[source.pk])}."
+        for source in platform.sources.filter(schedule=Source.Schedule.DAILY)
+        if past - sent[source.pk]
     ]
 
 
-def _thin_days(month: Month) -> list[str]:
-    before = add_months(month.start, -1)
-    days = month.platform.days.filter(date__range=(before, last_day(month.start)))
-    found = []
-    for measure in ("lines", "requests"):
-        counts = dict(days.values_list("date", measure))
-        usual = max(statistics.median(counts.get(day, 0) for day in days_of(each)) for each in (before, month.start))
-        past = (day for day in days_of(month.start) if day < month.platform.today())
-        thin = [day for day in past if counts.get(day, 0) < usual / 10]
-        if thin and usual >= _LEAST_USUAL:
-            found.append(f"Under a tenth of the usual {usual:,.0f} {measure} a day came on {_spans(thin)}.")
-    return found
+def shortfalls(month: Month) -> list[str]:
+    """Why its figures may be too low."""
+    missing, doubts = missing_days(month), Doubts(month)
+    return missing + (doubts.of_whole_month() or doubts.of_some_days(has_gaps=bool(missing)))
 
 
-def _spans(days: Iterable[dt.date]) -> str:
-    return ", ".join(f"{first} to {last}" if first < last else str(first) for first, last in runs_of_days(days))
+def silent_sources(month: Month) -> QuerySet[Source]:
+    """The daily ones that have no line in it at all."""
+    sent = PartDay.objects.filter(day__range=(month.start, last_day(month.start))).values("part__log__source")
+    return month.platform.sources.filter(schedule=Source.Schedule.DAILY).exclude(pk__in=sent)

@@ -25,7 +25,7 @@ def due(platform: Platform) -> list[tuple[str, coverage.Coverage]]:
     for each in coverage.unpublished(platform):
         if each.deadline - NOTICE <= each.today <= each.deadline + NOTICE:
             found.append((Reminder.Kind.DEADLINE.value, each))
-        if each.held and settled:
+        if each.held and settled and not each.month.unpublished_at:
             found.append((Reminder.Kind.HELD.value, each))
     return [(kind, each) for kind, each in found if (kind, each.month.start) not in told]
 
@@ -52,4 +52,5 @@ def _headline(news: list[tuple[str, coverage.Coverage]], months: int) -> str:
         if kind == Reminder.Kind.DEADLINE:
             verb = "was" if each.overdue else "is"
             return f"{each.month.start:%B %Y} {verb} due by {each.deadline.day} {each.deadline:%B}"
-    return f"{months} months are held back" if months > 1 else f"{news[0][1].month.start:%B %Y} is held back"
+    state = "ready to publish" if all(each.ready for _, each in news) else "held back"
+    return f"{months} months are {state}" if months > 1 else f"{news[0][1].month.start:%B %Y} is {state}"

@@ -3,7 +3,7 @@ import datetime as dt
 from django.conf import settings
 from django.utils import timezone
 
-from ingest.months import publish_due, reminders, settling
+from ingest.months import empty_months, publish_due, reminders, settling
 from reports.core import jobs
 from reports.models import Job, Platform
 
@@ -30,6 +30,7 @@ def count_days(run: jobs.Run, days: list[str]) -> None:
 @jobs.periodic(seconds=600)
 def publish_due_months() -> None:
     for platform in Platform.objects.all():
+        empty_months.remove(platform)
         publish_due(platform)
 
 

@@ -17,10 +17,12 @@ from django.views.decorators.http import require_POST
 
 from ingest.models import Finding, Log, LogWarning
 from ingest.models.spikes import Spike
-from ingest.months import coverage
+from ingest.months import coverage, readiness
+from ingest.months.doubts import Doubts
 from ingest.months.settling import counting_jobs
 from ingest.publisher import findings
 from ingest.publisher.jobs import unresolved_failures
+from reports.core.periods import last_day
 from reports.models import Month, Platform
 from reports.usage.access import PageRequest
 from reports.usage.periods import Period
@@ -51,7 +53,7 @@ class SharingForm(forms.ModelForm):
 
 def overview(request: PageRequest, platform: Platform) -> HttpResponse:
     logs = list(platform.logs.select_related("source")[:5])
-    finders = (_failures, _late_months, _warnings, _held_usage, _spikes)
+    finders = (_failures, _late_months, _doubtful_months, _partial_months, _warnings, _held_usage, _spikes)
     context: dict[str, Any] = {
         "logs": logs,
         "counting": counting_jobs(platform).first(),
@@ -91,11 +93,37 @@ def _late_months(platform: Platform) -> Iterator[Concern]:
         due = f"COUNTER's deadline {'was' if each.overdue else 'is'} {each.deadline.day} {each.deadline:%B %Y}."
         url = reverse("month", args=[platform.pk, f"{start:%Y-%m}"])
         tone = "error" if each.overdue else "warning"
-        yield Concern(tone, f"{start:%B %Y} is held back", [*each.holds, due], f"See {start:%B %Y}", url)
+        state = (
+            "was taken back" if each.month.unpublished_at else "is ready to publish" if each.ready else "is held back"
+        )
+        yield Concern(tone, f"{start:%B %Y} {state}", [*each.holds, due], f"See {start:%B %Y}", url)
     if more := held[MOST_MONTHS:]:
         url = reverse("calendar", args=[platform.pk], query={"year": more[0].month.start.year})
         heading = f"{len(more)} earlier month{pluralize(more, ' is,s are')} held back"
         yield Concern("warning", heading, [], "See the calendar", url)
+
+
+def _doubtful_months(platform: Platform) -> Iterator[Concern]:
+    """Those that are not due yet, while there is still time to mend them."""
+    today = platform.today()
+    first = (today - dt.timedelta(days=platform.grace_days)).replace(day=1)
+    for month in platform.months.between(first, today).filter(state=Month.State.OPEN).reverse()[:MOST_MONTHS]:
+        silent = readiness.silent_sources(month) if today > last_day(month.start) else []
+        details = [f"The daily source {source.name} has sent nothing for it." for source in silent]
+        doubts = Doubts(month)
+        details += doubts.of_whole_month() or ([] if readiness.missing_days(month) else doubts.of_some_days())
+        if details:
+            name, url = f"{month.start:%B %Y}", reverse("month", args=[platform.pk, str(month)])
+            yield Concern("warning", f"{name} will be held back", details, f"See {name}", url)
+
+
+def _partial_months(platform: Platform) -> Iterator[Concern]:
+    for month in platform.months.filter(state=Month.State.PUBLISHED).exclude(partial_reason=""):
+        late = platform.logs.filter(uploaded_at__gt=max(timezone.now() - RECENT, month.published_at or timezone.now()))
+        if late.filter(parts__days__day__range=(month.start, last_day(month.start))).exists():
+            name, url = f"{month.start:%B %Y}", reverse("month", args=[platform.pk, str(month)])
+            details = ["Its reports still say that usage is lost. If none is, mark it as complete."]
+            yield Concern("warning", f"More logs came for {name}, which is partial", details, f"See {name}", url)
 
 
 def _warnings(platform: Platform) -> Iterator[Concern]:

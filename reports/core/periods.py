@@ -42,6 +42,11 @@ def runs_of_days(days: Iterable[dt.date]) -> list[tuple[dt.date, dt.date]]:
     return [(run[0], run[-1]) for run in runs]
 
 
+def spans_of_days(days: Iterable[dt.date]) -> str:
+    """Such as: 2025-01-03 to 2025-01-04, 2025-01-06."""
+    return ", ".join(f"{first} to {last}" if first < last else str(first) for first, last in runs_of_days(days))
+
+
 def timestamp(moment: dt.datetime) -> str:
     """As COUNTER writes a time: in UTC, to the second."""
     return f"{moment.astimezone(dt.UTC):%Y-%m-%dT%H:%M:%SZ}"

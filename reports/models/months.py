@@ -93,4 +93,8 @@ class Restatement(models.Model):
         ordering = ["-created_at", "-id"]
 
     def __str__(self) -> str:
-        return f"{self.month}: {self.reason}"
+        return f"{self.month}: {self.note}"
+
+    @property
+    def note(self) -> str:
+        return self.reason if self.kind == self.Kind.RESTATED else f"{self.get_kind_display()}: {self.reason}"

@@ -2,7 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from reports.portal.alerts import RECENT, current_notices, restatements
+from reports.portal.alerts import RECENT, current_notices, restatements, taken_back
 from reports.portal.pages import shares, top_bars, with_period
 from reports.portal.trends import trends
 from reports.usage import measures
@@ -18,11 +18,12 @@ def dashboard(request: PageRequest, scope: Scope, period: Period) -> HttpRespons
     investigations = measures.UNIQUE_INVESTIGATIONS if unique else measures.INVESTIGATIONS
     shown = (requests, investigations, measures.SEARCHES, measures.DENIALS)
     usage = period.usage(scope.institution)
-    restated = restatements(scope).filter(created_at__gte=timezone.now() - RECENT)
+    restated = restatements(scope).filter(created_at__gte=timezone.now() - RECENT, month__unpublished_at=None)
     rows = usage.by_people()
     titles = top_bars(scope, period, rows, "title", requests)
     context = {
         "period": period,
+        "taken_back": taken_back(scope),
         "unique": unique,
         "requests": requests,
         "newest": period.published[-1],

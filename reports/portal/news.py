@@ -60,15 +60,21 @@ def send(user: User, platform: Platform, months: list[int], restatements: list[i
     reports, attachments = _saved_reports(user, platform, starts) if starts else ([], [])
     if not (reports or (own and user.month_alerts)):
         starts = []
-    if not (starts or changes):
+    # A month that is already published again needs no warning against its figures.
+    taken_back = [each for each in changes if each[0].kind == each[0].Kind.UNPUBLISHED and each[0].month.unpublished_at]
+    changes = [each for each in changes if each not in taken_back and not each[0].month.unpublished_at]
+    if not (starts or changes or taken_back):
         return
-    if len(starts) > 1:
+    if taken_back:
+        gone = sorted({each.month.start for each, _ in taken_back})
+        subject = f"usage for {f'{len(gone)} months' if gone[1:] else format(gone[0], '%B %Y')} was taken back"
+    elif len(starts) > 1:
         subject = f"usage for {len(starts)} months is ready"
     else:
         subject = f"usage for {starts[0]:%B %Y} is ready" if starts else "your usage figures were restated"
     places = [(each, Scope(platform, each).url("dashboard")) for each in own]
     context = {"platform": platform, "starts": starts, "changes": changes, "reports": reports, "places": places}
-    message = mail.message(user.email, f"{platform}: {subject}", "news", **context)
+    message = mail.message(user.email, f"{platform}: {subject}", "news", taken_back=taken_back, **context)
     for attachment in attachments:
         message.attach(*attachment)
     message.send()

@@ -11,7 +11,7 @@ from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import WORLD_ID, WORLD_NAME
 from reports.formats import json5, json51
 from reports.formats.json_text import Json, filled
-from reports.models import ApiService, Institution, Platform, Restatement
+from reports.models import ApiService, Institution, Month, Platform, Restatement
 from reports.sushi.links import release_path
 
 
@@ -83,9 +83,7 @@ def report_list(
 
 def _availability(platform: Platform, customer: Institution | None, details: bool) -> Json:
     months = list(platform.months.published())
-    if not months:
-        return {}
-    span = {"First_Month_Available": str(months[0]), "Last_Month_Available": str(months[-1])}
+    span = {"First_Month_Available": str(months[0]), "Last_Month_Available": str(months[-1])} if months else {}
     if not details:
         return span
     # Another customer's restatement is no change for this one, and its reason is none of this one's business.
@@ -94,9 +92,11 @@ def _availability(platform: Platform, customer: Institution | None, details: boo
     latest = {each.month_id: each for each in restatements.filter(concerned).distinct().reverse()}
     restated = set(restatements.values_list("month", flat=True))
     changes: Json = {}
-    for month in months:
-        if own := latest.get(month.pk):
-            changes[str(month)] = filled(Last_Change_Date=timestamp(own.created_at), Last_Change_Note=own.reason)
+    for month in platform.months.exclude(state=Month.State.OPEN, unpublished_at=None):
+        # That a month is taken back is a change for everyone, since none can get it.
+        own = month.restatements.first() if month.unpublished_at else latest.get(month.pk)
+        if own and own.created_at >= (month.published_at or own.created_at):
+            changes[str(month)] = filled(Last_Change_Date=timestamp(own.created_at), Last_Change_Note=own.note)
         elif moment := month.published_at if month.pk in restated else month.changed_at:
             changes[str(month)] = {"Last_Change_Date": timestamp(moment)}
     return span | filled(Month_Details=changes)

@@ -66,6 +66,8 @@ ROUTES = [
     Route("month", "publisher", january),
     Route("month-preview", "publisher", january, data={"format": "tsv"}, status=200),
     Route("publish", "publisher", method="post", data={"first": "2025-01"}),
+    Route("unpublish", "publisher", method="post", data={"first": "2025-01", "reason": "A slip."}),
+    Route("month-complete", "publisher", method="post", data={"first": "2025-01"}),
     Route("recount", "publisher", method="post", data={"first": "2025-01"}),
     Route("findings-table", "publisher", lambda world: ["items"]),
     Route("source", "publisher", source),

@@ -1,9 +1,11 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.db import transaction
+
 from ingest import months
 from ingest.management import month_range
-from ingest.months import log_warnings
+from ingest.months import log_warnings, readiness
 from reports.core import commands, jobs
 from reports.core.errors import UserError
 from reports.models import Month
@@ -14,7 +16,9 @@ class Command(commands.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         month_range.add_arguments(parser)
-        parser.add_argument("--partial", metavar="REASON", help="declare that some usage is lost for good, and why")
+        loss = parser.add_mutually_exclusive_group()
+        loss.add_argument("--partial", metavar="REASON", help="declare that some usage is lost for good, and why")
+        loss.add_argument("--complete", action="store_true", help="lift an earlier --partial: the usage was found")
 
     def handle(self, *args: Any, **options: Any) -> None:
         platform = commands.find_platform(options["platform"])
@@ -22,10 +26,14 @@ class Command(commands.Command):
             raise UserError("--partial needs a reason, which the reports will show.")
         first, last = month_range.parse(options)
         warnings = log_warnings.sentences(log_warnings.of_months(platform, first, last))
-        with jobs.foreground():
+        with jobs.foreground(), transaction.atomic():
+            if options["complete"]:
+                months.declare_complete(platform, first, last)
             published = months.publish(platform, first, last, partial=options["partial"] or "")
         for warning in warnings:
             self.say(f"Accepted a warning. {warning}")
         for month in published:
-            missing = months.missing_days(month) if month.state != Month.State.CLOSED else []
-            self.say(" ".join([f"Published {month}.", *missing]))
+            notes = [] if month.state == Month.State.CLOSED else readiness.shortfalls(month)
+            if month.partial_reason and not options["partial"]:
+                notes.append("It is still marked as partial, which --complete lifts.")
+            self.say(" ".join([f"Published {month}.", *notes]))

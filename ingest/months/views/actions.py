@@ -1,4 +1,4 @@
-"""Publishes or recounts the months that a form names in `first` and `last`."""
+"""Publishes, takes back or recounts the months that a form names in `first` and `last`."""
 
 import datetime as dt
 from collections.abc import Callable
@@ -10,25 +10,25 @@ from django.views.decorators.http import require_POST
 
 from ingest import months
 from ingest.months import log_warnings
+from ingest.months.unpublishing import LONGEST_REASON, editions_concerned, one_line
 from reports.core import change_log
 from reports.core.errors import UserError
 from reports.core.periods import months_between, parse_month
 from reports.models import Platform
 from reports.usage.access import PageRequest
 
-LONGEST_REASON = 500
 MOST_WARNINGS = 3
 
 
 @require_POST
 def publish(request: PageRequest, platform: Platform) -> HttpResponse:
-    reason = " ".join(request.POST.get("partial", "").replace("\0", "").split())
+    reason = one_line(request.POST.get("partial", ""))
 
     def work(first: dt.date, last: dt.date) -> str:
         if "partial" in request.POST and not 0 < len(reason) <= LONGEST_REASON:
             raise UserError(f"Say what was lost, in at most {LONGEST_REASON} characters. Librarians see the reason.")
         known = set(platform.months.values_list("start", flat=True))
-        # Publishing cannot be undone, so a slip in the year must not open months that never had a line.
+        # A slip in the year must not open months that never had a line.
         if first != last and (empty := [start for start in months_between(first, last) if start not in known]):
             raise UserError(f"{empty[0]:%B %Y} has no lines. If that is right, publish it from its own page.")
         warnings = log_warnings.sentences(log_warnings.of_months(platform, first, last)[:MOST_WARNINGS])
@@ -36,6 +36,27 @@ def publish(request: PageRequest, platform: Platform) -> HttpResponse:
         for warning in warnings:
             messages.warning(request, f"Accepted a warning. {warning}")
         return "Published as partial" if reason else "Published"
+
+    return _apply(request, platform, work)
+
+
+@require_POST
+def unpublish(request: PageRequest, platform: Platform) -> HttpResponse:
+    def work(first: dt.date, last: dt.date) -> str:
+        taken = months.unpublish(platform, first, last, request.POST.get("reason", ""))
+        if editions := editions_concerned(platform, taken):
+            messages.warning(request, editions)
+        return "Taken back"
+
+    return _apply(request, platform, work)
+
+
+@require_POST
+def declare_complete(request: PageRequest, platform: Platform) -> HttpResponse:
+    def work(first: dt.date, last: dt.date) -> str:
+        if not months.declare_complete(platform, first, last):
+            raise UserError("It is not marked as partial.")
+        return "No longer partial"
 
     return _apply(request, platform, work)
 

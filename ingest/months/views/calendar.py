@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from ingest.models import Log
 from ingest.months.coverage import coverage
 from ingest.months.settling import counting_jobs
-from ingest.months.views.actions import LONGEST_REASON
+from ingest.months.unpublishing import LONGEST_REASON
 from reports.building import parse_request
 from reports.core.errors import UserError
 from reports.core.periods import add_months, days_of, last_day, parse_month
@@ -38,6 +38,8 @@ def year_page(request: PageRequest, platform: Platform) -> HttpResponse:
     first = max(dt.date(year, 1, 1), min([*starts, add_months(now, -1)]))
     last = min(dt.date(year, 12, 1), max([*starts, now]))
     context = {"year": year, "years": years, "months": coverage(platform, first, last), "starts": starts[::-1]}
+    published = platform.months.filter(state=Month.State.PUBLISHED).order_by("-start")
+    context |= {"published": published.values_list("start", flat=True), "longest_reason": LONGEST_REASON}
     return render(request, "months/calendar.html", context)
 
 

@@ -137,6 +137,7 @@ _CHECKS: dict[str, Callable[[object], Any]] = {
     "access_type": _string(values.access_type),
     "unknown_items": _string(values.choice(Platform.UnknownItems.values)),
     "grace_days": _grace_days,
+    "self_publishing": _switch,
     "excluded_ips": _list(values.ranges),
     "trusted_proxies": _list(values.ranges),
     "tdm_ips": _list(values.ranges),

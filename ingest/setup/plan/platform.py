@@ -49,5 +49,5 @@ class PlatformPlan:
             read_all_again(platform, "The platform's time zone was changed.")
         if _COUNTED.intersection(self.differing):
             staleness.mark_period(platform, "The platform's counting settings were changed.")
-        elif "grace_days" in self.differing:
+        elif {"grace_days", "self_publishing"}.intersection(self.differing):
             jobs.enqueue("settle", platform)

@@ -91,6 +91,11 @@ class SettingsForm(PlatformForm):
     grace_days = forms.IntegerField(
         label="Days to wait for late logs", min_value=0, help_text="A month publishes itself this long after its end."
     )
+    self_publishing = forms.BooleanField(
+        label="Let sound months publish themselves",
+        required=False,
+        help_text="Without this, each month waits until you publish it.",
+    )
     ai_metrics = forms.BooleanField(label="Report the AI metrics", required=False)
     excluded_ips = lines_field("Excluded addresses", "Your staff and monitors, one range a line. They count nothing.")
     trusted_proxies = lines_field(

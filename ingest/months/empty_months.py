@@ -1,0 +1,40 @@
+"""Removes open months that have no lines any more, as after their last log was withdrawn."""
+
+from django.db import transaction
+
+from ingest.counting import staleness
+from ingest.models import Log, PartDay
+from ingest.models.uploads import Reminder
+from ingest.months import readiness
+from reports.core import jobs
+from reports.core.periods import last_day
+from reports.models import Job, Month, Platform, Usage
+
+
+def has_lines(month: Month) -> bool:
+    days = (month.start, last_day(month.start))
+    return PartDay.objects.filter(part__log__platform=month.platform_id, day__range=days).exists()
+
+
+def remove(platform: Platform, own_job: Job | None = None) -> None:
+    """One that was ever published stays, for what libraries were told of it."""
+    for month in platform.months.filter(state=Month.State.OPEN, restatements=None, basis__gt=0):
+        if not has_lines(month):
+            _remove(month, own_job)
+
+
+@transaction.atomic
+def _remove(month: Month, own_job: Job | None) -> None:
+    platform = month.platform
+    staleness.lock(platform)
+    # A day's revisions start again once it is deleted, so a count that began earlier would win over a later one.
+    counting = platform.jobs.filter(queue=jobs.COUNT, state=Job.State.RUNNING).exclude(pk=own_job.pk if own_job else 0)
+    if counting.exists() or platform.logs.filter(state=Log.State.WAITING).exists():
+        return
+    still_open = platform.months.select_for_update().filter(pk=month.pk, state=Month.State.OPEN)
+    if not still_open or has_lines(month) or month in readiness.unsettled_months(platform):
+        return
+    platform.days.filter(date__range=(month.start, last_day(month.start))).delete()
+    Reminder.objects.filter(platform=platform, month=month.start).delete()
+    Usage.objects.filter(version__in=month.versions.all()).delete()
+    month.delete()
