@@ -17,6 +17,11 @@ _ITEM = {
     **dict.fromkeys(("publication_date", "segment_from"), "DATE"),
 }
 _CHANGE = {"id": "BIGINT", "item": "INTEGER", "title": "INTEGER", "date": "DATE", "access_type": "VARCHAR"}
+_COVERAGE = {
+    "title": "INTEGER",
+    **dict.fromkeys(("title_access", "access_type", "free_after", "free_for"), "VARCHAR"),
+    **dict.fromkeys(("first", "last", "valid_from", "valid_until"), "DATE"),
+}
 
 
 def load(counting: Counting) -> None:
@@ -25,6 +30,9 @@ def load(counting: Counting) -> None:
     counting.copy("catalog_titles", _TITLE, platform.titles.all())
     counting.copy("catalog_databases", _ENTRY, platform.databases.all())
     counting.copy("access_changes", _CHANGE, platform.access_changes.all())
+    covered = platform.titles.filter(coverage__isnull=False).values_list("pk", "coverage")
+    entries = ({"title": pk, **entry} for pk, coverage in covered for entry in coverage)
+    counting.create("coverage", _COVERAGE, ([entry[name] for name in _COVERAGE] for entry in entries))
 
 
 def add_made_up(counting: Counting) -> None:

@@ -79,12 +79,24 @@ class Title(Entry):
     yop = models.PositiveSmallIntegerField("YOP", null=True, blank=True)
     access_type = _access_type()
     embargo_months = models.PositiveSmallIntegerField(null=True, blank=True)
+    # From KBART. Each entry gives an `access_type` to the items published from `first` to `last`, within its moving
+    # walls `free_after` and `free_for`. It holds from `valid_from` to `valid_until`, if the title has `title_access`.
+    coverage = models.JSONField(null=True, blank=True, editable=False)
     subject = models.ForeignKey(Subject, models.SET_NULL, null=True, blank=True, related_name="titles")
     default_article_type = _article_type()
     databases = ListField()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["platform", "key"], name="one_title_id")]
+
+    def free_coverage(self) -> list[dict[str, str]]:
+        """The free rows of the newest KBART list, unless a later Access_Type overrules them."""
+        return [
+            entry
+            for entry in self.coverage or ()
+            if entry["access_type"] in ("Open", "Free_To_Read")
+            and (entry["valid_until"], entry["title_access"]) == ("9999-12-31", self.access_type)
+        ]
 
 
 class Item(Entry):

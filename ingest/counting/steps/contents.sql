@@ -68,12 +68,26 @@ SELECT entry.id AS item, entry.title, ids AS databases,
         WHEN entry.data_type IN ('Article', 'Conference_Item', 'News_Item', 'Reference_Item') OR entry.id < 0 THEN 'Article'
         ELSE 'Other'
     END AS section_type,
-    entry.access_type AS item_access, parent.access_type AS title_access,
+    entry.access_type AS item_access, parent.access_type AS title_access, publication_date,
     (publication_date + to_months(embargo_months))::DATE AS embargo_end
 FROM entries AS entry
 SEMI JOIN (SELECT item FROM target_items UNION ALL SELECT item FROM chunks UNION ALL SELECT id FROM segments) ON item = entry.id
 LEFT JOIN catalog_titles AS parent ON parent.id = entry.title
 LEFT JOIN listings ON listing = coalesce(entry.databases, parent.databases);
+
+-- The day on which a KBART wall passes an item. A wall of years moves on 1 January, and one of months on the first.
+CREATE MACRO wall_day(published, wall) AS (CASE wall[-1]
+    WHEN 'Y' THEN date_trunc('year', published) + to_years(wall[:-2]::INTEGER)
+    WHEN 'M' THEN date_trunc('month', published) + to_months(wall[:-2]::INTEGER)
+    WHEN 'D' THEN published + to_days(wall[:-2]::INTEGER)
+END)::DATE;
+
+-- The days on which each of its title's KBART rows holds for an item. A year alone stands for its last day.
+CREATE TABLE covered AS
+SELECT item, coverage.title_access, coalesce(coverage.access_type, '') AS access_type,
+    greatest(valid_from, wall_day(published, free_after)) AS starts, least(valid_until, wall_day(published, free_for)) AS ends
+FROM (SELECT item, title, coalesce(publication_date, make_date(yop, 12, 31)) AS published FROM used_items WHERE yop > 1)
+JOIN coverage USING (title) WHERE published BETWEEN first AND last;
 
 -- Each item for each period in which it had one Access_Type, with the attributes that stored usage has.
 CREATE TABLE contents AS
@@ -85,18 +99,28 @@ WITH changes AS (
     UNION SELECT item, date FROM changes SEMI JOIN used_items USING (item)
     UNION SELECT used_items.item, date FROM used_items JOIN changes USING (title)
     UNION SELECT used_items.item, date FROM used_items, (FROM changes WHERE item IS NULL AND title IS NULL)
+    UNION SELECT item, starts FROM covered
+    UNION SELECT item, ends FROM covered WHERE ends < DATE '9999-12-31'
+), by_kbart AS (
+    -- Where rows overlap, the freest holds.
+    SELECT item, since, any_value(title_access) AS kbart_title_access,
+        arg_max(access_type, coalesce(list_position(['Controlled', 'Free_To_Read', 'Open'], access_type), 0)) AS kbart_access
+    FROM turns JOIN covered USING (item) WHERE since >= starts AND since < ends GROUP BY item, since
 ), stated AS (
-    SELECT used_items.*, since, coalesce(
-        nullif(coalesce(of_item.stated, item_access), ''),
-        nullif(coalesce(of_title.stated, title_access), ''),
-        nullif(of_platform.stated, ''), {{default_access_type}}
-    ) AS stated_access
-    FROM turns JOIN used_items USING (item)
+    SELECT used_items.*, since,
+        CASE WHEN kbart_title_access = coalesce(of_title.stated, title_access) THEN kbart_access END AS covered_access,
+        coalesce(
+            nullif(coalesce(of_item.stated, item_access), ''),
+            nullif(coalesce(covered_access, of_title.stated, title_access), ''),
+            nullif(of_platform.stated, ''), {{default_access_type}}
+        ) AS stated_access
+    FROM turns JOIN used_items USING (item) LEFT JOIN by_kbart USING (item, since)
     ASOF LEFT JOIN changes AS of_item ON of_item.item = used_items.item AND since >= of_item.date
     ASOF LEFT JOIN changes AS of_title ON of_title.title = used_items.title AND since >= of_title.date
     ASOF LEFT JOIN (FROM changes WHERE item IS NULL AND title IS NULL) AS of_platform ON since >= of_platform.date
 ), periods AS (
-    SELECT *, if(stated_access = 'Controlled' AND since >= embargo_end, 'Free_To_Read', stated_access) AS access,
+    SELECT *, if(stated_access = 'Controlled' AND (since >= embargo_end OR covered_access = 'Free_To_Read'),
+        'Free_To_Read', stated_access) AS access,
         lead(since, 1, DATE '9999-12-31') OVER so_far AS until,
         max(CASE WHEN stated_access <> 'Open' THEN since END) OVER so_far AS last_closed
     FROM stated WINDOW so_far AS (PARTITION BY item ORDER BY since)

@@ -1,25 +1,22 @@
 """KBART title lists, phases I and II (NISO RP-9)."""
 
-import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
-from ingest.setup.importers import values
+from ingest.setup.importers import kbart_coverage, values
+from ingest.setup.importers.kbart_coverage import Coverage, read_coverage, year_of
 from ingest.setup.records import BadValue, Record, SetupFile, Values
 from reports.core import identifiers
-from reports.core.errors import Doubt, UserError, shown
+from reports.core.errors import shown
 from reports.core.tables import Row, Table, open_table
-from reports.core.tables.dates import parse_time
 
 _COLUMNS = (
-    "publication_title", "print_identifier", "online_identifier", "date_last_issue_online", "title_url", "title_id",
-    "embargo_info", "publisher_name", "publication_type", "date_monograph_published_print",
-    "date_monograph_published_online", "access_type",
+    "publication_title", "print_identifier", "online_identifier", "title_url", "title_id", "publisher_name",
+    "publication_type", "date_monograph_published_print", "date_monograph_published_online", *kbart_coverage.COLUMNS,
 )  # fmt: skip
 _IDENTIFIERS = ("online_identifier", "print_identifier")
-_ACCESS = {"f": "Open", "free": "Open", "oa": "Open", "p": "Controlled", "paid": "Controlled"}
 
 
 def open_kbart(path: Path) -> Table:
@@ -29,7 +26,8 @@ def open_kbart(path: Path) -> Table:
 def read_kbart(file: SetupFile) -> Iterator[Record]:
     table = open_kbart(file.path)
     current = _current_rows(table)
-    seen = set()
+    titles: dict[str, Record] = {}
+    coverage: dict[str, list[Coverage]] = defaultdict(list)
     for row in table.rows():
         file.records += 1
         file.fraction_read = table.fraction_read
@@ -40,17 +38,22 @@ def read_kbart(file: SetupFile) -> Iterator[Record]:
         head = current.get(row.cells.get("title_id", ""), row)
         if head.number != row.number and not _is_former_title(row, head):
             file.skipped["further coverage of a title"] += 1
+            if row.problem:
+                record.refuse("", row.problem)
+            coverage[row.cells["title_id"]] += read_coverage(record, row, table)
             continue
         try:
             _fill(record, row, has_own_id=head.number == row.number)
         except BadValue as error:
             record.refuse(error.column, error)
             continue
-        if record.values["id"] in seen:
+        coverage[record.values["id"]] += read_coverage(record, row, table)
+        if titles.setdefault(record.values["id"], record) is not record:
             file.skipped["further coverage of a title"] += 1
-        else:
-            seen.add(record.values["id"])
-            yield record
+    for key, record in titles.items():
+        if coverage[key]:
+            record.values["coverage"] = coverage[key]
+        yield record
 
 
 def _current_rows(table: Table) -> dict[str, Row]:
@@ -59,7 +62,7 @@ def _current_rows(table: Table) -> dict[str, Row]:
     shared = set()
     for row in table.rows():
         if key := row.cells.get("title_id"):
-            end = (_year(row.cells.get("date_last_issue_online", "")) or 9999, -row.number)
+            end = (year_of(row.cells.get("date_last_issue_online", "")) or 9999, -row.number)
             if key in ends:
                 shared.add(key)
             ends[key] = max(end, ends.get(key, end))
@@ -87,7 +90,6 @@ def _fill(record: Record, row: Row, *, has_own_id: bool) -> None:
         publisher=values.text(cells["publisher_name"]),
         uri=record.parse("title_url", identifiers.uri, cells["title_url"]),
         yop=_yop(record, cells) if is_book else None,
-        **_access(record, cells),
     )
     for text in (cells["title_id"] if has_own_id else "", cells["title_url"] if has_own_id else ""):
         if re.fullmatch(r"10\.\d{4,}/\S+", doi := identifiers.bare_doi(text)):
@@ -111,34 +113,11 @@ def _identifiers(record: Record, cells: dict[str, str], kind: str) -> Values:
     return found
 
 
-def _access(record: Record, cells: dict[str, str]) -> Values:
-    stated = cells["access_type"]
-    access_type = _ACCESS.get(stated.lower())
-    if stated and not access_type:
-        record.warn("access_type", f"{shown(stated)} is neither F nor P, and is left out")
-    # A free title behind a moving wall: its newest content is not free yet.
-    wall = re.search(r"\bP(\d{1,4})([DMY])\b", cells["embargo_info"].upper(), re.ASCII)
-    if access_type == "Open" and wall:
-        months = math.ceil(int(wall[1]) * {"D": 12 / 365, "M": 1, "Y": 12}[wall[2]] - 0.1)
-        return {"access_type": "Controlled", "embargo_months": min(max(months, 1), 1200)}
-    return {"access_type": access_type}
-
-
 def _yop(record: Record, cells: dict[str, str]) -> int | None:
     """The year in print comes first: for an older book, the year online is that of its scanning."""
     for column in ("date_monograph_published_print", "date_monograph_published_online"):
-        if year := _year(cells[column]):
+        if year := year_of(cells[column]):
             return year
         if cells[column]:
             record.warn(column, f"{shown(cells[column])} is not a date, and is left out")
-    return None
-
-
-def _year(text: str) -> int | None:
-    if match := re.search(r"(?<![\d.,])[12]\d{3}(?!\d)", text, re.ASCII):
-        return int(match[0])
-    with suppress(UserError, Doubt):
-        return values.year(text) if text else None
-    with suppress(UserError):
-        return parse_time(text, lambda: "dmy").year  # Either order of day and month gives the same year.
     return None

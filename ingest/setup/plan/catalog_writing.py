@@ -1,5 +1,6 @@
 """Writes planned titles and items. All of it runs inside the load's transaction."""
 
+import json
 from collections.abc import Iterable
 
 from ingest.counting.catalog import made_up_item
@@ -18,7 +19,8 @@ def write_titles(platform: Platform, plan: titles.TitlePlan) -> Keys:
     columns = [*titles.COLUMNS, "subject_id"]
 
     def row(draft: Draft, last: int) -> list[object]:
-        return [*(rows.plain(draft.new[name]) for name in titles.COLUMNS), subjects.get(draft.new["subject"]), last]
+        new = draft.new | {"coverage": draft.new["coverage"] and json.dumps(draft.new["coverage"])}
+        return [*(rows.plain(new[name]) for name in titles.COLUMNS), subjects.get(draft.new["subject"]), last]
 
     rows.update(Title, columns, (row(draft, draft.ref) for draft in drafts if draft.old))
     rows.insert(Title, [*columns, "platform_id"], (row(draft, platform.pk) for draft in drafts if not draft.old))

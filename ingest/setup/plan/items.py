@@ -5,6 +5,7 @@ from ingest.setup.plan.platform import PlatformPlan
 from ingest.setup.plan.rows import plain
 from ingest.setup.plan.staging import ItemDraft, Staging
 from ingest.setup.plan.titles import TitlePlan
+from ingest.setup.plan.versions import link_versions
 from ingest.setup.records import BadValue, Record, SetupFile, Values, unite
 from reports.core.chunking import chunks
 from reports.core.errors import shown
@@ -62,10 +63,12 @@ class ItemPlan:
                     self._link(self.staging.by_ref(ref), field, name)
                 except BadValue as error:
                     file = self.files[source]
-                    if file.kind == "crossref":
-                        file.warn(place, f"{shown(name)} is not in the catalog, so its component stands alone")
-                    else:
+                    if file.kind != "crossref":
                         file.refuse(f"{place}, column {field}", error)
+                    elif field == "component_of":  # Another version may well be on another site.
+                        file.warn(place, f"{shown(name)} is not in the catalog, so its component stands alone")
+        if any(file.kind == "crossref" for file in self.files):
+            link_versions(self.staging)
 
     def _link(self, draft: ItemDraft, field: str, name: str) -> None:
         target = above = self._named(name, field)

@@ -88,6 +88,13 @@ class Staging:
                     return draft
         return None
 
+    def namesakes(self) -> Iterator[tuple[str, list[ItemDraft]]]:
+        """Each id, DOI or alias, in lower case, that several items have or had."""
+        self._index_stored(provisional=False)
+        query = "SELECT name, group_concat(ref) FROM names GROUP BY name HAVING count(*) > 1"
+        for name, refs in self.db.execute(query).fetchall():
+            yield name, [self.by_ref(int(ref)) for ref in refs.split(",")]
+
     def put(self, draft: ItemDraft) -> None:
         new = draft.new
         *columns, changes = new.values()

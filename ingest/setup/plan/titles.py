@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 
+from ingest.setup.importers.kbart_coverage import Coverage
+from ingest.setup.plan import coverage
 from ingest.setup.plan.databases import DatabasePlan
 from ingest.setup.plan.drafts import Draft, stored_changes
 from ingest.setup.plan.history import Access, When
@@ -16,7 +18,7 @@ _IDENTIFIERS = ("doi", "isbn", "print_issn", "online_issn")
 DEFAULTS: Values = {
     **dict.fromkeys(("key", "name", "data_type", "publisher", "publisher_id", *_IDENTIFIERS, "uri"), ""),
     **dict.fromkeys(("access_type", "default_article_type", "subject"), ""),
-    **{"yop": None, "embargo_months": None, "aliases": [], "databases": [], "changes": ()},
+    **{"yop": None, "embargo_months": None, "coverage": None, "aliases": [], "databases": [], "changes": ()},
     **{"from_log": False, "provisional_key": False},
 }
 COLUMNS = [name for name in DEFAULTS if name not in ("subject", "changes")]
@@ -38,6 +40,7 @@ class TitlePlan:
         self.databases, self.when = databases, when
         self.drafts: dict[int, Draft] = {}
         self._last: Draft | None = None  # Each item of a Crossref file brings its title's record again.
+        self._kbart_rows: dict[int, list[Coverage]] = defaultdict(list)  # A paid and a free list may share a title.
         self._by_key: dict[str, Draft] = {}
         self._by_name: dict[str, list[int]] = defaultdict(list)
         changes = stored_changes(AccessChange.objects.filter(title__platform_id=platform.pk or 0), "title")
@@ -123,8 +126,12 @@ class TitlePlan:
         if record.guesses:
             fresh = new["from_log"]
             stated |= {k: v for k, v in record.guesses.items() if k not in stated and (fresh or not new[k])}
+        when = When() if draft.is_first() else self.when
+        if "coverage" in stated:
+            self._kbart_rows[draft.ref] += stated["coverage"]
+            stated |= coverage.stated_by(self._kbart_rows[draft.ref], new, when)
         new["access_type"], new["changes"] = Access(new["access_type"], new["changes"]).updated(
-            stated.pop("access_type", None), record.licences, When() if draft.is_first() else self.when
+            stated.pop("access_type", None), record.licences, when
         )
         for one, other in (("print_issn", "online_issn"), ("online_issn", "print_issn")):
             # Sources disagree on which medium an ISSN is for.

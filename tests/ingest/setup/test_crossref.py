@@ -190,3 +190,59 @@ def test_the_volumes_of_a_series_of_proceedings_keep_their_years(site):
     load_file(site.set_up(), "deposit.xml", deposit(volumes))
     papers = site.platform.items.filter(data_type="Conference_Item").order_by("key")
     assert list(papers.values_list("title__name", "yop")) == [("Eel Days", 2022), ("Eel Days", 2023)]
+
+
+def preprint(version, of=""):
+    relation = f"""<program xmlns="http://www.crossref.org/relations.xsd"><related_item><intra_work_relation
+    relationship-type="isVersionOf" identifier-type="doi">10.5555/p.{of}</intra_work_relation>
+    </related_item></program>"""
+    return f"""<posted_content><titles><title>P</title></titles>{relation if of else ""}<doi_data>
+    <doi>10.5555/p.{version}</doi><resource>https://example.org/s/preprint/view/17/version/{version}</resource>
+    </doi_data></posted_content>"""
+
+
+def test_the_versions_of_a_submission_are_linked_and_one_keeps_its_usage(site):
+    def stored():
+        return {key[8:]: rest for key, *rest in site.platform.items.values_list("key", "aliases", "version_of__key")}
+
+    load_file(site.set_up(items=None), "ops.xml", deposit(preprint(10) + preprint(9, of=10)))
+    assert stored() == {"p.9": [["17"], None], "p.10": [[], "10.5555/p.9"]}
+    # Neither an earlier version that comes late nor a relation in the other direction moves the usage.
+    later = deposit(preprint(11) + preprint(9, of=11) + preprint(2, of="elsewhere"))
+    for _ in range(2):
+        load_file(site, "ops.xml", later)
+        assert stored() == {"p.9": [["17"], None], **{f"p.{n}": [[], "10.5555/p.9"] for n in (2, 10, 11)}}
+    assert "Items: 0 new, 0 changed" in site.messages and "Warning" not in site.messages
+
+
+def test_landing_pages_give_the_names_that_logs_have(site):
+    aliases = {
+        "j/article/id/17/": "17",
+        "article/pubid/tides.204/": "tides.204",
+        "repository/view/9/": "repository/9",
+        "p/catalog/book/3/version/20/chapter/4": "3/chapter/4",
+    }
+    works = [
+        {
+            "DOI": f"10.5555/{n}",
+            "type": "posted-content",
+            "resource": {"primary": {"URL": f"https://example.org/{path}"}},
+        }
+        for n, path in enumerate(aliases)
+    ]
+    works[1]["relation"] = {"is-version-of": [{"id-type": "doi", "id": "10.5555/0"}]}
+    load_file(
+        site.set_up(items=None), "works.json", json.dumps({"message-type": "work-list", "message": {"items": works}})
+    )
+    items = site.platform.items.order_by("key")
+    assert [item.aliases for item in items] == [[alias] for alias in aliases.values()]
+    assert items[1].version_of == items[0]
+
+
+def test_entities_that_were_escaped_again(site):
+    written = "Eels&amp;nbsp;&amp;amp; &lt;i&gt;weirs&lt;/i&gt; &amp;#8211; R&amp;D, law&amp;para, x &lt; y"
+    load_file(site.set_up(items=None), "a.xml", deposit(journal(article(1).replace("On <i>eels</i>", written))))
+    work = {"DOI": "10.5555/r", "type": "posted-content", "title": [written], "subtitle": ["part 1"], "date-parts": []}
+    load_file(site, "b.json", json.dumps(work))
+    names = list(site.platform.items.values_list("name", flat=True))
+    assert names == ["Eels & weirs \N{EN DASH} R&D, law&para, x < y: part 1"] * 2

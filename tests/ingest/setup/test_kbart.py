@@ -26,7 +26,7 @@ def test_journals_books_and_former_titles(site):
         "tides": ["Tides", "Journal", "2000-0030", "", None, "Open", None],
         "2000-0049": ["Tide Notes", "Journal", "2000-0049", "", None, "Controlled", None],
         "walls": ['"Wet" Walls', "Book", "", "978-1-4000-0004-3", 2019, "Controlled", None],
-        "2000-0065": ["Late Letters", "Journal", "", "", None, "Controlled", 12],
+        "2000-0065": ["Late Letters", "Journal", "", "", None, "Controlled", None],
     }
     assert site.platform.titles.get(key="walls").aliases == ["978-0-306-40615-7"]
     assert "5 read, 0 refused, 1 skipped (further coverage of a title)" in site.messages

@@ -97,6 +97,9 @@ def _work(element: Element, kind: str) -> Work:
     work = Work(f"line {element.sourceline}", kind, _text(element, "doi_data", "doi"), name)
     work.url = _text(element, "doi_data", "resource")
     work.authors, work.dates, work.licences = _authors(element), _dates(element), _licences(element)
+    for relation in element.iterfind("{*}program/{*}related_item/{*}intra_work_relation"):
+        if (relation.get("relationship-type"), relation.get("identifier-type")) == ("isVersionOf", "doi"):
+            work.version_of = work.version_of or _text(relation)
     if _tag(element) in _TITLES:
         work.publisher = _name(element, "publisher", "publisher_name")
         for issn in (*element.iterfind("{*}issn"), *element.iterfind("{*}series_metadata/{*}issn")):

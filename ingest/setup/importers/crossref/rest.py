@@ -100,6 +100,7 @@ def _work(found: dict[str, Any], place: str) -> Work:
     relations = _dict(found.get("relation"))
     parents = _list(relations.get("is-component-of") or relations.get("is-part-of"))
     work.parent_doi = next((_text(_dict(parent).get("id")) for parent in parents), "")
+    work.version_of = next((_text(_dict(other).get("id")) for other in _list(relations.get("is-version-of"))), "")
 
     # Front matter has the type `other`, and belongs to its book all the same.
     if kind == "other" and found.get("ISBN") and found.get("container-title"):

@@ -34,9 +34,10 @@ _ITEM_TYPES = {
 }
 _MEDIA_TYPES = {"image": "Image", "video": "Audiovisual", "audio": "Sound"}
 # The page of a submission in OJS, OPS or OMP, or of a chapter. That of a galley goes on after the id.
-_SUBMISSION = re.compile(
-    r"/(?:(?:article|preprint)/view|catalog/book)/([^/?#&|]+(?:/chapter/\d+)?)(?:/version/\d+)?/?(?:[?#&].*)?$"
-)
+_SUBMISSION = r"(?:(?:article|preprint)/view|catalog/book)/([^/?#&|]+)(?:/version/\d+)?(/chapter/\d+)?(?:/version/\d+)?"
+_JANEWAY = r"article/(?:id|pubid)/([\w.-]+)|(repository/)view/(\d+)"
+# Its groups together are the name that the site's logs have.
+_LANDING_PAGE = re.compile(rf"/(?:{_SUBMISSION}|{_JANEWAY})/?(?:[?#&].*)?$")
 _MOST_AUTHORS = 20
 
 
@@ -56,6 +57,7 @@ class Work:
     media_type: str = ""
     container: "Work | None" = None
     parent_doi: str = ""
+    version_of: str = ""  # A DOI
     # Known only from what its items say of it.
     is_hearsay: bool = False
     record: Record | None = None
@@ -131,6 +133,7 @@ def _item(work: Work, file: SetupFile) -> Record:
     found.update(id=values.key_from(found["doi"]), authors=list(filter(None, work.authors))[:_MOST_AUTHORS])
     if work.type == "component":
         found.update(component_of=identifiers.bare_doi(work.parent_doi), aliases=[])
+    found["version_of"] = identifiers.bare_doi(work.version_of)
     if first := _first_date(work):
         found |= {"yop": first[0]} if len(first) == 1 else {"publication_date": day_of(first)}
     record.values = {name: value for name, value in found.items() if value}
@@ -142,12 +145,12 @@ def _common(work: Work, record: Record) -> Values:
     access_type, record.licences = access_from(
         work.licences, _last_day_of(first) if first else None, work.type == "posted-content"
     )
-    submission = _SUBMISSION.search(re.sub(QUERY_PARTS, "/", work.url))
+    page = _LANDING_PAGE.search(re.sub(QUERY_PARTS, "/", work.url))
     return {
         "name": work.name,
         "doi": record.parse("", identifiers.doi, work.doi),
         "uri": record.parse("", identifiers.uri, work.url),
-        "aliases": [submission[1]] if submission else [],
+        "aliases": ["".join(page.groups(""))] if page else [],
         "access_type": access_type,
     }
 
