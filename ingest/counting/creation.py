@@ -19,6 +19,7 @@ from reports.counter import vocabulary
 from reports.models import Item, Platform, Title
 
 Entry = TypeVar("Entry", Title, Item)
+_REASON = "The logs told more about some content."
 _UNSPECIFIED = "Unspecified"
 _TITLE_TYPE_OF_ITEM = {item: title for title, item in vocabulary.ITEM_TYPE_OF_TITLE.items()}
 _COUNTED_FIELDS = {"data_type", "title", "yop", "publication_date", "doi", "databases"}
@@ -48,8 +49,13 @@ def create_entries(counting: Counting) -> bool:
                 details = _details(description)
                 items.merge(name, keys(named), title=title, data_type=_item_type(data_type, title), **details)
         items.save()
-        if titles.miscounted or items.miscounted:
-            staleness.mark_period(platform, "The logs told more about some content.")
+        staleness.mark_content(platform, _REASON, titles=titles.miscounted, items=items.miscounted)
+        # The days being counted read the catalog again. Others may have used these segments' books as a whole.
+        segments = [
+            item.pk for item in items.added if item.title and item.title.data_type not in vocabulary.SERIAL_TYPES
+        ]
+        counted = [day for (day,) in counting.rows("FROM days")]
+        staleness.mark_content(platform, _REASON, items=segments, but=counted)
     return True
 
 
@@ -59,7 +65,8 @@ class _Entries(Generic[Entry]):
         self.model: type[Entry] = stored.model
         self.known: dict[str, Entry] = {entry.key.lower(): entry for entry in stored}
         self.changed: dict[int, Entry] = {}
-        self.miscounted = False
+        self.added: list[Entry] = []
+        self.miscounted: set[int] = set()
 
     def merge(self, key: str, databases: list[str], **values: Any) -> None:
         entry = self.known.get(key.lower())
@@ -83,10 +90,12 @@ class _Entries(Generic[Entry]):
         setattr(entry, field, value)
         if entry.pk:
             self.changed[entry.pk] = entry
-            self.miscounted |= field in _COUNTED_FIELDS
+            if field in _COUNTED_FIELDS:
+                self.miscounted.add(entry.pk)
 
     def save(self) -> None:
-        self.model.objects.bulk_create([entry for entry in self.known.values() if not entry.pk], batch_size=2_000)
+        self.added = [entry for entry in self.known.values() if not entry.pk]
+        self.model.objects.bulk_create(self.added, batch_size=2_000)
         for entry in self.changed.values():
             entry.save()
 

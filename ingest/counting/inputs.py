@@ -4,16 +4,17 @@ import datetime as dt
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ingest import events
+from ingest.counting import packs
+from ingest.counting.packs import StoredPart
 from ingest.counting.rule_terms import rule_columns
 from ingest.counting.url_affiliations import naming_rules, with_url_affiliations
 from ingest.counting.workspace import Counting
-from ingest.duck import literal
-from ingest.models import Part, PartDay
+from ingest.models import PartDay
 from ingest.readers import parts
 from ingest.rules.url_rules import Rule
-from reports.core.periods import runs_of_days
 
 _VISITOR_FIELDS = (
     "ip", "forwarded_for", "user_agent", "user_id", "user_cookie", "session_id", "customer_id", "country",
@@ -25,29 +26,45 @@ TARGET_FIELDS = (
 # A fingerprint decides which of two events with one event_id counts, so a line without an affiliation must keep the
 # one that published figures rest on.
 _FINGERPRINTED = ", ".join(name for name in events.FIELDS if name != "affiliation")
+_ONE_DAY = dt.timedelta(days=1)
+
+
+class _PartDay(NamedTuple):
+    day: dt.date
+    first_time: dt.datetime
+    last_time: dt.datetime
+    part: StoredPart
 
 
 def load(counting: Counting, days: list[dt.date], window: dt.timedelta) -> None:
-    tails = {
-        day: parts.midnight(day, counting.platform.timezone) + window
-        for day in {day + dt.timedelta(days=1) for day in days} - set(days)
-    }
-    stored = PartDay.objects.filter(part__log__platform=counting.platform, day__in=[*days, *tails])
-    part_days = [
-        each
-        for each in stored.select_related("part__log__source")
-        if each.day not in tails or each.first_time <= tails[each.day]
-    ]
-    ordered = sorted({each.part for each in part_days}, key=lambda part: (part.log_id, part.member, part.first_line))
+    platform, counted = counting.platform, set(days)
+    # Until then, a day's lines can make double clicks of those of the day before.
+    window_ends = {day: parts.midnight(day, platform.timezone) + window for day in (day + _ONE_DAY for day in days)}
+    stored = PartDay.objects.filter(part__log__platform=platform, day__in=counted | set(window_ends))
+    rows = stored.order_by("part__log", "part__member", "part__first_line", "day")
+    fields = ("day", "first_time", "last_time", *(f"part__{field}" for field in packs.PART_FIELDS))
+    part_days = [_PartDay(row[0], row[1], row[2], StoredPart(*row[3:])) for row in rows.values_list(*fields)]
+    part_days = [each for each in part_days if each.day in counted or each.first_time <= window_ends[each.day]]
+    ordered = list(dict.fromkeys(each.part for each in part_days))
+    to_pack = defaultdict(list)
+    for part, day in {each.part: each.day for each in part_days if each.day in counted}.items():
+        to_pack[day].append(part)
+    scan, present, places = packs.scan(counting, ordered, to_pack.values())
 
     counting.create("days", {"day": "DATE"}, [(day,) for day in days])
+    ends = {day: end.replace(tzinfo=None) for day, end in window_ends.items()}
+    counting.create(
+        "wanted_days",
+        {"day": "DATE", "window_end": "TIMESTAMP", "last_wanted": "TIMESTAMP"},
+        ((day, ends.get(day), "infinity" if day in counted else ends[day]) for day in counted | set(ends)),
+    )
     counting.create(
         "shared_times", {"day": "DATE", "first_time": "TIMESTAMP", "last_time": "TIMESTAMP"}, _overlaps(part_days)
     )
-    _create_parts(counting, ordered)
-    wanted = [f"day BETWEEN {literal(first)} AND {literal(last)}" for first, last in runs_of_days(days)]
-    wanted += [f"day = {literal(day)} AND time <= {literal(end.replace(tzinfo=None))}" for day, end in tails.items()]
-    _create_events(counting, ordered, " OR ".join(wanted))
+    _create_parts(counting, ordered, places)
+    if any(part.outside_ai for part in ordered):
+        present.add("outside_source")
+    _create_events(counting, scan, present)
 
 
 def may_repeat(counting: Counting) -> bool:
@@ -56,32 +73,30 @@ def may_repeat(counting: Counting) -> bool:
     )
 
 
-def _create_parts(counting: Counting, ordered: list[Part]) -> None:
-    files = {file: number for number, file in enumerate(sorted({(part.log_id, part.member) for part in ordered}))}
-    sources = {name: number for number, name in enumerate(sorted({part.log.source.name for part in ordered}))}
-    columns = dict.fromkeys(("part", "log", "member", "first_line", "file", "source"), "BIGINT")
+def _create_parts(counting: Counting, ordered: list[StoredPart], places: list[int]) -> None:
+    files = {file: number for number, file in enumerate(sorted({(part.log, part.member) for part in ordered}))}
+    sources = {name: number for number, name in enumerate(sorted({part.source for part in ordered}))}
+    columns = dict.fromkeys(("part", "stored_at", "log", "member", "first_line", "file", "source"), "BIGINT")
     counting.create(
         "parts",
         {**columns, "outside_source": "VARCHAR"},
         (
             (
                 number,
-                part.log_id,
+                places[number],
+                part.log,
                 part.member,
                 part.first_line,
-                files[part.log_id, part.member],
-                sources[part.log.source.name],
-                part.log.source.name if part.log.source.outside_ai else None,
+                files[part.log, part.member],
+                sources[part.source],
+                part.source if part.outside_ai else None,
             )
             for number, part in enumerate(ordered)
         ),
     )
 
 
-def _create_events(counting: Counting, ordered: list[Part], wanted: str) -> None:
-    scan, present = parts.scan(counting.db, ordered, counting.folder)
-    if any(part.log.source.outside_ai for part in ordered):
-        present.add("outside_source")
+def _create_events(counting: Counting, scan: str, present: set[str]) -> None:
     rules = [Rule(**rule) for rule in counting.platform.url_rules]
     for_rules = rule_columns(rules)
     if naming_rules(rules):
@@ -92,9 +107,10 @@ def _create_events(counting: Counting, ordered: list[Part], wanted: str) -> None
         present.add("action")
     counting.db.execute(
         f"""CREATE VIEW events AS
-        SELECT (part << 32) + line - first_line AS id, file, source, outside_source, day, {", ".join(events.FIELDS)}
-            {"".join(f", {sql} AS {name}" for name, sql in for_rules.items())}
-        FROM {scan} JOIN parts USING (part) WHERE {wanted}"""
+        SELECT (parts.part << 32) + line - first_line AS id, file, source, outside_source, day,
+            {", ".join(events.FIELDS)} {"".join(f", {sql} AS {name}" for name, sql in for_rules.items())}
+        FROM {scan} AS scanned JOIN parts ON stored_at = scanned.part
+        JOIN wanted_days USING (day) WHERE time <= last_wanted"""
     )
 
     def key(fields: tuple[str, ...]) -> str:
@@ -111,11 +127,11 @@ def _create_events(counting: Counting, ordered: list[Part], wanted: str) -> None
     )
 
 
-def _overlaps(part_days: list[PartDay]) -> Iterator[tuple[dt.date, dt.datetime, dt.datetime]]:
+def _overlaps(part_days: list[_PartDay]) -> Iterator[tuple[dt.date, dt.datetime, dt.datetime]]:
     """The times of each day that more than one file covers. Only there can a line be repeated."""
     times: dict[tuple[dt.date, int, int], list[dt.datetime]] = defaultdict(list)
     for each in part_days:
-        times[each.day, each.part.log_id, each.part.member] += [each.first_time, each.last_time]
+        times[each.day, each.part.log, each.part.member] += [each.first_time, each.last_time]
     spans = sorted((key[0], min(seen), max(seen)) for key, seen in times.items())
     for day, of_day in itertools.groupby(spans, lambda span: span[0]):
         shared: list[list[dt.datetime]] = []

@@ -5,18 +5,18 @@
 
 import datetime as dt
 import itertools
-from collections.abc import Collection, Iterable
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, QuerySet
+from django.db.models.functions import TruncMonth
 
+from ingest.counting import day_index
 from ingest.models import Day
 from reports.core import jobs
-from reports.core.periods import last_day
-from reports.models import Item, Month, Platform, Usage
-
-_MOST_IDS = 10_000
+from reports.core.ip_ranges import Span
+from reports.models import Month, Platform, Provider
 
 
 def lock(platform: Platform) -> None:
@@ -42,46 +42,58 @@ def mark_days(platform: Platform, days: Iterable[dt.date], reason: str) -> None:
 
 
 def mark_period(platform: Platform, reason: str, first: dt.date = dt.date.min, last: dt.date = dt.date.max) -> None:
-    """Every day with lines from `first` to `last`: after a change to rules, lists, databases or institutions."""
+    """Every day with lines from `first` to `last`: after a change to rules, lists or settings."""
     mark_days(platform, platform.days.filter(date__range=(first, last)).values_list("date", flat=True), reason)
 
 
 @transaction.atomic
-def mark_content(platform: Platform, reason: str, *, titles: Collection[int] = (), items: Collection[int] = ()) -> None:
-    """After titles or items were added or changed: the months that used them, and the days with held usage.
-
-    `titles` includes the old and new titles of each such item, since a segment changes what its whole book counts.
-    """
-    lock(platform)
-    if platform.days.exists():
-        namesakes = _namesakes(platform)
-        titles, items = {*titles, *namesakes["title"]}, {*items, *namesakes["item"]}
-    if len(titles) + len(items) > _MOST_IDS:
-        mark_period(platform, reason)
+def mark_content(
+    platform: Platform,
+    reason: str,
+    *,
+    titles: Collection[int] = (),
+    items: Collection[int] = (),
+    databases: Collection[int] = (),
+    but: Collection[dt.date] = (),
+) -> None:
+    """After these titles and items were added or changed, or these databases added: the days that name them."""
+    if not (titles or items or databases):
         return
-    used = Q(title__in=titles) | Q(item__in=items) | Q(component__in=items)
-    days = Q(holds_usage=True) | Q(counted__lt=F("revision"))
-    for month in platform.months.exclude(state=Month.State.CLOSED).select_related("version"):
-        rows = Usage.objects.filter(used, version=month.version, level="item", audience=None)
-        # With reasons pending, its days may already hold usage that its version lacks.
-        if month.pending_reasons or (month.version and rows.exists()):
-            days |= Q(date__range=(month.start, last_day(month.start)))
-    mark_days(platform, platform.days.filter(days).values_list("date", flat=True), reason)
+    lock(platform)
+    dates, indexed = day_index.split(_changeable_days(platform).exclude(date__in=but))
+    if indexed.exists():
+        dates += day_index.matching(indexed, "content", day_index.names_content(platform, titles, items, databases))
+    if dates:
+        mark_days(platform, dates, reason)
 
 
-def _namesakes(platform: Platform) -> dict[str, set[int]]:
-    """Entries that share a name. One of them may just have taken it from another, whose usage then moves."""
-    owners: dict[str, tuple[str, int]] = {}
-    found: dict[str, set[int]] = {"title": set(), "item": set()}
-    tables: dict[str, QuerySet[Any, Any]] = {
-        "title": platform.titles.values_list("pk", "aliases", "key", "doi", "isbn", "print_issn", "online_issn"),
-        "item": platform.items.filter(role=Item.Role.LISTED).values_list("pk", "aliases", "key", "doi"),
-    }
-    for kind, rows in tables.items():
-        for pk, aliases, *names in rows.iterator():
-            for name in filter(None, (*aliases, *names)):
-                owner = owners.setdefault(name.lower().replace("-", ""), (kind, pk))
-                if owner != (kind, pk):
-                    found[kind].add(pk)
-                    found[owner[0]].add(owner[1])
-    return found
+@dataclass
+class CustomerChange:
+    """What is attributed otherwise from some day on."""
+
+    names: set[str] = field(default_factory=set)  # Customer ids and identifiers that were given or taken away.
+    ip_ranges: set[Span] = field(default_factory=set)  # Likewise.
+    institutions: set[int] = field(default_factory=set)  # Those whose usage goes to other consortia or countries.
+
+
+@transaction.atomic
+def mark_customers(provider: Provider, reason: str, changes: Mapping[dt.date, CustomerChange]) -> None:
+    """On each of the provider's platforms, the days that a change concerns. `changes` are by their first day."""
+    for platform in provider.platforms.order_by("pk"):
+        lock(platform)
+        dates = []
+        for first, change in changes.items():
+            unknown, indexed = day_index.split(_changeable_days(platform).filter(date__gte=first))
+            dates += unknown
+            if (change.names or change.institutions) and indexed.exists():
+                test = day_index.names_customers(change.names, change.institutions)
+                dates += day_index.matching(indexed, "customers", test)
+            if change.ip_ranges:
+                dates += day_index.matching(indexed, "ip_addresses", day_index.has_ip_address(change.ip_ranges))
+        if dates:
+            mark_days(platform, dates, reason)
+
+
+def _changeable_days(platform: Platform) -> QuerySet[Day]:
+    closed = platform.months.filter(state=Month.State.CLOSED).values("start")
+    return platform.days.alias(month=TruncMonth("date")).exclude(month__in=closed)

@@ -1,12 +1,11 @@
 """Counts stale days, and stores what came out."""
 
 import datetime as dt
-import json
 from collections.abc import Iterable
 
-from ingest.counting import Counting, count_days, symptoms
+from ingest.counting import Counting, count_days, day_index, symptoms, tallies
 from ingest.duck import literal
-from ingest.models import Day, Tally
+from ingest.models import Day
 from reports.core import jobs, storage
 from reports.models import Platform
 
@@ -18,7 +17,8 @@ def count_stale_days(run: jobs.Run, platform: Platform, days: Iterable[dt.date])
         return
     with count_days(platform, revisions) as counting:
         counts_file, findings_file = _keep(counting, "counts"), _keep(counting, "findings")
-        totals, tallies = counting.rows("FROM day_totals"), counting.rows("FROM tallies")
+        totals, tallied = counting.rows("FROM day_totals"), counting.rows("FROM tallies")
+        index = day_index.build(counting)
         found = symptoms.find(counting)
     with run.final_write():
         # Another worker may have counted a later revision meanwhile.
@@ -35,12 +35,8 @@ def count_stale_days(run: jobs.Run, platform: Platform, days: Iterable[dt.date])
             )
         }
         symptoms.store(platform, won, found)
-        Tally.objects.filter(log__platform=platform, day__in=won).delete()
-        Tally.objects.bulk_create(
-            Tally(log_id=log, day=day, reason=reason, lines=lines, samples=json.loads(samples))
-            for log, day, reason, lines, samples in tallies
-            if day in won
-        )
+        tallies.store(platform, won, tallied)
+        day_index.store(platform, won, index)
 
 
 def _keep(counting: Counting, table: str) -> str:

@@ -62,6 +62,9 @@ class Counting:
         """Run another feature's SQL on this count's tables."""
         self.db.execute(_filled(path, {**self.terms, **terms}))
 
+    def query(self, step: str, **terms: object) -> list[tuple[Any, ...]]:
+        return self.rows(_filled(_STEPS / f"{step}.sql", {**self.terms, **terms}))
+
     def _text(self, step: str) -> str:
         return _filled(_STEPS / f"{step}.sql", self.terms)
 

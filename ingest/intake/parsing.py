@@ -49,6 +49,17 @@ def read_stored_log(run: jobs.Run, log_id: int, reason: str) -> None:
             _record(log, parsed, stored, days, problems, reason)
 
 
+def read_stored_logs(run: jobs.Run, first: int, reason: str) -> None:
+    """Those that wait for this job, from the id `first` on. One that fails does not stop the others."""
+    own = Log.objects.filter(job=run.job, pk__gte=first).order_by("pk")
+    for pk in own.filter(state=Log.State.WAITING).values_list("pk", flat=True):
+        try:
+            read_stored_log(run, pk, reason)
+        except Exception:
+            if not own.filter(pk=pk, state=Log.State.FAILED).exists():
+                raise
+
+
 def _survey(paths: list[Path], folder: Path) -> tuple[list[tuple[Any, ...]], list[tuple[Any, ...]]]:
     with duck.connect(folder) as db:
         scan, _ = parts.scan_files(db, paths)

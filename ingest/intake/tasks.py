@@ -3,7 +3,7 @@ from functools import partial
 from django.utils import timezone
 
 from ingest.intake import overlap, uploads, watched_folders
-from ingest.intake.parsing import read_stored_log
+from ingest.intake.parsing import read_stored_log, read_stored_logs
 from ingest.models import Log, Source
 from ingest.models.uploads import Upload
 from reports.core import jobs
@@ -36,6 +36,11 @@ def compare_sources(run: jobs.Run, log: int) -> None:
 @jobs.handler("read_log", "Read a log", jobs.COUNT)
 def read_log(run: jobs.Run, log: int, reason: str) -> None:
     read_stored_log(run, log, reason)
+
+
+@jobs.handler("read_logs", "Read logs again", jobs.COUNT)
+def read_logs(run: jobs.Run, first: int, reason: str) -> None:
+    read_stored_logs(run, first, reason)
 
 
 @jobs.handler("store_upload", "Store an upload", jobs.COUNT)

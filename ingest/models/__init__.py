@@ -1,6 +1,6 @@
 from ingest.models import setup, spikes, uploads
 from ingest.models.agents import AgentPattern
-from ingest.models.days import Day, Finding, Override, Tally
+from ingest.models.days import Day, DayIndex, Finding, Override, Tally
 from ingest.models.log_warnings import LogWarning, Symptom
 from ingest.models.logs import Log, Part, PartDay
 from ingest.models.sources import Source
@@ -8,6 +8,7 @@ from ingest.models.sources import Source
 __all__ = [
     "AgentPattern",
     "Day",
+    "DayIndex",
     "Finding",
     "Log",
     "LogWarning",

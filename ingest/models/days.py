@@ -39,6 +39,22 @@ class Day(models.Model):
         return str(self.date)
 
 
+class DayIndex(models.Model):
+    """What a day's lines name, so that a change to the set-up counts only the days that it concerns.
+
+    `ingest.counting.day_index` has the format. A day without one, or with one of another revision, may name anything.
+    """
+
+    day = models.OneToOneField(Day, models.CASCADE, primary_key=True, related_name="index")
+    revision = models.PositiveIntegerField()
+    customers = models.BinaryField()
+    ip_addresses = models.BinaryField()
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.day)
+
+
 class Tally(models.Model):
     """How many of a log's lines on a day had one of the `ingest.counting.reasons`. Unreadable lines have no day."""
 

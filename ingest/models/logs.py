@@ -59,6 +59,7 @@ class Part(models.Model):
     member_name = models.TextField(blank=True)
     log_format = models.TextField()
     file = StoredFileField()
+    pack = StoredFileField(blank=True, default="", help_text="A copy of it and other small parts, in one file.")
     format_version = models.PositiveSmallIntegerField()
     first_line = models.BigIntegerField()
     lines = models.BigIntegerField()

@@ -1,6 +1,8 @@
 """Has months counted again, and logs read again."""
 
 import datetime as dt
+import math
+from functools import cache
 
 from django.core.files.storage import default_storage
 from django.db import transaction
@@ -9,11 +11,13 @@ from ingest import events
 from ingest.counting import staleness
 from ingest.models import Log, Part
 from reports.core import jobs
+from reports.core.chunking import chunks
 from reports.core.errors import UserError
 from reports.core.periods import last_day
 from reports.models import Month, Platform
 
 _REASON = "The month was counted again."
+_MOST_JOBS = 100
 
 
 def recount(platform: Platform, first: dt.date, last: dt.date, reason: str = "") -> list[Month]:
@@ -24,15 +28,15 @@ def recount(platform: Platform, first: dt.date, last: dt.date, reason: str = "")
         raise UserError(f"No log has lines for {span}.")
     if all(month.state == Month.State.CLOSED for month in months):
         raise UserError(f"{span} is closed: its logs were deleted, so it cannot be counted again.")
-    parts = Part.objects.filter(log__platform=platform, days__day__range=(first, last_day(last))).distinct()
+    parts = Part.objects.filter(log__platform=platform, days__day__range=(first, last_day(last)))
+    is_stored = cache(default_storage.exists)
     unusable = {
-        part.log
-        for part in parts.select_related("log")
-        if part.format_version < events.FORMAT_VERSION or not default_storage.exists(part.file)
+        log
+        for log, version, pack, file in parts.values_list("log", "format_version", "pack", "file").distinct()
+        if version < events.FORMAT_VERSION or not ((pack and is_stored(pack)) or is_stored(file))
     }
     with transaction.atomic():
-        for log in unusable:
-            read_again(log, reason or _REASON)
+        _read_many_again(platform, sorted(unusable), reason or _REASON)
         staleness.mark_period(platform, reason or _REASON, first, last_day(last))
     return months
 
@@ -49,5 +53,14 @@ def read_again(log: Log, reason: str = "") -> None:
 
 def read_all_again(platform: Platform, reason: str) -> None:
     """After a change of time zone, which moves lines to other days."""
-    for log in platform.logs.filter(state__in=(Log.State.WAITING, Log.State.READ, Log.State.COUNTED)):
-        read_again(log, reason)
+    logs = platform.logs.filter(state__in=(Log.State.WAITING, Log.State.READ, Log.State.COUNTED))
+    _read_many_again(platform, list(logs.order_by("pk").values_list("pk", flat=True)), reason)
+
+
+@transaction.atomic
+def _read_many_again(platform: Platform, logs: list[int], reason: str) -> None:
+    """They share a few jobs, since making one for each would hold the transaction, and so uploads, for minutes."""
+    for share in chunks(logs, math.ceil(len(logs) / _MOST_JOBS) or 1):
+        job = jobs.enqueue("read_logs", platform, first=share[0], reason=reason)
+        for chunk in chunks(share):
+            Log.objects.filter(pk__in=chunk).update(job=job, state=Log.State.WAITING, error="")

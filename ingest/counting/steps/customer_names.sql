@@ -29,3 +29,12 @@ WITH claims AS MATERIALIZED (
 SELECT DISTINCT visitor, if(logged AND NOT known AND lower(name) = lower(user_id), '(a user id)', name) AS name
 FROM claims JOIN judged USING (claim, logged)
 WHERE known OR NOT logged OR lower(name) NOT IN ('', '-', 'null', '(null)', 'none', 'undefined');
+
+-- Every name that the above could look up, whatever institutions there were. It is for day_index.sql.
+CREATE MACRO possible_customer_names(claim, logged) AS flatten([
+    [entry] || flatten([
+        [bare_piece, scope_of(bare_piece)]
+        FOR bare_piece IN [trim(piece, ' "''[]\') FOR piece IN string_split_regex(entry, '[;,]')]
+    ])
+    FOR entry IN string_split(if(logged, decoded(claim), claim), '|')
+]);

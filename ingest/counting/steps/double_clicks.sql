@@ -13,6 +13,9 @@ SELECT id, day, time, target, visitor, kind, access_method, session, federated, 
     coalesce(reason, if(id IN (FROM double_clicks), 'double_click'::line_reason, 'counted'::line_reason)) AS reason
 FROM screened SEMI JOIN days USING (day);
 
+CREATE TABLE next_day_targets AS
+SELECT DISTINCT day - 1 AS day, target FROM screened JOIN wanted_days USING (day) WHERE time <= window_end;
+
 DROP TABLE screened;
 DROP VIEW screened_lines;
 DROP TABLE logged_lines;

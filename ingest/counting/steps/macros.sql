@@ -51,6 +51,9 @@ END;
 
 CREATE MACRO standard_number(name) AS compact_number(upper(translate(name, '- ', '')));
 
+-- A name as the index of a day holds it. The top bit keeps it apart from the ids there.
+CREATE MACRO name_token(name) AS md5_number_lower(name) | (1::UBIGINT << 63::UBIGINT);
+
 -- A path with a star for each part that holds a digit. Twice, since neighbouring parts share a slash.
 CREATE MACRO url_shape(url) AS
     regexp_replace(regexp_replace(split_part(url, '?', 1), '/[^/]*\d[^/]*?(\.[a-zA-Z]{2,5})?(/|$)', '/*\1\2', 'g'),

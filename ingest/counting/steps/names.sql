@@ -1,6 +1,7 @@
 -- Finds what the logs name: by id, then alias, then in any letter case or as a DOI, ISBN or ISSN. A name that fits
 -- several entries equally well fits none. Entries made from logs come last, so that a loaded catalog takes over.
-CREATE OR REPLACE TABLE found_names AS
+-- A new way to match a name needs its token in day_index.sql and day_index.py too.
+CREATE OR REPLACE TABLE name_candidates AS
 WITH asked AS (
     SELECT 'item' AS asked_as, item_name AS name FROM targets WHERE item_name IS NOT NULL
     UNION SELECT 'item', item_name FROM logged_chunks WHERE item_name IS NOT NULL
@@ -31,11 +32,16 @@ WITH asked AS (
     SELECT others.*, kind, id, rank + 4
     FROM others JOIN (SELECT asked_as, kind, id, rank, unnest(numbers) AS number FROM entries) AS numbered
     ON others.asked_as = numbered.asked_as AND standard_number(name) = standard_number(number)
-), unambiguous AS (
-    SELECT asked_as, name, rank, any_value(kind) AS kind, min(id) AS id FROM candidates
+)
+SELECT *, 0 AS rank, true AS by_id FROM by_id
+UNION ALL SELECT *, false FROM candidates;
+
+CREATE OR REPLACE TABLE found_names AS
+WITH unambiguous AS (
+    SELECT asked_as, name, rank, any_value(kind) AS kind, min(id) AS id FROM name_candidates WHERE NOT by_id
     GROUP BY asked_as, name, rank HAVING min(id) = max(id)
 )
-FROM by_id
+SELECT asked_as, name, kind, id FROM name_candidates WHERE by_id
 UNION ALL
 SELECT asked_as, name, arg_min(kind, rank), arg_min(id, rank) FROM unambiguous GROUP BY asked_as, name;
 

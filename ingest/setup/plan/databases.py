@@ -42,7 +42,9 @@ class DatabasePlan:
                 record.warn("databases", f"{shown(key)} is no Database_Full, and so holds no Database_Full_Item")
 
     def affects_counts(self) -> bool:
-        return any({"key", "data_type", "from_log"} & set(draft.differing()) for draft in self.drafts.values())
+        """Whether a stored one changes in a way that may concern any day."""
+        stored = (draft for draft in self.drafts.values() if draft.old)
+        return any({"key", "data_type", "from_log"} & set(draft.differing()) for draft in stored)
 
     def write(self, platform: Platform) -> None:
         for draft in self.drafts.values():

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from ingest.setup.plan import rows
 from ingest.setup.plan.drafts import Draft, find_by_key
-from ingest.setup.plan.history import ALWAYS, NEVER, Period, When, first_difference, restate_periods
+from ingest.setup.plan.history import ALWAYS, NEVER, Period, When, restate_periods
 from ingest.setup.records import BadValue, Record, Values
 from reports.core.chunking import chunks
 from reports.core.errors import UserError
@@ -115,15 +115,6 @@ class InstitutionPlan:
         for draft in self.drafts.values() if given_up else ():
             if draft.old is None:
                 draft.new["ip_ranges"] = frozenset(Period(p.value, start(p.value)) for p in draft.new["ip_ranges"])
-
-    def first_affected_day(self) -> dt.date:
-        """NEVER if no count changes."""
-        days = [NEVER]
-        for draft in map(self.drafts.__getitem__, self._stated):
-            if draft.old is None or {"identifiers", "country"} & set(draft.differing()):
-                return ALWAYS
-            days += [first_difference(draft.old[name], draft.new[name]) for name in _DATED]
-        return min(days)
 
     def write(self, provider: Provider) -> None:
         drafts = {key: self.drafts[key] for key in self._stated if self.drafts[key].differing()}

@@ -1,18 +1,20 @@
 """The plan of a whole load."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from ingest.counting import staleness
 from ingest.models.setup import SetupRevision
 from ingest.setup.plan import catalog_writing
+from ingest.setup.plan.customer_changes import customer_changes
 from ingest.setup.plan.databases import DatabasePlan
 from ingest.setup.plan.drafts import Outcome, as_columns, outcome_of
-from ingest.setup.plan.history import ALWAYS, NEVER, When
+from ingest.setup.plan.history import ALWAYS, When
 from ingest.setup.plan.institutions import InstitutionPlan
 from ingest.setup.plan.items import ItemPlan
 from ingest.setup.plan.platform import PlatformPlan
@@ -20,14 +22,13 @@ from ingest.setup.plan.staging import Staging
 from ingest.setup.plan.titles import TitlePlan
 from ingest.setup.records import BadValue, Record
 from reports.core.chunking import chunks
-from reports.models import Month, Platform
+from reports.models import Database, Item, Month, Platform, Title
 
 # Reports look these up as they are written, so a change needs no count.
 _DESCRIPTIVE = {
     "name", "authors", "publisher", "publisher_id", "subject", "article_type", "default_article_type",
     "article_version", "version_of_id", "provisional_key",
 }  # fmt: skip
-_MOST_TRACKED = 10_000
 
 
 class Overtaken(Exception):
@@ -51,9 +52,9 @@ class Plan:
         self.settings = PlatformPlan(platform, self.catalog_when)
         self.outcomes: dict[str, Outcome] = {}
         self.default_access_type = self.default_yop = 0
-        self._recount_titles: set[int] = set()
-        self._recount_items: set[int] = set()
-        self._recount_catalog = self._recount_all = False
+        # The stored entries that will count otherwise.
+        self._changed_titles: list[int] = []
+        self._changed_items: list[int] = []
 
     # A part reads what is stored only once a record needs it.
 
@@ -95,14 +96,11 @@ class Plan:
         self.outcomes["platform"] = self.settings.outcome
         if self._has("databases"):
             self.outcomes["databases"] = outcome_of(self.databases.drafts.values())
-            self._recount_all = self.databases.affects_counts()
         if self._has("titles"):
             self.outcomes["titles"] = outcome_of(self.titles.drafts.values())
             for draft in self.titles.drafts.values():
-                if draft.record and set(draft.differing()) - _DESCRIPTIVE:
-                    self._recount(titles=[draft.ref])
-                    # A journal's page counts nothing, so no usage points to a title that now becomes a book.
-                    self._recount_all |= bool(draft.old and "data_type" in draft.differing())
+                if draft.record and draft.old and set(draft.differing()) - _DESCRIPTIVE:
+                    self._changed_titles.append(draft.ref)
         if self._has("items"):
             self.items.link()
             self.outcomes["items"] = self._review_items()
@@ -114,14 +112,12 @@ class Plan:
         db = self.items.staging.db
         new, unchanged = db.execute("SELECT total(ref < 0), total(length(old) = 0) FROM items").fetchone()
         outcome = Outcome(new=int(new), unchanged=int(unchanged))
-        for title, parent in db.execute("SELECT DISTINCT title_id, max(component_of_id, 0) FROM items WHERE ref < 0"):
-            self._recount(titles=[title], items=[parent])
         for draft in self.items.staging.drafts("length(old) > 0"):
             assert draft.old
             differing = [name for name, value in draft.new.items() if draft.old[name] != value]
             outcome.add(draft.new["key"], as_columns(differing), new=False)
             if set(differing) - _DESCRIPTIVE:
-                self._recount(titles=[draft.old["title_id"], draft.new["title_id"]], items=[draft.ref])
+                self._changed_items.append(draft.ref)
         for title, no_access, no_year in db.execute(
             """SELECT title_id, total(access_type = ''), total(coalesce(yop, publication_date) IS NULL)
             FROM items WHERE source >= 0 AND component_of_id IS NULL GROUP BY title_id"""
@@ -130,13 +126,6 @@ class Plan:
             self.default_access_type += 0 if inherited.get("access_type") else int(no_access)
             self.default_yop += 0 if inherited.get("yop") else int(no_year)
         return outcome
-
-    def _recount(self, titles: Iterable[int | None] = (), items: Iterable[int | None] = ()) -> None:
-        """New entries have no usage yet, but may release held usage."""
-        self._recount_catalog = True
-        if len(self._recount_titles) + len(self._recount_items) <= _MOST_TRACKED:
-            self._recount_titles.update(ref for ref in titles if ref and ref > 0)
-            self._recount_items.update(ref for ref in items if ref and ref > 0)
 
     def changes_something(self) -> bool:
         return any(outcome.new or outcome.changed for outcome in self.outcomes.values())
@@ -149,6 +138,7 @@ class Plan:
         if not SetupRevision.objects.filter(pk=revision.pk, number=self._revision).update(number=self._revision + 1):
             raise Overtaken
         self.settings.write()
+        newest = {model: model.objects.aggregate(pk=Max("pk"))["pk"] or 0 for model in (Database, Title, Item)}
         if self._has("databases"):
             self.databases.write(platform)
         if self._has("titles"):
@@ -157,18 +147,29 @@ class Plan:
                 catalog_writing.write_items(platform, self.items.staging, title_keys)
         if self._has("institutions"):
             self.institutions.write(provider)
-        self._mark_stale()
+        self._mark_stale(newest)
 
-    def _mark_stale(self) -> None:
+    def _mark_stale(self, newest: Mapping[Any, int]) -> None:
+        """`newest` has each model's highest id before the load."""
+
+        def added(model: type[Database | Title | Item]) -> list[int]:
+            return list(model.objects.filter(platform=self.platform, pk__gt=newest[model]).values_list("pk", flat=True))
+
         reason = "The catalog was updated."
-        tracked = len(self._recount_titles) + len(self._recount_items)
-        if self._recount_all or tracked > _MOST_TRACKED:
+        if self._has("databases") and self.databases.affects_counts():
             staleness.mark_period(self.platform, reason)
-        elif self._recount_catalog:
-            staleness.mark_content(self.platform, reason, titles=self._recount_titles, items=self._recount_items)
-        if self._has("institutions") and (first := self.institutions.first_affected_day()) != NEVER:
-            for platform in self.platform.provider.platforms.all():
-                staleness.mark_period(platform, "Institutions, their ranges or their memberships were updated.", first)
+        elif self._has("databases"):  # Which titles and items need too.
+            staleness.mark_content(
+                self.platform,
+                reason,
+                titles=[*self._changed_titles, *added(Title)],
+                items=[*self._changed_items, *added(Item)],
+                databases=added(Database),
+            )
+        if self._has("institutions"):
+            reason = "Institutions, their ranges or their memberships were updated."
+            changes = customer_changes(self.institutions.drafts.values())
+            staleness.mark_customers(self.platform.provider, reason, changes)
 
     def close(self) -> None:
         if self._has("items"):
