@@ -60,7 +60,8 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
         "concerns": [each for find in finders for each in find(platform)],
         "sharing": SharingForm(instance=platform),
     }
-    if period := Period.nearest(platform, None, None):
+    period = Period.nearest(platform, None, None)
+    if period.published:
         newest, both = period.published[-1], period.with_year_before()
         requests = both.by_month(both.usage(None).by_people(), "Total_Item_Requests")
         context |= {

@@ -1,17 +1,22 @@
-"""What the endpoints of the analyses share. Each answers with the same table as its page's download."""
+"""What the analyses share: each is a page, that page's download, and an endpoint with the same parameters."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
+from django.http import HttpResponse
+from django.urls import URLPattern, path
 from drf_spectacular.plumbing import build_basic_type
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
 
-from reports.api.base import PLATFORM, ApiView
+from reports.api.base import CUSTOMER, PLATFORM, ApiView
 from reports.core.errors import UserError
 from reports.formats import CONTENT_TYPES
-from reports.formats.sheets import Columns
+from reports.formats.sheets import Columns, Sheet, SheetQuery
 from reports.usage.access import Scope
+from reports.usage.parameters import Parameters
 
 TAGS = ["analyses"]
 _HEADER = {
@@ -20,6 +25,20 @@ _HEADER = {
     "required": ["Report_Name"],
     "additionalProperties": {"oneOf": [{"type": "string"}, {"type": "integer"}, {"type": "array", "items": {}}]},
 }
+
+
+class Analysis(ABC):
+    query: type[SheetQuery]
+    tables: dict[str, Columns]
+
+    def __init__(self, scope: Scope, parameters: Parameters) -> None:
+        self.scope, self.platform, self.asked = scope, scope.platform, self.query.read(parameters)
+
+    @abstractmethod
+    def sheet(self) -> Sheet: ...
+
+    def download(self) -> HttpResponse:
+        return self.sheet().response(self.asked["format"])
 
 
 def describes_sheet(summary: str, parameters: list[Any], *tables: Columns, accepted: Any = None) -> Callable[..., Any]:
@@ -45,3 +64,18 @@ class AnalysisView(ApiView):
         if scope.institution is None:
             raise UserError("Name an institution with ?customer_id=.")
         return scope
+
+    def publisher_scope(self) -> Scope:
+        return Scope(self.managed_platform(), None, self.user)
+
+
+def analysis_path(name: str, analysis: type[Analysis], summary: str, scope: Callable[[Any], Scope]) -> URLPattern:
+    """Its endpoint. `scope` is given the view, and decides whose usage it is."""
+    whose = [] if scope is AnalysisView.publisher_scope else [CUSTOMER]
+
+    class Endpoint(AnalysisView):
+        @describes_sheet(summary, [*whose, analysis.query], *analysis.tables.values())
+        def get(self, request: Request) -> HttpResponse:
+            return analysis(scope(self), request.GET).download()
+
+    return path(f"{name}/", Endpoint.as_view(), name=name)

@@ -10,11 +10,13 @@ from rest_framework import generics
 from reports.api import serializers
 from reports.api.base import PLATFORM, ApiView
 from reports.models import AddressRange, Database, Institution, Item, Membership, Month, Platform, Title
-from reports.usage.access import readable_platforms
+from reports.usage.access import Scope, readable_platforms
 
 
 class Records(ApiView, generics.ListAPIView):
-    pass  # A subclass's `queryset` is empty, and only tells the schema its model.
+    # A subclass that finds its rows in another way has an empty `queryset`, which tells the schema its model.
+    def get_queryset(self) -> QuerySet[Any]:
+        return super().get_queryset().filter(platform=self.platform()).order_by("key")
 
 
 class NameFilter(filters.FilterSet):
@@ -78,34 +80,24 @@ class Months(Records):
 
 @extend_schema(summary="List databases", tags=["catalog"], parameters=[PLATFORM])
 class Databases(Records):
-    queryset = Database.objects.none()
+    queryset = Database.objects.exclude(key=Database.ALL_KEY)
     serializer_class = serializers.DatabaseSerializer
     filterset_class = DatabaseFilter
-
-    def get_queryset(self) -> QuerySet[Database]:
-        return Database.objects.filter(platform=self.platform()).exclude(key=Database.ALL_KEY).order_by("key")
 
 
 @extend_schema(summary="List titles", tags=["catalog"], parameters=[PLATFORM])
 class Titles(Records):
-    queryset = Title.objects.none()
+    queryset = Title.objects.prefetch_related("subject")
     serializer_class = serializers.TitleSerializer
     filterset_class = TitleFilter
-
-    def get_queryset(self) -> QuerySet[Title]:
-        return Title.objects.filter(platform=self.platform()).prefetch_related("subject").order_by("key")
 
 
 @extend_schema(summary="List items", tags=["catalog"], parameters=[PLATFORM])
 class Items(Records):
-    queryset = Item.objects.none()
+    # A join would also be made for each row that a late page skips.
+    queryset = Item.objects.filter(role=Item.Role.LISTED).prefetch_related("title", "version_of", "component_of")
     serializer_class = serializers.ItemSerializer
     filterset_class = ItemFilter
-
-    def get_queryset(self) -> QuerySet[Item]:
-        # A join would also be made for each row that a late page skips.
-        items = Item.objects.filter(platform=self.platform(), role=Item.Role.LISTED)
-        return items.prefetch_related("title", "version_of", "component_of").order_by("key")
 
 
 @extend_schema(summary="List the institutions whose usage you may read", parameters=[PLATFORM])
@@ -121,4 +113,4 @@ class Institutions(Records):
             Prefetch("ranges", AddressRange.objects.on(today)),
             Prefetch("memberships", Membership.objects.on(today).select_related("consortium")),
         ]
-        return self.user.readable_institutions().filter(provider=platform.provider).prefetch_related(*current)
+        return Scope(platform, None, self.user).readable().prefetch_related(*current)

@@ -3,7 +3,7 @@ import sqlite3
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 
-from reports.building.entries import About, Entry
+from reports.building.entries import About, ReportItem
 
 
 class Body:
@@ -13,7 +13,7 @@ class Body:
     connection. So the order is the same on every database, and a slow download holds no cursor on that one.
     """
 
-    def __init__(self, entries: Iterable[Entry], between_items: Callable[[], None] | None = None) -> None:
+    def __init__(self, entries: Iterable[ReportItem], between_items: Callable[[], None] | None = None) -> None:
         self._between_items = between_items or (lambda: None)
         self.row_count = 0
         self._file = sqlite3.connect("", check_same_thread=False)
@@ -23,13 +23,13 @@ class Body:
             self._file.executemany("INSERT INTO entries VALUES (?, ?, ?)", self._counted(entries))
             self._file.execute("CREATE INDEX in_order ON entries (parent, name)")
 
-    def _counted(self, entries: Iterable[Entry]) -> Iterator[tuple[str, str, bytes]]:
+    def _counted(self, entries: Iterable[ReportItem]) -> Iterator[tuple[str, str, bytes]]:
         for entry in entries:
             self._between_items()
             self.row_count += entry.row_count
             yield _sort_key(entry.parent), _sort_key(entry.about), pickle.dumps(entry)
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[ReportItem]:
         for (entry,) in self._file.execute("SELECT entry FROM entries ORDER BY parent, name"):
             yield pickle.loads(entry)
 

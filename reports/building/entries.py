@@ -22,9 +22,7 @@ class Group(NamedTuple):
     components: list[Component]
 
 
-class Entry(NamedTuple):
-    """A report item."""
-
+class ReportItem(NamedTuple):
     about: About
     parent: About
     groups: list[Group]

@@ -8,7 +8,7 @@ from typing import Any
 
 from reports.building.attributes import Placer
 from reports.building.catalog import Catalog, Description
-from reports.building.entries import Component, Entry, Group, Performance
+from reports.building.entries import Component, Group, Performance, ReportItem
 from reports.building.query import key_fields
 from reports.building.request import ReportRequest
 from reports.counter.vocabulary import AI_METRICS
@@ -28,14 +28,14 @@ class Tally:
         # Totals have no month, and lie on the first.
         self._positions = {0: 0} | {month.pk: request.months.index(month.start) for month in months}
 
-    def entries(self, rows: Iterable[Row]) -> Iterator[Entry]:
+    def entries(self, rows: Iterable[Row]) -> Iterator[ReportItem]:
         for batch in _batches(rows):
             subjects = self._catalog.subjects(batch.keys())
             components = self._catalog.items({row[2] for each in batch.values() for row in each if row[2]})
             for pk, own_rows in batch.items():
                 subject = subjects[pk]
                 if groups := self._groups(subject, own_rows, components):
-                    yield Entry(subject.about, subject.parent, groups)
+                    yield ReportItem(subject.about, subject.parent, groups)
 
     def _groups(self, subject: Description, rows: list[Row], components: dict[int, Description]) -> list[Group]:
         # By attributes, then by component: None is the item as a whole, and 0 the item as its own component.

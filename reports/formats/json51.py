@@ -5,7 +5,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from reports.building import Report, identifiers
-from reports.building.entries import About, Component, Entry, Group, Performance
+from reports.building.entries import About, Component, Group, Performance, ReportItem
 from reports.formats import header
 from reports.formats.json_text import Columns, Json, document, encode, filled, item_ids, listed
 
@@ -54,7 +54,7 @@ class _Writer:
             yield from listed(map(self.item, entries))
             yield "]}"
 
-    def item(self, entry: Entry) -> Json:
+    def item(self, entry: ReportItem) -> Json:
         about = _described(self._columns.shown(entry.about), self._columns.subject)
         return {**about, "Attribute_Performance": [self._group(group) for group in entry.groups]}
 

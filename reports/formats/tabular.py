@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from reports.building import Report, ReportRequest, build, estimate, identifiers
-from reports.building.entries import About, Entry, Performance
+from reports.building.entries import About, Performance, ReportItem
 from reports.counter.columns import MONTHS
 from reports.counter.definitions import Values
 from reports.counter.exceptions import CounterException
@@ -80,7 +80,7 @@ def _rows(report: Report) -> Iterator[list[Cell]]:
                 yield [*start, metric, sum(counts.values()), *[counts.get(month, 0) for month in months]]
 
 
-def _parts(entry: Entry, breakdowns: Values) -> Iterator[tuple[About, Performance]]:
+def _parts(entry: ReportItem, breakdowns: Values) -> Iterator[tuple[About, Performance]]:
     described = _cells(entry.about) | _cells(entry.parent, "Parent_")
     described["Database"] = described["Item"] = described["Title"]
     for group in entry.groups:

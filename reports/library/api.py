@@ -7,13 +7,15 @@ from rest_framework import exceptions, parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from reports.api.analysis import TAGS, AnalysisView, describes_sheet
+from reports.api.analysis import TAGS, AnalysisView, analysis_path, describes_sheet
 from reports.api.base import CUSTOMER, PLATFORM
 from reports.api.serializers import Names
 from reports.formats.sheets import SheetQuery
-from reports.library import costs, queries, renewal, surveys
+from reports.library.costs import CostPerUse
 from reports.library.holdings import records
 from reports.library.holdings.forms import UploadForm
+from reports.library.renewal import Renewal
+from reports.library.surveys import Survey
 
 _UPLOAD: dict[str, serializers.Field] = {
     "file": serializers.FileField(),
@@ -47,30 +49,9 @@ class HoldingsView(AnalysisView):
         return Response({"stored": len(read.holdings), "left_out": read.skipped})
 
 
-class CostsView(AnalysisView):
-    @describes_sheet("Cost per use. For the institution's own users", [CUSTOMER, queries.CostsQuery], costs.COLUMNS)
-    def get(self, request: Request) -> HttpResponseBase:
-        scope, asked = self.scope(), queries.CostsQuery.read(request.GET)
-        return queries.costs(scope, asked).sheet().response(asked["format"])
-
-
-class RenewalsView(AnalysisView):
-    @describes_sheet("Figures for a renewal", [CUSTOMER, queries.RenewalQuery], *renewal.TABLES.values())
-    def get(self, request: Request) -> HttpResponseBase:
-        scope, asked = self.institution_scope(), queries.RenewalQuery.read(request.GET)
-        return queries.renewal(scope, asked).sheet(asked["table"]).response(asked["format"])
-
-
-class SurveyView(AnalysisView):
-    @describes_sheet("The figures of the ACRL and IPEDS surveys", [CUSTOMER, queries.SurveyQuery], surveys.COLUMNS)
-    def get(self, request: Request) -> HttpResponseBase:
-        scope, asked = self.institution_scope(), queries.SurveyQuery.read(request.GET)
-        return queries.survey(scope, asked).sheet().response(asked["format"])
-
-
 urlpatterns = [
-    path("costs/", CostsView.as_view(), name="costs"),
-    path("renewals/", RenewalsView.as_view(), name="renewals"),
-    path("surveys/", SurveyView.as_view(), name="surveys"),
+    analysis_path("costs", CostPerUse, "Cost per use. For the institution's own users", AnalysisView.scope),
+    analysis_path("renewals", Renewal, "Figures for a renewal", AnalysisView.institution_scope),
+    analysis_path("surveys", Survey, "The figures of the ACRL and IPEDS surveys", AnalysisView.institution_scope),
     path("holdings/", HoldingsView.as_view(), name="holdings"),
 ]

@@ -5,13 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
-from reports.formats.sheets import Columns, Sheet, header_of
+from reports.api.analysis import Analysis
+from reports.formats.sheets import Columns, Sheet, SheetQuery, header_of
 from reports.library import use
 from reports.library.holdings import records
 from reports.library.holdings.records import Held
 from reports.library.use import Use
-from reports.models import Institution, Platform
-from reports.usage.periods import Period
+from reports.usage.access import Scope
+from reports.usage.parameters import Parameters, year_field
+from reports.usage.periods import Period, newest_month
 
 COLUMNS: Columns = {
     "Package": str, "Title": str, "Proprietary_ID": str, "Data_Type": str, "Titles": int, "Cost": float,
@@ -54,12 +56,20 @@ class Line:
         return [(uses, self.per(uses or 0)) for uses in (self.use.items, self.use.controlled_items, *books)]
 
 
-class CostPerUse:
-    def __init__(self, platform: Platform, institution: Institution, year: int) -> None:
-        self.platform, self.institution, self.year = platform, institution, year
-        self.period = Period.year(platform, year)
-        held = records.of_year(platform, institution, year)
-        uses = use.by_title(self.period, institution) if held else {}
+class YearQuery(SheetQuery):
+    year = year_field()
+
+
+class CostPerUse(Analysis):
+    query, tables = YearQuery, {"costs": COLUMNS}
+
+    def __init__(self, scope: Scope, parameters: Parameters) -> None:
+        self.institution = scope.require_own()
+        super().__init__(scope, parameters)
+        self.year = self.asked["year"] or newest_month(self.platform).year
+        self.period = Period.year(self.platform, self.year)
+        held = records.of_year(self.platform, self.institution, self.year)
+        uses = use.by_title(self.period, self.institution) if held else {}
         self.titles = [Line(each, uses.get(each.title_id, Use()), 1, each.is_book) for each in held if each.title_id]
         packages = defaultdict(list)
         for each in held:

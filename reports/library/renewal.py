@@ -6,17 +6,19 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from reports.api.analysis import Analysis
 from reports.core.periods import add_months
 from reports.counter.explanations import SPECIAL_YOPS
 from reports.formats.sheets import Columns, Sheet, header_of
 from reports.library import use
+from reports.library.costs import YearQuery
 from reports.library.holdings import records
 from reports.library.holdings.records import Held
 from reports.library.use import Use
 from reports.usage.access import Scope
-from reports.usage.periods import Period
+from reports.usage.parameters import Parameters, one_of, whole_number
+from reports.usage.periods import Period, newest_month
 
-LITTLE_USE = 5
 _TITLE: Columns = {"Title": str, "Proprietary_ID": str, "Data_Type": str}
 _HOLDING: Columns = {"Packages": str, "Cost": float, "Currency": str}
 TABLES: dict[str, Columns] = {
@@ -43,15 +45,9 @@ class Denied(NamedTuple):
     subscribed: bool | None
 
 
-class Point(NamedTuple):
-    """None is a month that is not published."""
-
-    month: dt.date
-    requests: int | None
-    year_before: int | None
-
-    def by_month(self) -> list[tuple[dt.date, int | None]]:
-        return [(self.month, self.requests), (add_months(self.month, -12), self.year_before)]
+class RenewalQuery(YearQuery):
+    table = one_of(list(TABLES))
+    most = whole_number(range(1_000_001), default=5, help_text="The most uses that are little use.")
 
 
 def recent_yops(by_yop: Sequence[tuple[str, int, int]], count: int = 10) -> list[tuple[str, int]]:
@@ -61,14 +57,18 @@ def recent_yops(by_yop: Sequence[tuple[str, int, int]], count: int = 10) -> list
     return years[:count] + older + [(name, requests) for name, requests, _ in by_yop[len(years) :]]
 
 
-class Renewal:
+class Renewal(Analysis):
     """Only the institution's own users get what rests on its holdings."""
 
-    def __init__(self, scope: Scope, year: int, most: int) -> None:
-        self.scope, self.platform, self.institution = scope, scope.platform, scope.require_institution()
-        self.year, self.most, self.period = year, most, Period.year(scope.platform, year)
+    query, tables = RenewalQuery, TABLES
+
+    def __init__(self, scope: Scope, parameters: Parameters) -> None:
+        self.institution = scope.require_institution()
+        super().__init__(scope, parameters)
+        self.year, self.most = self.asked["year"] or newest_month(self.platform).year, self.asked["most"]
+        self.period = Period.year(self.platform, self.year)
         self.held: dict[int, list[Held]] = defaultdict(list)
-        for each in records.of_year(self.platform, self.institution, year) if scope.is_own else ():
+        for each in records.of_year(self.platform, self.institution, self.year) if scope.is_own else ():
             if each.title_id:
                 self.held[each.title_id].append(each)
 
@@ -105,13 +105,17 @@ class Renewal:
         """Unique_Item_Requests for each YOP, newest first: all of them, and the Controlled ones."""
         rows = self.period.usage(self.institution).by_people().with_any(["Unique_Item_Requests"])
         sums = rows.sums(["yop"], use.with_controlled("Unique_Item_Requests")).order_by("-yop")
-        return [(SPECIAL_YOPS.get(yop, str(yop)), every, controlled) for yop, every, controlled in sums if every]
+        return [(SPECIAL_YOPS.get(yop, str(yop)), every, controlled) for yop, every, controlled in sums]
 
     @cached_property
-    def trend(self) -> list[Point]:
+    def requests(self) -> dict[dt.date, int]:
+        """Unique_Item_Requests in the published months of this year and the one before."""
         both = self.period.with_year_before()
-        requests = both.by_month(both.usage(self.institution).by_people(), "Unique_Item_Requests")
-        return [Point(month, requests.get(month), requests.get(add_months(month, -12))) for month in self.period.starts]
+        return both.by_month(both.usage(self.institution).by_people(), "Unique_Item_Requests")
+
+    @property
+    def trend(self) -> list[tuple[str, int | None, int | None]]:
+        return [(f"{m:%Y-%m}", self.requests.get(m), self.requests.get(add_months(m, -12))) for m in self.period.starts]
 
     @property
     def change(self) -> int | None:
@@ -120,7 +124,8 @@ class Renewal:
         earlier = sum(before for _, before in pairs)
         return round(100 * (sum(now for now, _ in pairs) - earlier) / earlier) if earlier else None
 
-    def sheet(self, table: str) -> Sheet:
+    def sheet(self) -> Sheet:
+        table = self.asked["table"]
         name, rows = self._table(table)
         header = header_of(f"Renewal: {name}", self.period, self.institution)
         return Sheet(f"renewal-{table}-{self.year}", header, TABLES[table], rows)
@@ -139,7 +144,7 @@ class Renewal:
             ]
         if table == "yop":
             return "use by year of publication", self.by_yop
-        return "the trend", [[f"{month:%Y-%m}", *figures] for month, *figures in self.trend]
+        return "the trend", self.trend
 
     def _id(self, key: str | None) -> str:
         return f"{self.platform.key}:{key}"

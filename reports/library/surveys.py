@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass
 
+from rest_framework import serializers
+
+from reports.api.analysis import Analysis
 from reports.building import parse_request, query
-from reports.formats.sheets import Columns, Sheet, header_of
-from reports.models import Institution, Platform
-from reports.usage.periods import Period
+from reports.core.periods import add_months
+from reports.formats.sheets import Columns, Sheet, SheetQuery, header_of
+from reports.usage.access import Scope
+from reports.usage.parameters import Parameters, one_of, whole_number, year_field
+from reports.usage.periods import Period, newest_month
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,6 @@ OPEN_JOURNALS = {
         Source("Free to read e-serials", "TR_J3", "Unique_Item_Requests", "Free_To_Read"),
     ),
 }
-RELEASES = tuple(OPEN_JOURNALS)  # The first is the one that the edition's instructions name.
 
 NAME = "ACRL Academic Library Trends and Statistics Survey, which also feeds IPEDS Academic Libraries"
 EDITION = "2023"
@@ -60,18 +64,27 @@ class Answer:
     parts: list[tuple[Source, int]]
 
 
-class Survey:
-    """For the fiscal year that begins with `first_month` and ends in `year`."""
+class SurveyQuery(SheetQuery):
+    year = year_field("The year in which the fiscal year ends. By default the newest whose last month is published.")
+    first_month = whole_number(range(1, 13), default=7, help_text="The month in which it begins.")
+    open_access = serializers.BooleanField(default=True, help_text="Whether open access e-serials count.")
+    release = one_of(list(OPEN_JOURNALS), "By default the one that the edition's instructions name.")
 
-    def __init__(
-        self, platform: Platform, institution: Institution, year: int, first_month: int, open_access: bool, release: str
-    ) -> None:
-        self.institution, self.year, self.open_access, self.release = institution, year, open_access, release
-        self.period = Period.year(platform, year, first_month)
+
+class Survey(Analysis):
+    query, tables = SurveyQuery, {"survey": COLUMNS}
+
+    def __init__(self, scope: Scope, parameters: Parameters) -> None:
+        self.institution = scope.require_institution()
+        super().__init__(scope, parameters)
+        self.open_access, self.release = self.asked["open_access"], self.asked["release"]
+        last_month = (self.asked["first_month"] - 2) % 12 + 1
+        self.year = self.asked["year"] or add_months(newest_month(self.platform), 1 - last_month).year
+        self.period = Period.year(self.platform, self.year, self.asked["first_month"])
         self.answers = []
         for line, question, sources in (
             ("61A", "E-book and e-media usage", (BOOKS, MEDIA)),
-            ("61B", "E-serials usage", (JOURNALS, *(OPEN_JOURNALS[release] if open_access else ()))),
+            ("61B", "E-serials usage", (JOURNALS, *(OPEN_JOURNALS[self.release] if self.open_access else ()))),
         ):
             parts = [(each, self._figure(each)) for each in sources]
             self.answers.append(Answer(line, question, sum(figure for _, figure in parts), parts))
@@ -81,8 +94,7 @@ class Survey:
         if not self.period.months:
             return 0
         dates = {"begin_date": f"{self.period.first:%Y-%m}", "end_date": f"{self.period.last:%Y-%m}"}
-        platform = self.period.platform
-        request = parse_request(platform, source.report, dates, release=self.release, institution=self.institution)
+        request = parse_request(self.platform, source.report, dates, release=self.release, institution=self.institution)
         rows = query.filtered(request, self.period.months)
         if source.access_type:
             rows = rows.filter(**{request.release.access_field: source.access_type})

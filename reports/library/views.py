@@ -1,13 +1,13 @@
 """A library's pages. With `format` in the URL, each is its own download."""
 
 import calendar
-from typing import Any
 
 from django.http import HttpResponseBase
 from django.shortcuts import render
 
 from reports.core.web.paging import page_of
-from reports.library import queries, renewal, surveys
+from reports.library import renewal, surveys
+from reports.library.costs import CostPerUse
 from reports.library.holdings import records
 from reports.usage.access import PageRequest, Scope
 
@@ -20,10 +20,9 @@ def _years(scope: Scope, *more: int) -> list[int]:
 
 
 def costs(request: PageRequest, scope: Scope) -> HttpResponseBase:
-    asked = queries.CostsQuery.read(request.GET)
-    result = queries.costs(scope, asked)
+    result = CostPerUse(scope, request.GET)
     if "format" in request.GET:
-        return result.sheet().response(asked["format"])
+        return result.download()
     # The dearest use first: a cost without any use, then by cost per use, and titles without a cost last.
     titles = sorted(result.titles, key=lambda line: line.cost_order, reverse=True)
     held_years = records.stored(scope.platform, result.institution).values_list("year", flat=True).distinct()
@@ -32,28 +31,23 @@ def costs(request: PageRequest, scope: Scope) -> HttpResponseBase:
 
 
 def renewals(request: PageRequest, scope: Scope) -> HttpResponseBase:
-    asked = queries.RenewalQuery.read(request.GET)
-    result = queries.renewal(scope, asked)
+    result = renewal.Renewal(scope, request.GET)
     if "format" in request.GET:
-        return result.sheet(asked["table"]).response(asked["format"])
-    months = {month: value for point in result.trend for month, value in point.by_month() if value is not None}
-    context: dict[str, Any] = {
+        return result.download()
+    context = {
         "renewal": result,
         "years": _years(scope, result.year),
         "page": page_of(request, result.unused, _SHOWN),
         "denied": result.denied[:_SHOWN],
-        "starts": [point.month for point in result.trend],
-        "months": months,
         "yops": renewal.recent_yops(result.by_yop),
     }
     return render(request, "library/renewals.html", context)
 
 
 def survey(request: PageRequest, scope: Scope) -> HttpResponseBase:
-    asked = queries.SurveyQuery.read(request.GET)
-    result = queries.survey(scope, asked)
+    result = surveys.Survey(scope, request.GET)
     if "format" in request.GET:
-        return result.sheet().response(asked["format"])
+        return result.download()
     years = _years(scope, result.year)
     context = {"survey": result, "years": [years[0] + 1, *years], "months": list(enumerate(calendar.month_name))[1:]}
     about = {"name": surveys.NAME, "edition": surveys.EDITION, "notes": surveys.NOTES, "left_out": surveys.LEFT_OUT}

@@ -13,7 +13,6 @@ from reports.portal.pages import top_bars, with_period
 from reports.portal.trends import trends
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
-from reports.usage.figures import grouped
 from reports.usage.periods import Period
 from reports.usage.rows import Rows
 
@@ -28,7 +27,7 @@ def ai(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
     found = trends(scope, period, (m.AI_RESPONSES, *BY_AI), access_method="Agent")
     months = period.months if found[1].total else []  # Without a chunk, no title or item needs to be searched for.
     by_ai = Rows.of(months, scope.institution).filter(access_method="Agent")
-    sums = sorted(grouped(by_ai, "title", BY_AI), key=lambda row: (-row[1], row))
+    sums = sorted(by_ai.grouped("title", BY_AI), key=lambda row: (-row[1], row))
     if "download" in request.GET:
         head = ["Title", *(measure.counter_name for measure in (*BY_AI, *BY_PEOPLE))]
         rows = [[title.name, *counts] for title, counts in _beside_people(scope, period, sums)]
@@ -50,5 +49,5 @@ def _beside_people(scope: Scope, period: Period, sums: Sequence[Any]) -> list[tu
     rows = period.usage(scope.institution).by_people()
     if len(titles) < 500:  # The index then finds them, and a longer list may not fit in a query.
         rows = rows.filter(title__in=list(titles))
-    people = {pk: counts for pk, *counts in grouped(rows, "title", BY_PEOPLE)}
+    people = {pk: counts for pk, *counts in rows.grouped("title", BY_PEOPLE)}
     return [(titles[pk], [*counts, *people.get(pk, [0] * len(BY_PEOPLE))]) for pk, *counts in sums]

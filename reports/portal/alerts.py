@@ -41,6 +41,4 @@ def alerts(request: PageRequest, scope: Scope) -> HttpResponse:
     news = [each for each in news if each[1] not in again]
     newest_first = sorted([*news, *changes], key=lambda each: (each[0], each[1].start), reverse=True)
     context = {"page": page_of(request, newest_first, 20), "by_email": settings.EMAIL_ENABLED}
-    # The reason for a change to The World may name another customer.
-    context["with_reasons"] = bool(scope.institution or scope.is_publisher)
     return render(request, "portal/alerts.html", context)

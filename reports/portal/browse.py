@@ -7,12 +7,12 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from reports.core.chunking import chunks
 from reports.core.web.paging import page_of
 from reports.formats.sheets import Sheet
 from reports.models import Title
 from reports.portal import filters
-from reports.portal.pages import csv_counts, where_recorded, with_period
-from reports.usage import figures
+from reports.portal.pages import csv_counts, with_period
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
 from reports.usage.periods import Period
@@ -61,16 +61,15 @@ def title_items(request: PageRequest, scope: Scope, period: Period, pk: int) -> 
 def _browse(request: PageRequest, period: Period, listing: Listing, within: Title | None = None) -> HttpResponse:
     form, rows = listing.filter(request.GET, request.platform), period.usage(request.scope.institution)
     rows = rows.filter(title=within) if within else rows
-    sums = figures.grouped(form.narrow(rows), form.key, listing.measures) if form.is_valid() else []
+    sums = form.narrow(rows).grouped(form.key, listing.measures) if form.is_valid() else []
     sort = request.GET.get("sort", "")
     if sort.removeprefix("-") not in ("name", *(measure.key for measure in listing.measures)):
         sort = "-requests"
     if not within and form.is_valid():
         sums += _unused(sums, listing, form)
     _sort(sums, sort, listing)
-    recorded = figures.Recorded(period).mask(listing.measures)
     if "download" in request.GET:
-        return _sheet(f"{listing.heading} {request.scope.name} {period}", sums, listing, recorded).response("csv")
+        return _sheet(request.scope, sums, listing, period).response("csv")
     page = page_of(request, sums)
     context = {
         "listing": listing,
@@ -80,7 +79,7 @@ def _browse(request: PageRequest, period: Period, listing: Listing, within: Titl
         "route": form.key,
         "sort": sort,
         "page": page,
-        "rows": list(_described(page, listing, recorded)),
+        "rows": list(_described(page, listing, period)),
     }
     return render(request, "portal/browse.html", context)
 
@@ -108,19 +107,18 @@ def _unused(sums: Sums, listing: Listing, form: filters.UsageFilter) -> Sums:
     return [(pk, *[0] * len(listing.measures)) for pk in found if pk not in used]
 
 
-def _described(sums: Sequence[Any], listing: Listing, recorded: list[bool]) -> Iterator[tuple[Any, list[int | None]]]:
+def _described(sums: Sequence[Any], listing: Listing, period: Period) -> Iterator[tuple[Any, list[int | None]]]:
     catalog = listing.filter.model.objects.select_related("title") if listing is ITEMS else listing.filter.model.objects
-    for start in range(0, len(sums), 500):
-        batch = sums[start : start + 500]
+    for batch in chunks(sums):
         entries = catalog.in_bulk([row[0] for row in batch])
         for pk, *counts in batch:
-            yield entries[pk], where_recorded(counts, recorded)
+            yield entries[pk], period.where_recorded(listing.measures, counts)
 
 
-def _sheet(name: str, sums: Sums, listing: Listing, recorded: list[bool]) -> Sheet:
+def _sheet(scope: Scope, sums: Sums, listing: Listing, period: Period) -> Sheet:
     columns = ["Name", "Data_Type", *listing.identifiers, *(measure.counter_name for measure in listing.measures)]
     rows = (
         [entry.name, entry.data_type, *(getattr(entry, id) for id in listing.identifiers.values()), *csv_counts(counts)]
-        for entry, counts in _described(sums, listing, recorded)
+        for entry, counts in _described(sums, listing, period)
     )
-    return Sheet(name, {}, columns, rows)
+    return Sheet(f"{listing.heading} {scope.name} {period}", {}, columns, rows)

@@ -14,14 +14,16 @@ IDENTIFYING = (
 )  # fmt: skip
 
 
-class Cell(NamedTuple):
+class PreviewCell(NamedTuple):
     column: str
     value: str | float | None
     is_figure: bool
     url: str
 
 
-def cells(scope: Scope, request: ReportRequest, parameters: dict[str, str], preview: Preview) -> list[list[Cell]]:
+def cells(
+    scope: Scope, request: ReportRequest, parameters: dict[str, str], preview: Preview
+) -> list[list[PreviewCell]]:
     page = "" if isinstance(scope, PublicScope) else scope.url("explain")  # The public pages have none.
     asked = {"report": request.definition.id, "release": request.release.number, **parameters}
     asked |= {"preview": "on"} if request.preview else {}
@@ -31,9 +33,9 @@ def cells(scope: Scope, request: ReportRequest, parameters: dict[str, str], prev
     for row in preview.rows:
         named = list(zip(preview.headings, row, strict=True))
         query = asked | {f"row.{name}": value for name, value in named if name in IDENTIFYING}
-        words = [Cell(name, value, False, "") for name, value in named[:start]]
+        words = [PreviewCell(name, value, False, "") for name, value in named[:start]]
         figures = [
-            Cell(name, value, True, page and f"{page}?{urlencode(query | month)}")
+            PreviewCell(name, value, True, page and f"{page}?{urlencode(query | month)}")
             for (name, value), month in zip(named[start:], months, strict=False)
         ]
         rows.append(words + figures)

@@ -7,7 +7,6 @@ from reports.portal.pages import shares, top_bars, with_period
 from reports.portal.trends import trends
 from reports.usage import measures
 from reports.usage.access import PageRequest, Scope
-from reports.usage.figures import grouped
 from reports.usage.periods import Period
 
 
@@ -33,7 +32,7 @@ def dashboard(request: PageRequest, scope: Scope, period: Period) -> HttpRespons
         "items": [] if titles else top_bars(scope, period, rows, "item", requests),
         "access_types": shares(rows, "access_type", requests),
         "data_types": shares(rows, "data_type", requests),
-        "mined": dict(grouped(usage, "access_method", [requests])).get("TDM"),
+        "mined": dict(usage.grouped("access_method", [requests])).get("TDM"),
         "restated": sorted({each.month.start for each in restated}),
         "notices": current_notices(scope.platform)[:3],
     }

@@ -13,7 +13,6 @@ from reports.portal.pages import shares, top_bars, with_period
 from reports.portal.trends import trends
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
-from reports.usage.figures import grouped
 from reports.usage.periods import Period
 from reports.usage.rows import Rows
 
@@ -72,7 +71,7 @@ def _page(
 
 def _by_year(rows: Rows) -> list[tuple[str, int]]:
     """Requests by YOP, newest first, with the backfile as one bar."""
-    sums = dict(grouped(rows, "yop", [m.REQUESTS]))
+    sums = dict(rows.grouped("yop", [m.REQUESTS]))
     years = sorted(sums.keys() - SPECIAL_YOPS.keys(), reverse=True)
     bars: Counter[str] = Counter()
     for year in sorted(sums, reverse=True):

@@ -16,10 +16,9 @@ from reports.formats.sheets import Sheet
 from reports.models import Institution
 from reports.portal import exports
 from reports.portal.choices import DATES, FORMATS, MonthsForm
-from reports.portal.pages import csv_counts, unpublished, where_recorded, with_period
+from reports.portal.pages import csv_counts, unpublished, with_period
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
-from reports.usage.figures import Recorded, grouped
 from reports.usage.periods import Period
 from reports.usage.rows import Rows
 
@@ -43,9 +42,8 @@ def members(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
     if not institutions:
         raise Http404
     rows = Rows.of_each(period.months, institutions).by_people()
-    sums = {pk: counts for pk, *counts in grouped(rows, "audience", MEASURES)}
-    recorded, none = Recorded(period).mask(MEASURES), [0] * len(MEASURES)
-    table = [(each, where_recorded(sums.get(each.pk, none), recorded)) for each in institutions]
+    sums = {pk: counts for pk, *counts in rows.grouped("audience", MEASURES)}
+    table = [(each, period.where_recorded(MEASURES, sums.get(each.pk, [0] * len(MEASURES)))) for each in institutions]
     if "download" in request.GET:
         head = ["Institution_Name", "Customer_ID", *(measure.counter_name for measure in MEASURES)]
         body = [[each.name, each.customer_id, *csv_counts(counts)] for each, counts in table]

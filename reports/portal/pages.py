@@ -9,7 +9,6 @@ from django.shortcuts import render
 
 from reports.core.web.charts import Bar
 from reports.models import Item, Title
-from reports.usage import figures
 from reports.usage.access import PageRequest, Scope, View
 from reports.usage.measures import Measure
 from reports.usage.parameters import PeriodQuery
@@ -25,7 +24,7 @@ def with_period(heading: str, months: Callable[[Scope], int] = lambda scope: 12)
         def page(request: PageRequest, scope: Scope, **arguments: Any) -> Any:
             asked = PeriodQuery.read(request.GET)
             period = Period.nearest(scope.platform, asked["from"], asked["to"], months(scope))
-            return view(request, scope, period, **arguments) if period else unpublished(request, heading)
+            return view(request, scope, period, **arguments) if period.published else unpublished(request, heading)
 
         return page
 
@@ -36,22 +35,18 @@ def unpublished(request: PageRequest, heading: str) -> HttpResponse:
     return render(request, "portal/unpublished.html", {"heading": heading})
 
 
-def where_recorded(counts: Iterable[int], recorded: Iterable[bool]) -> list[int | None]:
-    return [count if known else None for count, known in zip(counts, recorded, strict=True)]
-
-
 def csv_counts(counts: Iterable[int | None]) -> list[int | str]:
     return ["not recorded" if count is None else count for count in counts]
 
 
 def top_bars(scope: Scope, period: Period, rows: Rows, field: str, measure: Measure) -> list[Bar]:
     """The most used titles or items, each with a link to its page."""
-    best = rows.top(field, measure.figure, 12)
+    best = rows.top(field, measure, 12)
     names = dict((Title if field == "title" else Item).objects.filter(pk__in=dict(best)).values_list("pk", "name"))
     return [Bar(names[pk], total, f"{scope.url(field, pk)}?{period.query}") for pk, total in best]
 
 
 def shares(rows: Rows, field: str, measure: Measure) -> list[Bar]:
     """A measure by Access_Type or Data_Type, largest first."""
-    sums = sorted(figures.grouped(rows, field, [measure]), key=lambda row: -row[1])
+    sums = sorted(rows.grouped(field, [measure]), key=lambda row: -row[1])
     return [Bar(name.replace("_", " "), total) for name, total in sums]

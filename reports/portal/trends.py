@@ -7,7 +7,6 @@ from typing import Any
 
 from reports.core.periods import add_months
 from reports.usage.access import Scope
-from reports.usage.figures import Recorded, by_month
 from reports.usage.measures import Measure
 from reports.usage.periods import Period
 
@@ -45,12 +44,12 @@ class Trend:
 
 def trends(scope: Scope, period: Period, measures: Iterable[Measure], **only: Any) -> Sequence[Trend]:
     """Of use by people, or with `access_method` of another."""
-    both, recorded = period.with_year_before(), Recorded(period)
+    both = period.with_year_before()
     rows = both.usage(scope.institution).filter(**only)
-    monthly = by_month(rows if "access_method" in only else rows.by_people(), both.months)
+    rows = rows if "access_method" in only else rows.by_people()
     found = []
     for measure in measures:
-        since = recorded.since(measure)
-        values = {start: measure.of(counts) for start, counts in monthly.items() if start >= since}
+        monthly, since = both.by_month(rows, *measure.metrics), period.recorded_since(measure)
+        values = {start: count for start, count in monthly.items() if start >= since}
         found.append(Trend(measure, period, values))
     return found

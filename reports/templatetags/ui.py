@@ -113,8 +113,8 @@ def sort_header(context: Context, label: str, key: str, current: str, numeric: b
 
 
 @register.inclusion_tag("components/period.html", takes_context=True)
-def period_picker(context: Context, period: Period | None) -> dict[str, Any]:
+def period_picker(context: Context, period: Period) -> dict[str, Any]:
     query = context["request"].GET
     kept = [(name, value) for name in query if name not in ("from", "to", "page") for value in query.getlist(name)]
-    spans = shortcuts([month.start for month in period.published]) if period else []
+    spans = shortcuts([month.start for month in period.published])
     return {"period": period, "kept": kept, "query": query, "shortcuts": spans}

@@ -76,6 +76,11 @@ class Scope:
         """A librarian at a consortium reads only its total."""
         return bool(self.user and self.institution and not self.user.reads_members(self.institution))
 
+    @property
+    def sees_reasons(self) -> bool:
+        """The reason for a restatement of The World may name another customer."""
+        return bool(self.institution) or self.is_publisher
+
     def is_readable(self) -> bool:
         if not (self.user and self.user.is_active):
             return False
@@ -119,7 +124,7 @@ class PublicScope(Scope):
 
 
 class PageRequest(HttpRequest):
-    """A request that has passed one of the decorators below."""
+    """A request to one of the routes below."""
 
     user: User
     platform: Platform
@@ -128,7 +133,7 @@ class PageRequest(HttpRequest):
 
 
 def explains_refusals(view: View) -> View:
-    """Shows a UserError as a page. The three decorators below do so too."""
+    """Shows a UserError as a page. The routes below do so by themselves."""
 
     @wraps(view)
     def explained(request: HttpRequest, *arguments: Any, **named: Any) -> HttpResponseBase:
@@ -140,7 +145,7 @@ def explains_refusals(view: View) -> View:
     return explained
 
 
-def platform_page(view: View) -> View:
+def platform_path(route: str, view: View, name: str) -> URLPattern:
     """For a provider's publishers, and staff. Calls `view(request, platform, ...)`."""
 
     @wraps(view)
@@ -148,51 +153,28 @@ def platform_page(view: View) -> View:
         request.platform = get_object_or_404(request.user.managed_platforms().select_related("provider"), pk=platform)
         return view(request, request.platform, **arguments)
 
-    return login_required(explains_refusals(guarded))
-
-
-def usage_page(view: View) -> View:
-    """For whoever may read an audience's usage. Calls `view(request, scope, ...)`."""
-
-    @wraps(view)
-    def guarded(request: PageRequest, platform: int, audience: str, **arguments: Any) -> HttpResponseBase:
-        institution = None if audience == WORLD else get_object_or_404(Institution, pk=audience)
-        return view(request, _admit(request, Scope(_platform(platform), institution, request.user)), **arguments)
-
-    return login_required(explains_refusals(guarded))
-
-
-def public_page(view: View) -> View:
-    """Opens a view of `usage_page`'s kind to anyone, for The World, where the platform allows that."""
-
-    @wraps(view)
-    def guarded(request: PageRequest, platform: int, **arguments: Any) -> HttpResponseBase:
-        return view(request, _admit(request, PublicScope(_platform(platform), None)), **arguments)
-
-    return explains_refusals(guarded)
-
-
-def _platform(pk: int) -> Platform:
-    return get_object_or_404(Platform.objects.select_related("provider"), pk=pk)
-
-
-def _admit(request: PageRequest, scope: Scope) -> Scope:
-    if not scope.is_readable():
-        raise Http404
-    request.platform, request.scope = scope.platform, scope
-    return scope
-
-
-def platform_path(route: str, view: View, name: str) -> URLPattern:
-    """A route under /manage/<platform>/, behind `platform_page`."""
-    return path(f"manage/<id:platform>/{route}", platform_page(view), name=name)
+    return path(f"manage/<id:platform>/{route}", login_required(explains_refusals(guarded)), name=name)
 
 
 def usage_path(route: str, view: View, name: str) -> URLPattern:
-    """A route under /usage/<platform>/<audience>/, behind `usage_page`."""
-    return path(f"usage/<id:platform>/<audience:audience>/{route}", usage_page(view), name=name)
+    """For whoever may read an audience's usage. Calls `view(request, scope, ...)`."""
+    return path(f"usage/<id:platform>/<audience:audience>/{route}", login_required(_in_scope(view)), name=name)
 
 
 def public_path(route: str, view: View, name: str) -> URLPattern:
-    """A route under /platforms/<platform>/usage/, behind `public_page`."""
-    return path(f"platforms/<id:platform>/usage/{route}", public_page(view), name=name)
+    """Opens a view of `usage_path`'s kind to anyone, for The World, where the platform allows that."""
+    return path(f"platforms/<id:platform>/usage/{route}", _in_scope(view), name=name)
+
+
+def _in_scope(view: View) -> View:
+    @wraps(view)
+    def guarded(request: PageRequest, platform: int, audience: str = "", **arguments: Any) -> HttpResponseBase:
+        found = get_object_or_404(Platform.objects.select_related("provider"), pk=platform)
+        institution = get_object_or_404(Institution, pk=audience) if audience.isdigit() else None
+        scope = Scope(found, institution, request.user) if audience else PublicScope(found, None)
+        if not scope.is_readable():
+            raise Http404
+        request.platform, request.scope = found, scope
+        return view(request, scope, **arguments)
+
+    return explains_refusals(guarded)

@@ -1,11 +1,9 @@
 """The metrics that pages show. Only the two kinds of denial are ever added together."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 from reports.counter import explanations
 from reports.counter.vocabulary import AI_METRICS, DATABASE_SEARCH_METRICS, DENIAL_METRICS
-from reports.usage.rows import Figure
 
 
 @dataclass(frozen=True)
@@ -18,15 +16,8 @@ class Measure:
     optional: tuple[str, ...] = ()
 
     @property
-    def figure(self) -> Figure:
-        return Figure(self.metrics)
-
-    @property
     def counter_name(self) -> str:
         return " + ".join(self.metrics)
-
-    def of(self, counts: Counter[str]) -> int:
-        return sum(counts[metric] for metric in self.metrics)
 
 
 def _metric(key: str, label: str, metric: str, optional: tuple[str, ...] = ()) -> Measure:

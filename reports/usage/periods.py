@@ -1,14 +1,17 @@
 """The months that a page or an analysis is about. A COUNTER report's dates follow the Code, in `building.dates`."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from reports.core.errors import UserError
 from reports.core.periods import add_months, months_between
-from reports.counter.vocabulary import DENIAL_METRICS
+from reports.counter.vocabulary import DENIAL_METRICS, METRICS
 from reports.models import Institution, Month, Platform
-from reports.usage.rows import Rows, months_of
+from reports.usage.measures import Measure
+from reports.usage.rows import Rows, cached, months_of
 
 
 @dataclass(frozen=True)
@@ -37,11 +40,11 @@ class Period:
         return cls.of(platform, first, add_months(first, 11))
 
     @classmethod
-    def nearest(cls, platform: Platform, first: dt.date | None, last: dt.date | None, length: int = 12) -> Self | None:
-        """For a page, whose picker has only published months, in either order. None while there are none."""
+    def nearest(cls, platform: Platform, first: dt.date | None, last: dt.date | None, length: int = 12) -> Self:
+        """For a page, whose picker has only published months, in either order."""
         published = published_months(platform)
         if not published:
-            return None
+            return cls.of(platform)
         oldest, newest = published[0].start, published[-1].start
         last = min(max(last or newest, oldest), newest)
         first = min(max(first or add_months(last, 1 - length), oldest), newest)
@@ -70,9 +73,24 @@ class Period:
     def usage(self, audience: Institution | None) -> Rows:
         return Rows.of(self.months, audience)
 
-    def by_month(self, rows: Rows, metric: str) -> dict[dt.date, int]:
-        """For each published month, also one without usage."""
-        return {month.start: 0 for month in self.months} | dict(rows.sums(["month"], [metric]))
+    def by_month(self, rows: Rows, *metrics: str) -> dict[dt.date, int]:
+        """The metrics' sum in each published month, also in one without usage."""
+        found = {start: sum(counts[name] for name in metrics) for start, counts in _monthly(rows).items()}
+        return {month.start: found.get(month.start, 0) for month in self.months}
+
+    def recorded_since(self, measure: Measure) -> dt.date:
+        """The first month whose logs hold it. Before then a 0 would be a claim that we cannot make."""
+        starts = (self._first_used.get(metric, dt.date.max) for metric in measure.optional)
+        return min(starts, default=dt.date.min)
+
+    def where_recorded(self, measures: Sequence[Measure], counts: Sequence[int]) -> list[int | None]:
+        pairs = zip(measures, counts, strict=True)
+        return [count if self.recorded_since(measure) <= self.last else None for measure, count in pairs]
+
+    @cached_property
+    def _first_used(self) -> dict[str, dt.date]:
+        months = sorted(_monthly(Rows.of(self.published, None)).items(), reverse=True)
+        return {metric: start for start, counts in months for metric in counts if counts[metric]}
 
     def records_denials(self) -> bool:
         """A platform whose logs show no denial at all has not recorded them, which is not the same as 0."""
@@ -86,6 +104,12 @@ class Period:
         if lost := [str(month) for month in self.months if month.partial_reason]:
             found.append(f"Some usage of these months is lost: {', '.join(lost)}.")
         return found
+
+
+def _monthly(rows: Rows) -> dict[dt.date, dict[str, int]]:
+    """Every metric at once, so that all the measures of a page share one cached query."""
+    sums = cached(rows.sums(["month"], METRICS))
+    return {start: dict(zip(METRICS, counts, strict=True)) for start, *counts in sums}
 
 
 def published_months(platform: Platform) -> list[Month]:

@@ -12,6 +12,7 @@ from django.core.exceptions import EmptyResultSet
 from django.db.models import Case, F, Field, IntegerField, Q, QuerySet, Sum, Value, When
 
 from reports.models import Institution, Month, Platform, Usage
+from reports.usage.measures import Measure
 
 CONTROLLED = Q(access_type="Controlled")
 
@@ -77,7 +78,7 @@ class Rows:
 
     def with_any(self, metrics: Iterable[str]) -> Self:
         """Spares grouping the rows that add nothing to these metrics."""
-        return self.filter(Q(*[~Q((metric.lower(), 0)) for metric in metrics], _connector=Q.OR))
+        return self.filter(Q(*[(f"{metric.lower()}__gt", 0) for metric in metrics], _connector=Q.OR))
 
     def sums(self, keys: Sequence[str | None], figures: Iterable[str | Figure]) -> QuerySet[Any, Any]:
         """A tuple for each group: its keys, then its figures. It can be ordered by its keys, and sliced.
@@ -91,10 +92,15 @@ class Rows:
         sums = _sums(figures)
         return [total or 0 for total in self._keyed([], sums).aggregate(**sums).values()]
 
-    def top(self, key: str, figure: Figure, count: int) -> list[tuple[Any, int]]:
-        """The values of `key` with the most of a figure."""
-        sums = self.with_any(figure.metrics).filter(~Q((key, None))).sums([key], [figure])
-        return cached(sums.filter(sum_0__gt=0).order_by("-sum_0", f"{key}_id")[:count])
+    def grouped(self, key: str, measures: Sequence[Measure]) -> list[tuple[Any, ...]]:
+        """For each value of `key` that has any of the measures: that value, then the sum of each. It is cached."""
+        sums = cached(self.sums([key], [Figure(measure.metrics) for measure in measures]))
+        return [row for row in sums if row[0] is not None and any(row[1:])]
+
+    def top(self, key: str, measure: Measure, count: int) -> list[tuple[Any, int]]:
+        """The values of `key` with the most of a measure. It is cached."""
+        sums = self.with_any(measure.metrics).filter(~Q((key, None))).sums([key], [Figure(measure.metrics)])
+        return cached(sums.order_by("-sum_0", f"{key}_id")[:count])
 
     def sample(self, keys: Sequence[str], most: int) -> QuerySet[Any, Any]:
         """The keys of up to `most` stored rows. Nothing is added up, so it is quick however many there are."""

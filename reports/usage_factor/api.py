@@ -7,14 +7,13 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, serializers
+from rest_framework import generics, serializers
 from rest_framework.request import Request
-from rest_framework.response import Response
 
 from reports.api.analysis import TAGS, AnalysisView, describes_sheet
 from reports.api.base import PLATFORM
 from reports.models.usage_factor import Edition
-from reports.usage_factor import queries, ufj1
+from reports.usage_factor import editions, queries, ufj1
 
 _TABLES = (ufj1.COLUMNS, ufj1.ITEM_COLUMNS)
 
@@ -25,33 +24,26 @@ class UsageFactorView(AnalysisView):
         return queries.live_download(self.managed_platform(), request.GET)
 
 
-def _editions(view: AnalysisView) -> QuerySet[Edition]:
-    platform = view.platform()
-    return platform.editions.all() if view.user.manages(platform) else platform.editions.filter(public=True)
-
-
 class EditionSerializer(serializers.ModelSerializer):
     class Meta:
         model = Edition
         fields = ("year", "public", "frozen_at")
 
 
-class EditionsView(mixins.ListModelMixin, AnalysisView):
+@extend_schema(summary="The Usage Factor's editions that you may read", tags=TAGS, parameters=[PLATFORM])
+class EditionsView(AnalysisView, generics.ListAPIView):
     serializer_class = EditionSerializer
     filter_backends: Any = ()
 
     def get_queryset(self) -> QuerySet[Edition]:
-        return _editions(self)
-
-    @extend_schema(summary="The Usage Factor's editions that you may read", tags=TAGS, parameters=[PLATFORM])
-    def get(self, request: Request) -> Response:
-        return self.list(request)
+        return editions.readable(self.platform(), self.user)
 
 
 class EditionView(AnalysisView):
     @describes_sheet("UFJ1 as it was frozen, or the items behind it", [queries.EditionQuery], *_TABLES)
     def get(self, request: Request, year: int) -> HttpResponseBase:
-        return queries.frozen_download(get_object_or_404(_editions(self), year=year), request.GET)
+        edition = get_object_or_404(editions.readable(self.platform(), self.user), year=year)
+        return queries.frozen_download(edition, request.GET)
 
 
 urlpatterns = [

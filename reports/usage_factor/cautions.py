@@ -1,4 +1,4 @@
-"""What a reader of the factors should be warned of. Each function yields a warning only where there is cause."""
+"""What a reader of the factors should be warned of."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,28 +11,23 @@ MANY_UNTYPED = 0.1
 _MOST_NAMES = 20
 
 
-def without_subject(journals: Sequence[str]) -> Iterator[str]:
-    if journals:
-        yield f"These journals have no subject and are not ranked: {'; '.join(journals)}."
-
-
-def without_items(journals: Sequence[str]) -> Iterator[str]:
-    if journals:
-        more = f"; and {len(journals) - _MOST_NAMES:,} more" if len(journals) > _MOST_NAMES else ""
-        names = "; ".join(journals[:_MOST_NAMES])
+def about_journals(without_subject: Sequence[str], without_items: Sequence[str]) -> Iterator[str]:
+    if without_subject:
+        yield f"These journals have no subject and are not ranked: {'; '.join(without_subject)}."
+    if without_items:
+        more = f"; and {len(without_items) - _MOST_NAMES:,} more" if len(without_items) > _MOST_NAMES else ""
+        names = "; ".join(without_items[:_MOST_NAMES])
         yield f"These journals have no countable item in the period, and so no factor: {names}{more}."
 
 
-def without_type(works: Sequence[Work]) -> Iterator[str]:
+def about_sources(platform: Platform, works: Sequence[Work], months: Sequence[Month]) -> Iterator[str]:
+    """Gaps in the catalog and in the logs."""
     untyped = sum(not work.article_type for work in works)
     if untyped and untyped >= MANY_UNTYPED * len(works):
         yield (
             f"Items without an article type: {untyped:,} of the period's {len(works):,}. They count in all content, "
             "even if they are front matter, and never in articles only."
         )
-
-
-def about_catalog(platform: Platform) -> Iterator[str]:
     undated = Q(title__data_type="Journal", version_of=None, publication_date=None, yop=None)
     # Items made from logs often have no title, yet some of them will be the journals'.
     logged = Q(from_log=True) & (Q(title__data_type="Journal") | Q(data_type="Article"))
@@ -45,8 +40,5 @@ def about_catalog(platform: Platform) -> Iterator[str]:
         )
     if found["undated"]:
         yield f"Items with neither a publication date nor a YOP are left out: {found['undated']:,}."
-
-
-def partial(months: Sequence[Month]) -> Iterator[str]:
     if lost := [str(month) for month in months if month.partial_reason]:
         yield f"Some usage of these months is lost, so factors may be too low: {', '.join(lost)}."

@@ -3,7 +3,9 @@
 import datetime as dt
 from dataclasses import replace
 
+from django.contrib.auth.models import AnonymousUser
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 
 from reports.core.errors import UserError
 from reports.models import Platform, User
@@ -18,6 +20,11 @@ REMINDER_DAYS = 30
 
 def deadline(year: int) -> dt.date:
     return dt.date(year + 1, 3, 31)
+
+
+def readable(platform: Platform, user: User | AnonymousUser) -> QuerySet[Edition]:
+    is_publisher = isinstance(user, User) and user.manages(platform)
+    return platform.editions.all() if is_publisher else platform.editions.filter(public=True)
 
 
 def freeze(platform: Platform, year: int, user: User | None = None) -> Edition:

@@ -100,20 +100,16 @@ class Computation:
 
     def ranking(self) -> Ranking:
         with_factor = {factor.title_id for factor in self.factors}
-        warnings = [
-            cautions.without_subject([factor.journal for factor in self.factors if not factor.subject]),
-            cautions.without_items([journal.name for pk, journal in self.journals.items() if pk not in with_factor]),
-            cautions.without_type(self.works),
-            cautions.about_catalog(self.platform),
-            cautions.partial(self.months),
-        ]
+        unranked = [factor.journal for factor in self.factors if not factor.subject]
+        empty = [journal.name for pk, journal in self.journals.items() if pk not in with_factor]
+        gaps = cautions.about_sources(self.platform, self.works, self.months)
         return Ranking(
             publisher=self.platform.provider.name,
             platform=self.platform.name,
             created=timestamp(timezone.now()),
             variant=self.variant,
             factors=self.factors,
-            warnings=[warning for group in warnings for warning in group],
+            warnings=[*cautions.about_journals(unranked, empty), *gaps],
         )
 
 

@@ -25,7 +25,7 @@ LEFT_OUT = {
 }
 
 
-class Entry(NamedTuple):
+class CatalogItem(NamedTuple):
     """What the factor needs of an item. Far quicker to load than the model."""
 
     pk: int
@@ -50,8 +50,8 @@ class Work:
     """`head` is the item that the others are versions of, and gives the work its date and type."""
 
     journal: Title
-    head: Entry
-    versions: list[Entry]
+    head: CatalogItem
+    versions: list[CatalogItem]
 
     @property
     def year(self) -> int | None:
@@ -99,7 +99,7 @@ def find_works(platform: Platform, journals: Mapping[int, Title], wanted: Q) -> 
     items = listed_items(platform).filter(
         wanted | Q(version_of__isnull=False) | Q(pk__in=versions.values("version_of"))
     )
-    entries = {row[0]: Entry(*row) for row in items.order_by("pk").values_list(*Entry._fields)}
+    entries = {row[0]: CatalogItem(*row) for row in items.order_by("pk").values_list(*CatalogItem._fields)}
     groups = defaultdict(list)
     for entry in entries.values():
         groups[_head(entry, entries)].append(entry)
@@ -113,7 +113,7 @@ def find_works(platform: Platform, journals: Mapping[int, Title], wanted: Q) -> 
     return works
 
 
-def _head(entry: Entry, entries: Mapping[int, Entry]) -> int:
+def _head(entry: CatalogItem, entries: Mapping[int, CatalogItem]) -> int:
     chain = [entry.pk]
     while (named := entries[chain[-1]].version_of_id or 0) in entries:
         if named in chain:  # Versions that name each other are still one work.

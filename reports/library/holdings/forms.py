@@ -8,7 +8,7 @@ from reports.core import storage
 from reports.core.errors import UserError
 from reports.core.periods import YEARS
 from reports.library.holdings import money, records
-from reports.library.holdings.parsing import LONGEST_PACKAGE, Defaults, Reading
+from reports.library.holdings.parsing import LONGEST_PACKAGE, Defaults, Upload
 from reports.models import Institution, Platform
 
 MOST_BYTES = 50 << 20
@@ -38,26 +38,26 @@ class UploadForm(forms.Form):
     def clean_currency(self) -> Any:
         return _checked(money.currency, self.cleaned_data["currency"])
 
-    def save(self, platform: Platform, institution: Institution) -> Reading:
+    def save(self, platform: Platform, institution: Institution) -> Upload:
         data = self.cleaned_data
         cost, currency = data["cost"] or (None, "")
         defaults = Defaults(data["year"], data["package"], cost, currency or data["currency"])
-        reading = Reading(platform, institution, defaults)
+        upload = Upload(platform, institution, defaults)
         with storage.scratch() as folder:
             with (folder / "holdings").open("wb") as copy:
                 copy.writelines(data["file"].chunks())
             try:
-                reading.read(folder / "holdings")
+                upload.read(folder / "holdings")
             except UserError as error:
                 raise UserError(f"Nothing was changed. {data['file'].name}: {error}.") from error
-        records.replace(platform, institution, list(reading.holdings.values()))
-        return reading
+        records.replace(platform, institution, list(upload.holdings.values()))
+        return upload
 
 
-def skipped_message(reading: Reading) -> str:
-    named, more = reading.skipped[:_MOST_NAMED], len(reading.skipped) - _MOST_NAMED
+def skipped_message(upload: Upload) -> str:
+    named, more = upload.skipped[:_MOST_NAMED], len(upload.skipped) - _MOST_NAMED
     rest = f" and {more:,} more" if more > 0 else ""
-    return f"{reading.platform} does not have these titles, so they were left out: {', '.join(named)}{rest}."
+    return f"{upload.platform} does not have these titles, so they were left out: {', '.join(named)}{rest}."
 
 
 def _checked(read: Any, text: str) -> Any:

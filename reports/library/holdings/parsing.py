@@ -45,7 +45,7 @@ class Defaults:
 
 
 @dataclass
-class Reading:
+class Upload:
     platform: Platform
     institution: Institution
     defaults: Defaults

@@ -30,14 +30,14 @@ def holdings_page(request: PageRequest, scope: Scope) -> HttpResponseBase:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else blank
     if form.is_valid():
         try:
-            reading = form.save(platform, institution)
+            upload = form.save(platform, institution)
         except UserError as error:
             form.add_error(None, str(error))
         else:
-            messages.success(request, f"Holdings stored: {len(reading.holdings):,}.")
-            if reading.skipped:
-                messages.warning(request, skipped_message(reading))
-            return redirect(f"{scope.url('costs')}?year={max(year for year, *_ in reading.holdings)}")
+            messages.success(request, f"Holdings stored: {len(upload.holdings):,}.")
+            if upload.skipped:
+                messages.warning(request, skipped_message(upload))
+            return redirect(f"{scope.url('costs')}?year={max(year for year, *_ in upload.holdings)}")
     page = page_of(request, records.groups(platform, institution))
     people = institution.roles.order_by("user__email").values_list("user__email", flat=True)
     context = {"form": form, "page": page, "privacy": records.PRIVACY, "people": people}

@@ -1,7 +1,7 @@
 """Freezing editions, and the pages on which anyone reads the public ones."""
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from reports.core import change_log
@@ -58,11 +58,7 @@ def for_librarians(request: PageRequest, scope: Scope) -> HttpResponse:
 
 
 def _visible(request: HttpRequest, platform: int, year: int) -> Edition:
-    edition = get_object_or_404(Edition.objects.select_related("platform"), platform=platform, year=year)
-    user = request.user
-    if not (edition.public or (user.is_authenticated and user.managed_platforms().filter(pk=platform).exists())):
-        raise Http404
-    return edition
+    return get_object_or_404(editions.readable(get_object_or_404(Platform, pk=platform), request.user), year=year)
 
 
 @explains_refusals

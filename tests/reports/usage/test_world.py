@@ -3,6 +3,7 @@
 import itertools
 
 import pytest
+from django.utils import timezone
 
 from reports.counter.vocabulary import WORLD_ID
 from reports.models import Month, Restatement
@@ -43,7 +44,10 @@ def test_it_names_no_other_institution_and_has_no_open_month(world):
     world.use("2025-02", total_item_requests=8888)
     Month.objects.filter(start="2025-02-01").update(state="open")
     Restatement.objects.create(month=world.month, reason="South College's range").institutions.set([world.south])
+    gone = Month.objects.create(platform=world.platform, start="2024-12-01", unpublished_at=timezone.now())
+    Restatement.objects.create(month=gone, kind="unpublished", reason="South College's proxy")
     client = browser_of(world.librarian)
+    assert "December 2024 was taken back" in page_text(client.get(world_url(world, "dashboard")))
     assert tiles(client.get(world_url(world, "dashboard")))["Total requests"][0] == "72"
     asks = [{}, BY_INSTITUTION, {"download": "csv", "format": "tsv", "to": "2025-02", "end_date": "2025-02"}]
     for (name, args), query in itertools.product(USAGE.items(), asks):
