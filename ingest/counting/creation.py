@@ -17,6 +17,7 @@ from ingest.counting import staleness
 from ingest.counting.workspace import Counting
 from reports.counter import vocabulary
 from reports.models import Item, Platform, Title
+from reports.models.catalog import own_date
 
 Entry = TypeVar("Entry", Title, Item)
 _REASON = "The logs told more about some content."
@@ -48,6 +49,7 @@ def create_entries(counting: Counting) -> bool:
                 title = listed.get(found) or (titles.known[title_name.lower()] if title_name else None)
                 details = _details(description)
                 items.merge(name, keys(named), title=title, data_type=_item_type(data_type, title), **details)
+        _date_new_segments(platform, items.known.values())
         items.save()
         staleness.mark_content(platform, _REASON, titles=titles.miscounted, items=items.miscounted)
         # The days being counted read the catalog again. Others may have used these segments' books as a whole.
@@ -98,6 +100,14 @@ class _Entries(Generic[Entry]):
         self.model.objects.bulk_create(self.added, batch_size=2_000)
         for entry in self.changed.values():
             entry.save()
+
+
+def _date_new_segments(platform: Platform, items: Iterable[Item]) -> None:
+    """As in a load: a chapter was not in a book that was downloaded before the chapter appeared."""
+    new = [item for item in items if not item.pk and item.title and item.title.data_type not in vocabulary.SERIAL_TYPES]
+    if new and platform.months.published().exists():
+        for item in new:
+            item.segment_from = own_date(item.publication_date, item.yop)
 
 
 def _rank(value: Any) -> Any:

@@ -4,10 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ingest.setup.plan.history import ALWAYS
-from ingest.setup.plan.whole import Plan
+from ingest.setup.plan.whole import DATED, Plan
 from ingest.setup.records import SetupFile
-
-_DATED = {"access_type", "title_id", "ip_ranges", "member_of"}
 
 
 @dataclass
@@ -53,7 +51,8 @@ def summarise(files: list[SetupFile], plan: Plan | None) -> Summary:
             for kind, outcome in plan.outcomes.items()
             if outcome.new or outcome.changed or outcome.unchanged
         ]
-        summary.is_dated = any(_DATED & set(outcome.fields) for outcome in plan.outcomes.values())
+        summary.is_dated = bool(plan.dated_parts()) or "data_type" in _fields(plan, "databases")
+        summary.warnings += plan.settings.warnings
         summary.notes = _notes(plan)
     return summary
 
@@ -71,12 +70,21 @@ def _notes(plan: Plan) -> list[str]:
     days = {
         (plan.customers_when if kind == "institutions" else plan.catalog_when).since
         for kind, outcome in plan.outcomes.items()
-        if _DATED & set(outcome.fields)
+        if DATED & set(outcome.fields)
     }
     if days:
         since = "for all time, since no month is published" if max(days) == ALWAYS else f"from {max(days)}"
         notes.append(f"Changed access types, ranges and memberships hold {since}.")
+    if joining := plan.segment_days():
+        since = f"from {min(joining)}" + (" on, each from its own date" if len(joining) > 1 else "")
+        notes.append(f"New segments count in the use of their whole titles {since}.")
+    if "data_type" in _fields(plan, "databases") and plan.catalog_when.since != ALWAYS:
+        notes.append(f"A database's new type holds from {plan.catalog_when.since:%Y-%m}, but in no published month.")
     return notes
+
+
+def _fields(plan: Plan, kind: str) -> set[str]:
+    return set(plan.outcomes[kind].fields) if kind in plan.outcomes else set()
 
 
 def _items(count: int) -> str:

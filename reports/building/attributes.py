@@ -9,7 +9,7 @@ from reports.core.countries import iso_code
 from reports.counter import columns as col
 from reports.counter import data_types
 from reports.counter import vocabulary as v
-from reports.models import Institution
+from reports.models import Database, Institution
 
 _OF_DATABASE = (*v.DATABASE_SEARCH_METRICS, *v.DENIAL_METRICS)
 # Section 3.2 allows no other metric to be broken down by component.
@@ -56,7 +56,7 @@ class Placer:
         name = stored.get("data_type") or ""
         if "database" not in stored:
             return release.data_types.get(name, name)
-        database_type = self._database_types[stored["database"]]
+        database_type = self._databases[stored["database"]].type_in(stored["month"])
         if database_type == "Database_AI" and metric.endswith("_Requests"):
             return None  # It holds abstracts. The request is there as an investigation.
         name = database_type if metric in _OF_DATABASE else data_types.in_database(name, database_type)
@@ -79,8 +79,8 @@ class Placer:
         }
 
     @cached_property
-    def _database_types(self) -> dict[int, str]:
-        return dict(self._request.platform.databases.values_list("pk", "data_type"))
+    def _databases(self) -> dict[int, Database]:
+        return self._request.platform.databases.in_bulk()
 
     @cached_property
     def _institutions(self) -> dict[int, tuple[str, str, str]]:

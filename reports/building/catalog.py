@@ -4,11 +4,12 @@ from collections.abc import Collection
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Count
+from django.db.models import Count, Q
 
 from reports.building import identifiers
 from reports.building.entries import About
 from reports.building.request import ReportRequest
+from reports.core.periods import last_day
 from reports.counter import columns as col
 from reports.counter.data_types import SUPPLEMENTS
 from reports.counter.vocabulary import BOOK_TYPES, ITEM_TYPE_OF_TITLE
@@ -57,7 +58,7 @@ class Catalog:
         if self._request.shows("Book_Segment_Count"):
             segments = Item.objects.filter(
                 title__in=ids, title__data_type__in=BOOK_TYPES, role=Item.Role.LISTED, component_of=None
-            ).exclude(data_type__in=SUPPLEMENTS)
+            ).exclude(Q(data_type__in=SUPPLEMENTS) | Q(segment_from__gt=last_day(self._request.last)))
             for pk, count in segments.values_list("title").annotate(Count("pk")):
                 titles[pk]["Book_Segment_Count"] = count
         return {pk: Description(about, {}) for pk, about in titles.items()}
@@ -94,8 +95,9 @@ class Catalog:
             return {**about_title, "Data_Type": release.data_types.get(title.data_type, title.data_type)}
         if kinds := release.database_parents.get(item.data_type):
             for key in item.databases or (title.databases if title else ()):
-                if (database := self._databases.get(key)) and database.data_type in kinds:
-                    return {**self._database(database), "Data_Type": database.data_type}
+                database = self._databases.get(key)
+                if database and (kind := database.type_in(self._request.last)) in kinds:
+                    return {**self._database(database), "Data_Type": kind}
         return {}
 
     def _title(self, title: Any) -> About:

@@ -89,6 +89,7 @@ def key_fields(request: ReportRequest) -> Values:
     master = request.definition.master
     needed = {
         "database": master == "DR",
+        "month": master == "DR",  # A database may have had another type then.
         "data_type": master == "DR" or (master != "IR" and request.shows("Data_Type", "Section_Type")),
         "item_type": master == "IR",
         "section_type": request.shows("Section_Type"),

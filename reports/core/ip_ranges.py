@@ -32,6 +32,31 @@ def parse_range(text: str) -> list[Span]:
     return [Span(f"{first:032x}", f"{last:032x}") for first, last in spans]
 
 
+def check_new_range(text: str, *, usual_prefix: int = 16) -> str:
+    """Refuses a range that can only be a slip, and returns a warning of one that may be, or "".
+
+    Stored ranges are not checked again. `usual_prefix` is that of the widest IPv4 network that needs no warning.
+    """
+    spans = [(int(span.first, 16), int(span.last, 16)) for span in parse_range(text)]
+    size, is_ipv4 = sum(last - first + 1 for first, last in spans), ":" not in text
+    bits, widest, usual = (32, 8, usual_prefix) if is_ipv4 else (128, 24, 29)
+    start = re.sub(r"\s+", "", text).partition("/")[0] if "/" in text else ""
+    misplaced = start and _number(_address(start)) != spans[0][0]
+    first, last = (_text(number, is_ipv4) for number in (spans[0][0], spans[-1][1]))
+    if misplaced and size > 1 << (bits - widest):
+        raise UserError(
+            f"{text} is wider than /{widest} and is no network address: it would cover {first} to {last}. "
+            "Check the number after the slash"
+        )
+    if size > 1 << (bits - usual):
+        return f"{text} is very wide: it covers {first} to {last}"
+    return f"{text} is no network address: it covers {first} to {last}" if misplaced else ""
+
+
+def _text(number: int, is_ipv4: bool) -> str:
+    return str(ipaddress.IPv4Address(number - _MAPPED_IPV4) if is_ipv4 else ipaddress.IPv6Address(number))
+
+
 def _numbers(text: str) -> list[tuple[int, int]]:
     if "/" in text:
         address, _, prefix = text.partition("/")

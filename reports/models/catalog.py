@@ -17,6 +17,11 @@ def _article_type() -> "models.CharField[str, str]":
     return models.CharField(max_length=24, choices=choices(vocabulary.ARTICLE_TYPES), blank=True)
 
 
+def own_date(publication_date: dt.date | None, yop: int | None) -> dt.date | None:
+    """When an item appeared, if that is known. The YOPs 0001 and 9999 name no year."""
+    return publication_date or (dt.date(yop, 1, 1) if yop and 1 < yop < 9999 else None)
+
+
 class Subject(models.Model):
     """A field within which journals are ranked by Usage Factor."""
 

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 
-from django.db.models import Q
+from django.db.models import Min
 
 from reports.core.periods import last_day
 from reports.models import Institution, Membership, Month, Platform
@@ -30,9 +30,8 @@ class _Tree:
         institutions = Institution.objects.filter(provider=platform.provider_id)
         self._top = top.pk if top else None
         self._all = set(institutions.values_list("pk", flat=True))
-        self._with_readers = set(
-            institutions.filter(Q(ranges__isnull=False) | ~Q(identifiers="")).values_list("pk", flat=True).distinct()
-        )
+        self._named = set(institutions.exclude(identifiers="").values_list("pk", flat=True))
+        self._first_ranges = dict(institutions.order_by().values_list("pk").annotate(Min("ranges__valid_from")))
         links = Membership.objects.filter(consortium__in=institutions)
         self._links = list(links.values_list("consortium", "member", "valid_from", "valid_until"))
 
@@ -40,7 +39,7 @@ class _Tree:
         """Those that a breakdown lists. A consortium with no readers of its own would only repeat its members."""
         end = last_day(month)
         pairs = [(top, member) for top, member, since, until in self._links if since <= end and until > month]
-        repeats = {top for top, _ in pairs} - self._with_readers
+        repeats = {top for top, _ in pairs if (self._first_ranges[top] or dt.date.max) > end} - self._named
         if self._top is None:
             return frozenset(self._all - repeats)
         found = {self._top}

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_http_methods
 from ingest.rules.editor import drafts, trials
 from ingest.rules.editor.forms import TrialForm
 from ingest.rules.presets import PRESETS
+from ingest.rules.rule_doubts import rule_doubts
 from ingest.rules.url_rules import Rule
 from reports.core.errors import UserError
 from reports.models import Platform
@@ -50,6 +51,7 @@ def rules_page(request: PageRequest, platform: Platform) -> HttpResponse:
     context |= {
         "forms": forms,
         "invalid": not valid,
+        "doubts": list(rule_doubts(rules)),
         "unsaved": posted and rules != platform.url_rules,
         "preset": PRESETS.get(preset) if command == "preset" else None,
     }

@@ -1,12 +1,16 @@
 """A platform's databases."""
 
+import datetime as dt
+
 from ingest.setup.plan.drafts import Draft, find_by_key
-from ingest.setup.records import Record
+from ingest.setup.plan.history import When
+from ingest.setup.records import Record, Values
 from reports.core.errors import shown
+from reports.core.periods import add_months
 from reports.counter.vocabulary import ITEM_TYPE_OF_TITLE
 from reports.models import Database, Platform
 
-_DEFAULTS = {"key": "", "name": "", "data_type": "", "publisher": "", "from_log": False}
+_DEFAULTS: Values = {"key": "", "name": "", "data_type": "", "earlier_types": [], "publisher": "", "from_log": False}
 
 
 class DatabasePlan:
@@ -41,6 +45,23 @@ class DatabasePlan:
             elif not is_full and data_type == "Database_Full_Item":
                 record.warn("databases", f"{shown(key)} is no Database_Full, and so holds no Database_Full_Item")
 
+    def date_types(self, platform: Platform, when: When, *, redate: bool) -> None:
+        """Reports read a type as they are written, so each published month keeps the one that it has."""
+        listed = [draft for key, draft in self.drafts.items() if key != Database.ALL_KEY]
+        if listed and (everything := self.drafts.get(Database.ALL_KEY)):
+            everything.new["data_type"] = min(listed, key=lambda each: (each.ref < 0, each.ref)).new["data_type"]
+        published = set(platform.months.published().values_list("start", flat=True)) if platform.pk else set()
+        for draft in self.drafts.values():
+            if draft.old and (draft.old["data_type"] != draft.new["data_type"] or (redate and draft.record)):
+                since = dt.date.min if draft.is_first() else when.since.replace(day=1)
+                old, new = Database(**draft.old), draft.new["data_type"]
+                draft.new["earlier_types"] = _earlier_types(old, new, since, published)
+                kept = sorted(month for month in published if month >= since and old.type_in(month) != new)
+                if kept and draft.record:
+                    span = f"{kept[0]:%Y-%m}" + (f" to {kept[-1]:%Y-%m}" if kept[1:] else "")
+                    cause = f"published months keep its earlier type. To correct {span}, unpublish, load this again"
+                    draft.record.warn("data_type", f"{cause} with {kept[0]} as the effective day, and publish")
+
     def affects_counts(self) -> bool:
         """Whether a stored one changes in a way that may concern any day."""
         stored = (draft for draft in self.drafts.values() if draft.old)
@@ -53,3 +74,13 @@ class DatabasePlan:
         Database.objects.bulk_create(
             Database(platform=platform, **d.new) for d in self.drafts.values() if d.old is None
         )
+
+
+def _earlier_types(old: Database, new: str, since: dt.date, published: set[dt.date]) -> list[list[str]]:
+    def type_in(month: dt.date) -> str:
+        return old.type_in(month) if month < since or month in published else new
+
+    edges = {since, *published, *(add_months(month, 1) for month in published)}
+    edges |= {dt.date.fromisoformat(until) for until, _ in old.earlier_types}
+    pairs = ((month, type_in(add_months(month, -1))) for month in sorted(edges - {dt.date.min}))
+    return [[month.isoformat(), before] for month, before in pairs if before != type_in(month)]

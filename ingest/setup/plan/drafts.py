@@ -70,6 +70,7 @@ def outcome_of(drafts: Iterable[Draft], key: str = "key") -> Outcome:
 def as_columns(fields: Iterable[str]) -> list[str]:
     """Fields under the names that users know."""
     names = {"key": "id", "provisional_key": "id", "from_log": "id", "changes": "access_type"}
+    names["earlier_types"] = "data_type"
     names["coverage"] = "access_type"
     return list(dict.fromkeys(names.get(name, name.replace("_of_id", "_of")) for name in fields))
 

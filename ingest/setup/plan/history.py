@@ -10,10 +10,10 @@ ALWAYS, NEVER = dt.date.min, dt.date.max
 
 @dataclass(frozen=True)
 class When:
-    """The day from which new values hold. With `redate`, values that began later are moved back to it too."""
+    """The day from which new values hold. Stored values that changed on a day in `moved` go back to it too."""
 
     since: dt.date = ALWAYS
-    redate: bool = False
+    moved: frozenset[dt.date] = frozenset()
 
 
 class Change(NamedTuple):
@@ -35,7 +35,7 @@ class Access(NamedTuple):
 
     def restated(self, value: str, when: When) -> "Access":
         later = [change for change in self.changes if change.date > when.since and not change.explicit]
-        if value == self.stated and not (when.redate and later):
+        if value == self.stated and not (later and later[-1].date in when.moved):
             return self
         kept = [change for change in self.changes if change.explicit or change.date < when.since]
         if when.since == ALWAYS:
@@ -94,8 +94,9 @@ class Period(NamedTuple):
 def restate_periods(periods: frozenset[Period], wanted: Collection[Hashable], when: When) -> frozenset[Period]:
     """End what is not wanted, and begin what is new, on the day that `when` names."""
     current = {period.value for period in periods if period.end == NEVER}
-    ending = {period.value for period in periods} if when.redate else current
-    beginning = set(wanted) if when.redate else set(wanted) - current
+    ending = current | {period.value for period in periods if period.end in when.moved}
+    settled = {period.value for period in periods if period.end == NEVER and period.start not in when.moved}
+    beginning = set(wanted) - settled
     result, starts = set(), dict.fromkeys(beginning, when.since)
     for period in periods:
         if period.value in beginning and period.end >= when.since:

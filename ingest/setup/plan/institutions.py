@@ -5,13 +5,13 @@ import datetime as dt
 import itertools
 from collections import defaultdict
 
-from ingest.setup.plan import rows
+from ingest.setup.plan import institution_checks, rows
 from ingest.setup.plan.drafts import Draft, find_by_key
 from ingest.setup.plan.history import ALWAYS, NEVER, Period, When, restate_periods
 from ingest.setup.records import BadValue, Record, Values
 from reports.core.chunking import chunks
 from reports.core.errors import UserError
-from reports.core.ip_ranges import Span, parse_range
+from reports.core.ip_ranges import Span, check_new_range, parse_range
 from reports.models import AddressRange, Credential, Institution, Membership, Provider
 from reports.models.credentials import SECRETS
 
@@ -44,14 +44,24 @@ class InstitutionPlan:
             row.update({name: frozenset(periods[row["customer_id"], name]) for name in _DATED}, credentials=())
             self.drafts[row["customer_id"]] = Draft(row.pop("pk"), row, dict(row))
         self._stated: dict[str, Values] = defaultdict(dict)
+        stored = Institution.objects.filter(provider_id=pk)
+        self._ended = set(stored.exclude(ended_on=None).values_list("customer_id", flat=True))
+        self._merged = dict(stored.exclude(merged_into=None).values_list("customer_id", "merged_into__customer_id"))
 
     def add(self, record: Record) -> None:
         key = record.values["customer_id"]
+        if successor := self._merged.get(key):
+            record.warn("", f"it was merged into {successor}, so this row is left out. Give its ranges in that one's")
+            return
         if key not in self.drafts:
             self.drafts[key] = Draft(-1, None, {**_FIELDS, **dict.fromkeys(_DATED, frozenset()), "credentials": ()})
         stated = self.drafts[key].stated_by(record)
         self.drafts[key].new.update({name: value for name, value in stated.items() if name in _FIELDS})
         self._stated[key].update(stated)
+        # Logs may still name an institution that was merged into this one.
+        for old in (self.drafts[each].new for each, successor in self._merged.items() if successor == key):
+            names = [*self.drafts[key].new["identifiers"], old["customer_id"], *old["identifiers"]]
+            self.drafts[key].new["identifiers"] = list(dict.fromkeys(names))
 
     def finish(self) -> None:
         """Date the ranges and memberships, now that every consortium is known."""
@@ -70,32 +80,50 @@ class InstitutionPlan:
             if draft.old is None or (given and not known):
                 draft.new["credentials"] = (given,)
         self._date_moved_ranges()
+        self._check()
 
     def _restate(self, key: str, draft: Draft, stated: Values) -> None:
         if not draft.new["name"]:
             raise BadValue("name", "there is no institution with this customer id yet, and a new one needs a name")
         when = When() if draft.old is None else self.when
+        assert draft.record
+        if key in self._ended:
+            if any(stated.get(name) for name in _DATED):
+                draft.record.warn("", "it has ended, so its ranges and memberships are left out. Its page reopens it")
+            return
         if "ip_ranges" in stated:
             texts = {span: text for text in stated["ip_ranges"] for span in parse_range(text)}
             if len(self._texts) + len(texts) > _MOST_SPANS:
                 raise UserError(f"The institutions' ranges fall into more than {_MOST_SPANS:,} pieces.")
+            for text in dict.fromkeys(text for span, text in texts.items() if (key, span) not in self._texts):
+                if doubt := draft.record.parse("ip_ranges", check_new_range, text):
+                    draft.record.warn("ip_ranges", doubt)
             self._texts.update(((key, span), text) for span, text in texts.items())
             draft.new["ip_ranges"] = restate_periods(draft.new["ip_ranges"], texts, when)
         if "member_of" in stated:
             found = (find_by_key(self.drafts, name, "member_of", "institution") for name in stated["member_of"])
-            consortia = {each.new["customer_id"] for each in found}
-            if key in self._with_their_consortia(consortia):
-                raise BadValue("member_of", "an institution cannot be a member of itself, or of one of its members")
-            draft.new["member_of"] = restate_periods(draft.new["member_of"], consortia, when)
+            consortia = {self._merged.get(each.new["customer_id"], each.new["customer_id"]) for each in found}
+            for ended in sorted(consortia & self._ended):
+                draft.record.warn("member_of", f"{ended} has ended, and is left out")
+            draft.new["member_of"] = restate_periods(draft.new["member_of"], consortia - self._ended, when)
 
-    def _with_their_consortia(self, keys: set[str]) -> set[str]:
-        def above(key: str) -> list[str]:
-            current = [period.value for period in self.drafts[key].new["member_of"] if period.end == NEVER]
-            return [name for name in self._stated.get(key, {}).get("member_of", current) if name in self.drafts]
+    def _check(self) -> None:
+        records = {key: record for key in self._stated if (record := self.drafts[key].record)}
+        ranges, memberships = ({key: draft.new[name] for key, draft in self.drafts.items()} for name in _DATED)
+        new_ranges, new_memberships = ({key: _added(self.drafts[key], name) for key in records} for name in _DATED)
+        for key, record in records.items():
+            if institution_checks.in_a_circle(key, memberships, new_memberships[key]):
+                record.refuse("member_of", institution_checks.CIRCLE)
+        shared = institution_checks.overlaps(ranges, new_ranges) if any(new_ranges.values()) else ()
+        for (key, other), span in {(key, other): period.value for key, period, other in shared}.items():
+            cause = f"{self._texts[key, span]} overlaps a range of {self._label(other)}, so both get that usage"
+            records[key].warn("ip_ranges", cause)
+        names = {key: draft.new["name"] for key, draft in self.drafts.items() if key not in self._merged}
+        for key, other in institution_checks.lookalikes(names, {key for key in records if not self.drafts[key].old}):
+            records[key].warn("", f"it looks like {self._label(other)}. If they are one, merge them on its page")
 
-        while more := {name for key in keys for name in above(key)} - keys:
-            keys = keys | more
-        return keys
+    def _label(self, key: str) -> str:
+        return f"{self.drafts[key].new['name']} ({key})"
 
     def _date_moved_ranges(self) -> None:
         """First values hold for all time, but a range that another institution gave up was that one's until then."""
@@ -158,3 +186,13 @@ def _holds(draft: Draft, span: Span) -> bool:
     """Whether it still has all of these addresses, within a wider range."""
     current = (period.value for period in draft.new["ip_ranges"] if period.end == NEVER)
     return any(each.first <= span.first and span.last <= each.last for each in current)
+
+
+def _added(draft: Draft, name: str) -> set[Period]:
+    """Its ranges or memberships that hold on a day on which they did not before."""
+    old = draft.old[name] if draft.old else frozenset()
+    return {
+        period
+        for period in draft.new[name] - old
+        if not any(each.value == period.value and each.start <= period.start and period.end <= each.end for each in old)
+    }

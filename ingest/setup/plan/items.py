@@ -3,6 +3,7 @@
 from ingest.setup.plan.history import ALWAYS, Access, When
 from ingest.setup.plan.platform import PlatformPlan
 from ingest.setup.plan.rows import plain
+from ingest.setup.plan.segments import SegmentDates
 from ingest.setup.plan.staging import ItemDraft, Staging
 from ingest.setup.plan.titles import TitlePlan
 from ingest.setup.plan.versions import link_versions
@@ -10,6 +11,8 @@ from ingest.setup.records import BadValue, Record, SetupFile, Values, unite
 from reports.core.chunking import chunks
 from reports.core.errors import shown
 from reports.core.identifiers import bare_doi
+from reports.counter.release5 import REPOSITORY_HOSTS
+from reports.counter.vocabulary import ITEM_TYPE_OF_TITLE
 
 LINKS = ("version_of", "component_of")
 _LISTS = ("aliases", "authors", "databases")
@@ -17,8 +20,10 @@ _LONGEST_CHAIN = 50
 
 
 class ItemPlan:
-    def __init__(self, platform: PlatformPlan, titles: TitlePlan, staging: Staging) -> None:
-        self.platform, self.titles, self.staging = platform, titles, staging
+    def __init__(
+        self, platform: PlatformPlan, titles: TitlePlan, staging: Staging, segments: SegmentDates | None
+    ) -> None:
+        self.platform, self.titles, self.staging, self.segments = platform, titles, staging, segments
         self.when = platform.when
         self.files: list[SetupFile] = []
 
@@ -39,6 +44,8 @@ class ItemPlan:
                 self.staging.db.execute("REPLACE INTO links VALUES (?, ?, ?, ?, ?)", row)
             else:
                 draft.new[f"{name}_id"] = None
+        if self.segments and not links.get("component_of"):
+            self.segments.date(draft)
         draft.source, draft.place = source, record.place
         self.staging.put(draft)
 
@@ -69,6 +76,23 @@ class ItemPlan:
                         file.warn(place, f"{shown(name)} is not in the catalog, so its component stands alone")
         if any(file.kind == "crossref" for file in self.files):
             link_versions(self.staging)
+
+    def warn_of_missing_titles(self) -> None:
+        """A repository's articles need none, and nor does a preprint."""
+        if set(self.platform.platform.host_types) & set(REPOSITORY_HOSTS):
+            return
+        types = sorted(set(ITEM_TYPE_OF_TITLE.values()))
+        for source, place, count, _ in self.staging.db.execute(
+            f"""SELECT source, place, count(*), min(ref) FROM items
+            WHERE (old IS NULL OR length(old) > 0) AND source >= 0 AND coalesce(title_id, component_of_id) IS NULL
+            AND article_version NOT IN ('AO', 'SMUR') AND data_type IN ({", ".join("?" * len(types))})
+            GROUP BY source""",
+            types,
+        ).fetchall():
+            if self.files[source].kind == "items":
+                which = "this item has" if count == 1 else f"this item and {count - 1:,} more have"
+                cause = f"{which} no title, and so will be in no journal or book report. Give the title's id or ISSN"
+                self.files[source].warn(f"{place}, column title_id", cause)
 
     def _link(self, draft: ItemDraft, field: str, name: str) -> None:
         target = above = self._named(name, field)

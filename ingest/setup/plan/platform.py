@@ -1,11 +1,17 @@
 """A platform's settings."""
 
+from collections.abc import Iterator
+
 from ingest.counting import staleness
 from ingest.months.recounting import read_all_again
+from ingest.rules.rule_doubts import rule_doubts
 from ingest.setup.plan.drafts import Outcome, as_columns, stored_changes
-from ingest.setup.plan.history import Access, When
+from ingest.setup.plan.history import ALWAYS, Access, When
 from ingest.setup.records import Values
 from reports.core import jobs
+from reports.core.errors import UserError
+from reports.core.ip_ranges import check_new_range
+from reports.counter.release5 import REPOSITORY_HOSTS
 from reports.models import AccessChange, Platform
 
 _COUNTED = {
@@ -23,6 +29,7 @@ class PlatformPlan:
         self.access = Access(platform.access_type, changes)
         self.differing: list[str] = []
         self.outcome = Outcome()
+        self.warnings: list[str] = []
 
     def add(self, settings: Values) -> None:
         self.differing = [name for name, value in settings.items() if getattr(self.platform, name) != value]
@@ -30,9 +37,28 @@ class PlatformPlan:
             before, self.access = self.access, self.access.restated(settings["access_type"], self.when)
             if self.access.changes != before.changes:
                 self.differing.append("changes")
+        self.warnings = list(self._doubts(settings))
         for name, value in settings.items():
             setattr(self.platform, name, value)
         self.outcome.add(self.platform.key, as_columns(self.differing), new=self.is_new)
+
+    def _doubts(self, settings: Values) -> Iterator[str]:
+        """Of the values that are new, so that what is stored can always be loaded again."""
+        for name in ("excluded_ips", "trusted_proxies", "tdm_ips"):
+            for text in (each for each in settings.get(name, ()) if each not in getattr(self.platform, name)):
+                try:
+                    doubt = check_new_range(text, usual_prefix=8)
+                except UserError as error:
+                    raise UserError(f"{name}: {error}.") from error
+                if doubt:
+                    yield f"{name}: {doubt}."
+        yield from rule_doubts(settings.get("url_rules", []), self.platform.url_rules)
+        hosts = (self.platform.host_types, settings.get("host_types", self.platform.host_types))
+        if len({set(REPOSITORY_HOSTS).isdisjoint(each) for each in hosts}) > 1 and self.when.since != ALWAYS:
+            yield (
+                "host_types: only a repository's Item Report of Release 5 has Other_Free_To_Read. Such usage moves "
+                "to or from Controlled there, in published months too."
+            )
 
     def write(self) -> None:
         platform = self.platform

@@ -6,11 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max
 
 from ingest.counting import staleness
 from ingest.models.setup import SetupRevision
-from ingest.setup.plan import catalog_writing
+from ingest.setup.plan import catalog_writing, latest_days
 from ingest.setup.plan.customer_changes import customer_changes
 from ingest.setup.plan.databases import DatabasePlan
 from ingest.setup.plan.drafts import Outcome, as_columns, outcome_of
@@ -18,12 +18,14 @@ from ingest.setup.plan.history import ALWAYS, When
 from ingest.setup.plan.institutions import InstitutionPlan
 from ingest.setup.plan.items import ItemPlan
 from ingest.setup.plan.platform import PlatformPlan
+from ingest.setup.plan.segments import SegmentDates
 from ingest.setup.plan.staging import Staging
 from ingest.setup.plan.titles import TitlePlan
 from ingest.setup.records import BadValue, Record
 from reports.core.chunking import chunks
 from reports.models import Database, Item, Month, Platform, Title
 
+DATED = {"access_type", "title_id", "ip_ranges", "member_of"}
 # Reports look these up as they are written, so a change needs no count.
 _DESCRIPTIVE = {
     "name", "authors", "publisher", "publisher_id", "subject", "article_type", "default_article_type",
@@ -43,12 +45,16 @@ class Plan:
         revisions = SetupRevision.objects.filter(provider_id=platform.provider.pk or 0)
         self._revision = revisions.values_list("number", flat=True).first() or 0
 
-        def when(months: QuerySet[Month]) -> When:
-            published = months.exclude(state=Month.State.OPEN).exists()
-            return When(effective or (platform.today() if published else ALWAYS), redate)
+        self._effective, self._redate = effective, redate
 
-        self.catalog_when = when(Month.objects.filter(platform_id=platform.pk or 0))
-        self.customers_when = when(Month.objects.filter(platform__provider_id=platform.provider.pk or 0))
+        def when(part: str, *, has_past: bool) -> When:
+            moved = latest_days.read(platform, part) if redate else frozenset()
+            return When(effective or (platform.today() if has_past else ALWAYS), moved)
+
+        published = Month.objects.published().filter(platform__provider_id=platform.provider.pk or 0)
+        self._has_past = published.filter(platform_id=platform.pk or 0).exists()
+        self.catalog_when = when(latest_days.catalog_of(platform), has_past=self._has_past)
+        self.customers_when = when(latest_days.CUSTOMERS, has_past=published.exists())
         self.settings = PlatformPlan(platform, self.catalog_when)
         self.outcomes: dict[str, Outcome] = {}
         self.default_access_type = self.default_yop = 0
@@ -68,7 +74,9 @@ class Plan:
 
     @cached_property
     def items(self) -> ItemPlan:
-        return ItemPlan(self.settings, self.titles, Staging(self.platform, self._folder))
+        segments = SegmentDates(self.titles, self.catalog_when, day_is_chosen=bool(self._effective))
+        staging = Staging(self.platform, self._folder)
+        return ItemPlan(self.settings, self.titles, staging, segments if self._has_past else None)
 
     @cached_property
     def institutions(self) -> InstitutionPlan:
@@ -95,6 +103,7 @@ class Plan:
     def finish(self) -> None:
         self.outcomes["platform"] = self.settings.outcome
         if self._has("databases"):
+            self.databases.date_types(self.platform, self.catalog_when, redate=self._redate)
             self.outcomes["databases"] = outcome_of(self.databases.drafts.values())
         if self._has("titles"):
             self.outcomes["titles"] = outcome_of(self.titles.drafts.values())
@@ -103,6 +112,7 @@ class Plan:
                     self._changed_titles.append(draft.ref)
         if self._has("items"):
             self.items.link()
+            self.items.warn_of_missing_titles()
             self.outcomes["items"] = self._review_items()
         if self._has("institutions"):
             self.institutions.finish()
@@ -130,6 +140,23 @@ class Plan:
     def changes_something(self) -> bool:
         return any(outcome.new or outcome.changed for outcome in self.outcomes.values())
 
+    def segment_days(self) -> set[dt.date]:
+        """Those on which segments join their titles."""
+        return self.items.segments.days if self._has("items") and self.items.segments else set()
+
+    def dated_parts(self) -> dict[str, set[dt.date]]:
+        """The days from which its dated changes hold, by the parts that `latest_days` names."""
+        catalog = latest_days.catalog_of(self.platform)
+        found = {catalog: set(self.segment_days())} if self.segment_days() else {}
+        for kind, outcome in self.outcomes.items():
+            if DATED & set(outcome.fields):
+                is_customer = kind == "institutions"
+                part, when = (
+                    (latest_days.CUSTOMERS, self.customers_when) if is_customer else (catalog, self.catalog_when)
+                )
+                found.setdefault(part, set()).add(when.since)
+        return found
+
     def write(self) -> None:
         platform, provider = self.platform, self.platform.provider
         if provider.pk is None:
@@ -147,6 +174,8 @@ class Plan:
                 catalog_writing.write_items(platform, self.items.staging, title_keys)
         if self._has("institutions"):
             self.institutions.write(provider)
+        for part, days in self.dated_parts().items():
+            latest_days.note(platform, part, days)
         self._mark_stale(newest)
 
     def _mark_stale(self, newest: Mapping[Any, int]) -> None:

@@ -3,6 +3,8 @@
 from typing import Any
 
 from django import forms
+from django.contrib import messages
+from django.http import HttpRequest
 
 from ingest.setup.loading import Load
 from ingest.setup.summary import Summary
@@ -33,6 +35,12 @@ def run_load(form: forms.Form, **options: Any) -> Summary | None:
     for message in summary.errors:
         form.add_error(None, message)
     return None if summary.refused else summary
+
+
+def say_saved(request: HttpRequest, summary: Summary, saved: str) -> None:
+    messages.success(request, saved if summary.changes_something else "Nothing was changed.")
+    for warning in summary.warnings:
+        messages.warning(request, warning)
 
 
 def as_sentence(cause: object) -> str:

@@ -3,13 +3,12 @@
 from contextlib import suppress
 from urllib.parse import urlencode
 
-from django.contrib import messages
 from django.db.models import Count, Max, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from ingest.setup.views.credentials import CredentialForm
-from ingest.setup.views.forms import run_load
+from ingest.setup.views.forms import run_load, say_saved
 from ingest.setup.views.institution_form import InstitutionForm
 from reports.core import change_log
 from reports.core.errors import UserError
@@ -84,7 +83,6 @@ def edit(request: PageRequest, platform: Platform, pk: int | None = None) -> Htt
                 change_log.record(
                     saved, f"Changed {', '.join(summary.entries[0]['fields'])}" if institution else "Added"
                 )
-            done = f"{saved} is saved." if summary.changes_something else "Nothing was changed."
-            messages.success(request, " ".join([done, *summary.notes]))
+            say_saved(request, summary, " ".join([f"{saved} is saved.", *summary.notes]))
             return redirect("institution", platform.pk, saved.pk)
     return render(request, "setup/institution_form.html", {"form": form, "institution": institution})

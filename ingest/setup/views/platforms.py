@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 
 from ingest.setup.importers.platform_file import check_value, time_zones
 from ingest.setup.records import Values
-from ingest.setup.views.forms import as_sentence, effective_field, lines_field, run_load
+from ingest.setup.views.forms import as_sentence, effective_field, lines_field, run_load, say_saved
 from reports.core.errors import UserError
 from reports.counter.vocabulary import ACCESS_TYPES, HOST_TYPES
 from reports.models import Platform, User
@@ -130,6 +130,6 @@ def settings(request: PageRequest, platform: Platform) -> HttpResponse:
         summary = run_load(form, settings=form.stated() | {"id": platform.key}, provider=platform.provider)
         if summary:
             saved = "The settings are saved. Months that they affect are counted again."
-            messages.success(request, saved if summary.changes_something else "Nothing was changed.")
+            say_saved(request, summary, saved)
             return redirect("setup-platform", platform.pk)
     return render(request, "setup/settings.html", {"form": form})

@@ -105,7 +105,7 @@ quick = settings(max_examples=150, derandomize=True, deadline=None, database=Non
 def test_access_agrees_with_a_calendar(steps):
     access, calendar = Access("Open"), dict.fromkeys(DAYS, "Open")
     for since, value, redate in steps:
-        access = access.restated(value, When(since, redate))
+        access = access.restated(value, When(since, frozenset(DAYS if redate else ())))
         if redate or value != calendar[DAYS[-1]]:
             calendar.update({day: value for day in DAYS if day >= since})
         assert {day: access.on(day) for day in DAYS} == calendar
@@ -117,7 +117,7 @@ def test_periods_agree_with_a_calendar(steps):
     periods, calendar = frozenset(), {day: set() for day in DAYS}
     for since, wanted, redate in steps:
         old, before, current = periods, dict(calendar), calendar[DAYS[-1]]
-        periods = restate_periods(periods, wanted, When(since, redate))
+        periods = restate_periods(periods, wanted, When(since, frozenset(DAYS if redate else ())))
         for day in (day for day in DAYS if day >= since):
             calendar[day] = wanted if redate else (calendar[day] - (current - wanted)) | (wanted - current)
         assert {day: {p.value for p in periods if p.start <= day < p.end} for day in DAYS} == calendar
