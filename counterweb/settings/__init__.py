@@ -16,4 +16,5 @@ MIDDLEWARE = [
     *WEB_MIDDLEWARE,
     *ACCOUNT_MIDDLEWARE,
     *API_MIDDLEWARE,
+    "ingest.changes.middleware.record_changes",
 ]

@@ -24,7 +24,10 @@ from ingest.models import Override
 from reports.core import storage
 from reports.models import Platform
 
-__all__ = ["Counting", "batches", "count_days"]
+# Raise it in a release that may count the same events differently. Months from earlier ones then wait for review.
+VERSION = 2
+
+__all__ = ["VERSION", "Counting", "batches", "count_days"]
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from django.db.models import QuerySet
 from ingest import duck, events
 from ingest.counting import reasons
 from ingest.duck import literal, literals
+from ingest.models.review import Removal
 from reports.core.countries import ISO_CODES
 from reports.counter import data_types, vocabulary
 from reports.models import Database, Platform
@@ -76,6 +77,7 @@ class Counting:
 
     def copy(self, name: str, columns: Mapping[str, str], queryset: QuerySet[Any]) -> None:
         """Copy the fields that `columns` names from Django's database."""
+        queryset = Removal.objects.leave_out(queryset)
         self.create(name, columns, _stored_rows(queryset.order_by().values_list(*columns)))
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from django.db import transaction
 
+from ingest import changes
 from ingest.counting import staleness
 from ingest.intake import overlap
 from ingest.models import Log, Source
@@ -68,7 +69,7 @@ def _spool(pipe: Path, name: str, folder: Path) -> Path:
 
 def withdraw(log: Log) -> None:
     """Count its months as if it had never come. The file is kept."""
-    with transaction.atomic():
+    with changes.change(log.platform, f"Withdrew {log.name}"):
         log = Log.objects.select_for_update().get(pk=log.pk)
         staleness.lock(log.platform)
         days = days_touched(log)

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from ingest import upkeep
-from ingest.months import publish_due
+from ingest.months import publish_due, waiting
 from ingest.months.readiness import unsettled_months
+from ingest.review import telling
+from ingest.review.pending import Review
 from reports.core import jobs
 from reports.core.errors import UserError
 from reports.models import Job, Month, Platform, Restatement
@@ -21,15 +23,7 @@ def finish(platform: Platform, say: Callable[[str], None]) -> None:
     was_open = set(platform.months.filter(state=Month.State.OPEN).values_list("pk", flat=True))
     was_published = set(platform.months.published().values_list("pk", flat=True))
     newest_restatement = Restatement.objects.order_by("-pk").values_list("pk", flat=True).first() or 0
-    with jobs.foreground():
-        if unsettled_months(platform):
-            jobs.enqueue("settle", platform)
-        failed = [job for job in jobs.drain(platform, _listener(say), _CHANGE_NO_FIGURE) if job.kind != "read_log"]
-        publish_due(platform)
-        upkeep.tidy_if_due()
-    if failed and unsettled_months(platform):
-        raise UserError(f"Counting failed: {failed[0].error}")
-
+    catch_up(platform, say)
     for restatement in Restatement.objects.filter(month__platform=platform, pk__gt=newest_restatement).order_by("pk"):
         say(f"Restated {restatement}")
     if published := [str(month) for month in platform.months.published() if month.pk not in was_published]:
@@ -37,6 +31,25 @@ def finish(platform: Platform, say: Callable[[str], None]) -> None:
     held = list(platform.months.filter(state=Month.State.OPEN))
     for month in sorted(held, key=lambda month: (month.pk not in was_open, month.start))[-_MOST_HOLDS:]:
         say(f"{month} stays open. {' '.join(month.holds)}")
+    if review := Review(platform):
+        months = ", ".join(dict.fromkeys(str(each.month) for each in review.months))
+        say(
+            f"The restatement {f'of {months} ' if months else ''}waits for review, and libraries keep the old figures. "
+            f"See it with: counterweb review --platform {platform.key}"
+        )
+
+
+def catch_up(platform: Platform, say: Callable[[str], None]) -> None:
+    with jobs.foreground():
+        if unsettled_months(platform) or waiting.changes(platform).exists():
+            jobs.enqueue("settle", platform)
+        failed = [job for job in jobs.drain(platform, _listener(say), _CHANGE_NO_FIGURE) if job.kind != "read_log"]
+        publish_due(platform)
+        if telling.is_due(platform):  # An installation may have no worker to send it.
+            jobs.run_job(jobs.enqueue("tell_of_restatements", platform).pk)
+        upkeep.tidy_if_due()
+    if failed and unsettled_months(platform):
+        raise UserError(f"Counting failed: {failed[0].error}")
 
 
 def _listener(say: Callable[[str], None]) -> Callable[[Job], None]:

@@ -58,6 +58,7 @@ class Spike(models.Model):
     proposal = models.CharField(max_length=10, choices=Override.Action, blank=True)
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
     effect = models.JSONField(null=True, blank=True)
+    effect_basis = models.BigIntegerField(default=0, help_text="The sum of its days' revisions at that time.")
 
     class Meta:
         ordering = ["-first_day", "-requests", "id"]

@@ -7,7 +7,7 @@ from django.db.models import QuerySet, Sum
 from django.db.models.functions import TruncMonth
 
 from ingest.models import Log, PartDay, Source
-from ingest.months import log_warnings
+from ingest.months import log_warnings, waiting
 from ingest.months.doubts import Doubts
 from reports.core.periods import add_months, days_of, last_day, spans_of_days
 from reports.models import Month, Platform
@@ -28,14 +28,14 @@ def refusals(month: Month) -> list[str]:
     found = []
     if platform.today() <= last_day(month.start):
         found.append("It has not ended.")
-    if waiting := platform.logs.filter(state=Log.State.WAITING).first():
-        found.append(f"The log {waiting.name} is waiting to be counted.")
+    if unread := platform.logs.filter(state=Log.State.WAITING).first():
+        found.append(f"The log {unread.name} is waiting to be counted.")
     elif platform.jobs.filter(kind="store_upload").unfinished().exists():
         found.append("An uploaded log is waiting to be counted.")
     revisions = platform.days.filter(date__range=(month.start, last_day(month.start))).aggregate(all=Sum("revision"))
     if month.basis < (revisions["all"] or 0):
         found.append("Some of its days are waiting to be counted.")
-    return found
+    return found + waiting.refusals(month)
 
 
 def holds(month: Month) -> list[str]:

@@ -7,9 +7,10 @@ from functools import cache
 from django.core.files.storage import default_storage
 from django.db import transaction
 
-from ingest import events
+from ingest import changes, events
 from ingest.counting import staleness
 from ingest.models import Log, Part
+from ingest.models.review import MonthReview
 from reports.core import jobs
 from reports.core.chunking import chunks
 from reports.core.errors import UserError
@@ -35,7 +36,8 @@ def recount(platform: Platform, first: dt.date, last: dt.date, reason: str = "")
         for log, version, pack, file in parts.values_list("log", "format_version", "pack", "file").distinct()
         if version < events.FORMAT_VERSION or not ((pack and is_stored(pack)) or is_stored(file))
     }
-    with transaction.atomic():
+    with changes.change(platform, f"Recounted {span}"):
+        MonthReview.objects.filter(month__in=months, version=None).update(digest="")  # Asks about rejected ones again.
         _read_many_again(platform, sorted(unusable), reason or _REASON)
         staleness.mark_period(platform, reason or _REASON, first, last_day(last))
     return months

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from ingest.counting import batches, staleness
 from ingest.counting.storing import count_stale_days
 from ingest.models import Log
-from ingest.months import empty_months, publish_due
+from ingest.months import empty_months, publish_due, waiting
 from ingest.months.assembly import assemble
 from ingest.months.diagnosing import diagnose
 from ingest.months.readiness import unsettled_months
@@ -26,6 +26,7 @@ def settle(run: jobs.Run, platform: Platform) -> None:
         assemble(run, month)
     diagnose(platform)
     _finish_logs(platform)
+    waiting.release_harmless(platform)
     empty_months.remove(platform, run.job)
     publish_due(platform)
 

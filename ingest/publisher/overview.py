@@ -22,6 +22,8 @@ from ingest.months.doubts import Doubts
 from ingest.months.settling import counting_jobs
 from ingest.publisher import findings
 from ingest.publisher.jobs import unresolved_failures
+from ingest.review import telling
+from ingest.review.pending import Review
 from reports.core.periods import last_day
 from reports.models import Month, Platform
 from reports.usage.access import PageRequest
@@ -53,7 +55,16 @@ class SharingForm(forms.ModelForm):
 
 def overview(request: PageRequest, platform: Platform) -> HttpResponse:
     logs = list(platform.logs.select_related("source")[:5])
-    finders = (_failures, _late_months, _doubtful_months, _partial_months, _warnings, _held_usage, _spikes)
+    finders = (
+        _failures,
+        _restatements,
+        _late_months,
+        _doubtful_months,
+        _partial_months,
+        _warnings,
+        _held_usage,
+        _spikes,
+    )
     context: dict[str, Any] = {
         "logs": logs,
         "counting": counting_jobs(platform).first(),
@@ -85,6 +96,18 @@ def _failures(platform: Platform) -> Iterator[Concern]:
         url = reverse("jobs", args=[platform.pk], query={"state": "failed"})
         details = [job.error for job in stuck.order_by("-id")[:1]]
         yield Concern("error", f"{count:,} job{pluralize(count)} failed", details, "See the failed jobs", url)
+
+
+def _restatements(platform: Platform) -> Iterator[Concern]:
+    if review := Review(platform):
+        details = [*review.causes()[:2], "Libraries keep the old figures until you approve."]
+        heading = "A change is being checked for review" if not review.months else "A restatement waits for review"
+        yield Concern("warning", heading, details, "Review it", reverse("review", args=[platform.pk]))
+    for alarm in telling.alarms(platform).filter(restatement__created_at__gt=timezone.now() - RECENT)[:MOST_MONTHS]:
+        heading = f"{alarm.restatement.month.start:%B %Y} was restated, and a figure moved by more than a fifth"
+        details = [alarm.restatement.reason, *map(str, telling.far_moves(alarm)[:2])]
+        url = reverse("restatement", args=[platform.pk, alarm.restatement_id])
+        yield Concern("warning", heading, details, "See the restatement", url)
 
 
 def _late_months(platform: Platform) -> Iterator[Concern]:

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from django.db import IntegrityError, transaction
 
+from ingest import changes
+from ingest.review import previewing
 from ingest.setup import targets
 from ingest.setup.importers import kinds
 from ingest.setup.importers.platform_file import read_platform
@@ -20,6 +22,7 @@ from reports.core.storage import scratch
 from reports.models import Provider
 
 _ATTEMPTS = 3
+_MOST_NAMES = 6
 _RECORDS_A_REPORT = 10_000
 
 
@@ -73,9 +76,15 @@ class Load:
                 summary = summarise([*files, *(record.file for record in self.records)], plan)
                 if write and summary.changes_something and not summary.refused:
                     self.progress(0.8, "Saving")
-                    with self.atomic():
+                    with self.atomic(), changes.change(plan.platform, _described(files)):
                         plan.write()
+                elif summary.changes_something and not summary.refused:
+                    self._add_effect(summary, plan)
                 return summary
+
+    def _add_effect(self, summary: Summary, plan: Plan) -> None:
+        moves = previewing.effect_of(transaction.atomic(plan.write), plan.platform.provider.pk or 0, self.progress)
+        summary.moves = None if moves is None else [vars(move) for move in moves]
 
     def _start(self, files: list[SetupFile], folder: Path, redate: bool) -> Plan | None:
         """None if the platform's file is refused."""
@@ -116,3 +125,9 @@ class Load:
                 plan.add(records(file, sum(sizes[:number]), sizes[number]))
             except UserError as error:
                 file.refuse("", error)
+
+
+def _described(files: list[SetupFile]) -> str:
+    names = list(dict.fromkeys(Path(file.name).name for file in files))
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    return f"Loaded {', '.join(names[:_MOST_NAMES])}{more}" if names else ""

@@ -19,6 +19,7 @@ class Summary:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     changes_something: bool = False
+    moves: list[dict[str, Any]] | None = None  # A preview's effect on published figures, if any month is published.
     is_dated: bool = False  # Whether it changes a value that holds from a day on.
 
     def lines(self) -> list[str]:

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import QuerySet, Sum
 from django.utils import timezone
 
+from ingest import changes
 from ingest.models.setup import SetupUpload, SetupUploadFile
 from ingest.setup.importers import kinds, values
 from ingest.setup.loading import Load
@@ -19,7 +20,7 @@ from ingest.setup.records import SetupFile
 from ingest.setup.summary import Summary
 from reports.core import files_in_use, jobs, storage
 from reports.core.errors import UserError
-from reports.models import Job, Platform
+from reports.models import Job, Month, Platform
 
 KEPT_FOR = dt.timedelta(days=2)
 UNKNOWN_KIND = "does not tell what it holds"
@@ -53,7 +54,9 @@ def start(upload: SetupUpload, state: str) -> None:
         kind = "load_setup"
     else:
         size = upload.files.aggregate(size=Sum("size"))["size"] or 0
-        kind = "preview_setup" if size <= _QUICK_BYTES else "preview_large_setup"
+        # The effect on published months takes a count, which must not hold up the quick jobs.
+        counts = Month.objects.published().filter(platform__provider=upload.provider_id or 0).exists()
+        kind = "preview_setup" if size <= _QUICK_BYTES and not counts else "preview_large_setup"
     with transaction.atomic():
         upload.state, upload.job = state, jobs.enqueue(kind, upload.platform, upload.user, upload=upload.pk)
         upload.save()
@@ -70,7 +73,8 @@ def preview(run: jobs.Run, pk: int) -> None:
 def load(run: jobs.Run, pk: int) -> None:
     this = SetupUpload.objects.filter(pk=pk)
     for upload in this.filter(state=State.LOADING):
-        summary = _attempt(upload, run, Load.run)
+        with changes.made_by(upload.user):
+            summary = _attempt(upload, run, Load.run)
         with run.final_write():
             this.update(state=State.PREVIEWED if summary.refused else State.LOADED, summary=dataclasses.asdict(summary))
     for upload in this.filter(state=State.LOADED):

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 
 from django.db import transaction
+from django.db.models import Sum
 from django.utils import timezone
 
+from ingest import changes
 from ingest.counting import batches, count_days, staleness
 from ingest.models import Override
 from ingest.models.spikes import Spike
@@ -42,6 +44,16 @@ def _days(spike: Spike) -> list[dt.date]:
     return list(days.values_list("date", flat=True))
 
 
+def _basis(spike: Spike) -> int:
+    """It grows with whatever could change the figures of the spike's days."""
+    return spike.platform.days.filter(date__in=_days(spike)).aggregate(all=Sum("revision"))["all"] or 0
+
+
+def is_stale(spike: Spike) -> bool:
+    """Whether the effect that it shows was worked out before its days changed, as by a decision on another spike."""
+    return spike.state == Spike.State.OPEN and spike.effect is not None and spike.effect_basis != _basis(spike)
+
+
 @transaction.atomic
 def propose(spike: Spike, action: str, user: User) -> None:
     spike = _locked(spike, Spike.State.OPEN)
@@ -52,12 +64,15 @@ def propose(spike: Spike, action: str, user: User) -> None:
 
 def work_out_effect(run: jobs.Run, spike: Spike) -> None:
     """Count its days as they are, and as they would be. Rows: audience, Access_Method, metric, before, after."""
+    basis = _basis(spike)
     before = _figures(spike, [])
     run.progress(0.5, "Counting its days as they would be")
     after = _figures(spike, [_override(spike)])
     effect = [[*key, before[key], after[key]] for key in sorted(before | after) if before[key] != after[key]]
     with run.final_write():
-        Spike.objects.filter(pk=spike.pk, job=run.job, proposal=spike.proposal).update(effect=effect)
+        Spike.objects.filter(pk=spike.pk, job=run.job, proposal=spike.proposal).update(
+            effect=effect, effect_basis=basis
+        )
 
 
 def _figures(spike: Spike, overrides: Iterable[Override]) -> Counter[tuple[int, str, str]]:
@@ -72,17 +87,21 @@ def _figures(spike: Spike, overrides: Iterable[Override]) -> Counter[tuple[int, 
     return figures
 
 
-@transaction.atomic
 def confirm(spike: Spike, action: str, user: User, permitted: bool = False) -> None:
-    spike = _locked(spike, Spike.State.OPEN)
-    if spike.proposal != action or spike.effect is None:
-        raise UserError("Look at the effect first.")
-    if action == Override.Action.TDM and not permitted:
-        raise UserError("Confirm that you permitted this mining. Without permission it is not TDM, and is excluded.")
-    spike.override = _override(spike, user)
-    spike.override.save()
-    _decide(spike, action, user)
-    staleness.mark_days(spike.platform, _days(spike), _REASONS[Override.Action(action)])
+    with changes.change(spike.platform, f"{spike}: {Spike.State(action).label}"):
+        spike = _locked(spike, Spike.State.OPEN)
+        if spike.proposal != action or spike.effect is None:
+            raise UserError("Look at the effect first.")
+        if is_stale(spike):
+            raise UserError("Its days have changed since this effect was worked out. Look at the fresh one first.")
+        if action == Override.Action.TDM and not permitted:
+            raise UserError(
+                "Confirm that you permitted this mining. Without permission it is not TDM, and is excluded."
+            )
+        spike.override = _override(spike, user)
+        spike.override.save()
+        _decide(spike, action, user)
+        staleness.mark_days(spike.platform, _days(spike), _REASONS[Override.Action(action)])
 
 
 @transaction.atomic
@@ -92,14 +111,14 @@ def dismiss(spike: Spike, user: User) -> None:
     _decide(spike, Spike.State.GENUINE, user)
 
 
-@transaction.atomic
 def undo(spike: Spike) -> None:
-    spike = _locked(spike, Spike.State.GENUINE, Spike.State.EXCLUDED, Spike.State.TDM)
-    if spike.override:
-        spike.override.delete()
-        staleness.mark_days(spike.platform, _days(spike), _UNDONE)
-    spike.override, spike.proposal, spike.job, spike.effect = None, "", None, None
-    _decide(spike, Spike.State.OPEN, None)
+    with changes.change(spike.platform, f"{spike}: the decision was taken back"):
+        spike = _locked(spike, Spike.State.GENUINE, Spike.State.EXCLUDED, Spike.State.TDM)
+        if spike.override:
+            spike.override.delete()
+            staleness.mark_days(spike.platform, _days(spike), _UNDONE)
+        spike.override, spike.proposal, spike.job, spike.effect = None, "", None, None
+        _decide(spike, Spike.State.OPEN, None)
 
 
 def _decide(spike: Spike, state: str, user: User | None) -> None:

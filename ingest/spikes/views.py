@@ -44,6 +44,9 @@ def detail(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
         except UserError as error:
             messages.error(request, str(error))
         return redirect("spike", platform.pk, spike.pk)
+    if deciding.is_stale(spike):
+        deciding.propose(spike, spike.proposal, request.user)
+        spike.refresh_from_db()
     context = {"spike": spike, "evidence": evidence.Evidence(spike), "few": _FEW}
     return render(request, "spikes/spike.html", context)
 
@@ -55,7 +58,7 @@ def _act(request: PageRequest, spike: Spike) -> None:
             deciding.propose(spike, action, request.user)
         case "confirm":
             deciding.confirm(spike, action, request.user, permitted="permitted" in request.POST)
-            messages.success(request, "Its days are being counted again. A published month will be restated.")
+            messages.success(request, "Its days are being counted again.")
         case "dismiss":
             deciding.dismiss(spike, request.user)
         case "undo":

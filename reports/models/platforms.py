@@ -43,6 +43,9 @@ class Platform(models.Model):
     unknown_items = models.CharField(max_length=8, choices=UnknownItems, default=UnknownItems.HOLD)
     grace_days = models.PositiveSmallIntegerField(default=3)
     self_publishing = models.BooleanField(default=True, db_default=True, help_text="Off: months are published by hand.")
+    review_restatements = models.BooleanField(
+        default=False, db_default=False, help_text="What commands, the API and watched folders change waits too."
+    )
     excluded_ips = ListField()
     trusted_proxies = ListField()
     tdm_ips = ListField()

@@ -4,14 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
 from django.db.models import Q, Window
 from django.db.models.functions import RowNumber
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from ingest import readers
+from ingest import changes, readers
 from ingest.counting import reasons
 from ingest.intake import logs
 from ingest.models import Log
@@ -95,7 +94,7 @@ def retry(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
         log.requested_format = request.POST.get("log_format", log.requested_format).replace("\0", "").strip()
         if log.requested_format:
             readers.check_format(log.requested_format)
-        with transaction.atomic():
+        with changes.change(platform, f"Had {log.name} read again"):
             log.save(update_fields=["requested_format"])
             read_again(log)
     except UserError as error:

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from ingest import readers
+from ingest import changes, readers
 from ingest.models import Source
 from ingest.models.uploads import SourceToken
 from reports.api.token_page import TokenForm
@@ -64,7 +64,8 @@ def source_page(request: PageRequest, platform: Platform, pk: int) -> HttpRespon
     source = get_object_or_404(platform.sources, pk=pk)
     form = SourceForm(request.POST if request.method == "POST" else None, instance=source)
     if form.is_valid():
-        source.save(update_fields=form.changed_data)
+        with changes.change(platform, f"Changed the source {source.name}"):
+            source.save(update_fields=form.changed_data)
         jobs.enqueue("settle", platform)  # A month may have waited for this source alone.
         messages.success(request, f"Saved {source.name}.")
         return redirect("source", platform.pk, pk)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ingest.management.foreground import finish
+from ingest.review import moves
 from ingest.setup.importers import kinds
 from ingest.setup.loading import Load
 from reports.core import jobs
@@ -42,6 +43,11 @@ class Command(BaseCommand):
         if summary.refused:
             raise UserError("\n".join(["Nothing was loaded.", *summary.errors]))
         if preview:
+            if summary.moves:
+                self.say("These published figures would change:")
+                self.stdout.write(moves.as_text(map(moves.Move.stored, summary.moves)))
+            elif summary.moves is not None:
+                self.say("No published figure would change.")
             self.say("This was a preview. Nothing was loaded.")
             return
         loaded = find_platform(summary.platform_key)

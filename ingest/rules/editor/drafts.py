@@ -5,8 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from django.db import transaction
-
+from ingest import changes
 from ingest.counting import staleness
 from ingest.rules.editor.forms import RuleForm, as_typed
 from ingest.rules.presets import preset_rules
@@ -69,7 +68,7 @@ class Draft:
 
 def save(platform: Platform, rules: list[dict[str, Any]], version: str) -> bool:
     """Whether that changed them. `version` is that of the rules from which the draft was made."""
-    with transaction.atomic():
+    with changes.change(platform, "Changed the URL rules"):
         platform = Platform.objects.select_for_update().get(pk=platform.pk)
         if rules == platform.url_rules:
             return False

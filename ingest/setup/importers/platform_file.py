@@ -144,6 +144,7 @@ _CHECKS: dict[str, Callable[[object], Any]] = {
     "tdm_users": _list(values.names),
     "global_reports": _switch,
     "public_usage": _switch,
+    "review_restatements": _switch,
     "url_preset": _list(values.names),
     "url_rules": _rules,
 }

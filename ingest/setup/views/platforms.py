@@ -96,6 +96,11 @@ class SettingsForm(PlatformForm):
         required=False,
         help_text="Without this, each month waits until you publish it.",
     )
+    review_restatements = forms.BooleanField(
+        label="Review every restatement",
+        required=False,
+        help_text="Late logs, and changes from commands, the API and watched folders, then wait for approval too.",
+    )
     ai_metrics = forms.BooleanField(label="Report the AI metrics", required=False)
     excluded_ips = lines_field("Excluded addresses", "Your staff and monitors, one range a line. They count nothing.")
     trusted_proxies = lines_field(

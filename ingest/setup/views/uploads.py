@@ -9,12 +9,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from ingest.models.setup import SetupUpload
+from ingest.months import waiting
+from ingest.review.moves import Move
 from ingest.setup import uploads
 from ingest.setup.importers import kinds
 from ingest.setup.importers.columns import LAYOUTS
 from ingest.setup.views.forms import effective_field
 from ingest.setup.views.platforms import require_publisher
 from reports.core.tables.dates import AMBIGUOUS
+from reports.core.web.paging import page_of
 from reports.models import Platform
 from reports.usage.access import PageRequest
 
@@ -134,7 +137,17 @@ def _upload(request: PageRequest, upload: SetupUpload) -> HttpResponse:
         uploads.start(upload, State.LOADING if ready else State.CHECKING)
         return redirect(_address(upload))
     context = {"upload": upload, "summary": upload.summary, "form": form, "busy": uploads.is_busy(upload)}
-    return render(request, "setup/upload.html", context | {"asked": _choices_that_matter(upload, form)})
+    context |= {"asked": _choices_that_matter(upload, form), **_effect(request, upload)}
+    return render(request, "setup/upload.html", context)
+
+
+def _effect(request: PageRequest, upload: SetupUpload) -> dict[str, object]:
+    moves = [Move.stored(each) for each in upload.summary.get("moves") or ()]
+    return {
+        "moves": page_of(request, moves, 20),
+        "several_platforms": len({move.platform for move in moves}) > 1,
+        "waits": upload.platform and waiting.changes(upload.platform).exists(),
+    }
 
 
 def _choices_that_matter(upload: SetupUpload, form: ChoicesForm) -> list[str]:

@@ -1,0 +1,49 @@
+"""Works out what a change would do to published figures, and stores nothing."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ingest import duck
+from ingest.changes import recording
+from ingest.changes.sandbox import sandbox
+from ingest.months import effects, fresh_count
+from ingest.review.moves import Move, moves_of, names_of
+from reports.core import files_in_use, jobs, storage
+from reports.models import Job, Month, Platform
+
+Progress = Callable[[float, str], None]
+
+
+def effect_of(write: Callable[[], object], provider: int, progress: Progress) -> list[Move] | None:
+    """`write` makes the change, and runs on copies of the tables. None if no month is published."""
+    platforms = Platform.objects.filter(provider=provider)
+    published = Month.objects.filter(platform__in=platforms, state=Month.State.PUBLISHED).select_related("version")
+    months = list(published.select_related("platform"))
+    if not months:
+        return None
+    with files_in_use.lease(), storage.scratch() as folder:
+        with sandbox():
+            before = {each.pk: recording.revisions(each) for each in platforms.all()}
+            write()
+            read_logs()
+            after = {each.pk: recording.revisions(each) for each in platforms.all()}
+            months = [m for m in months if before[m.platform_id].get(str(m)) != after[m.platform_id].get(str(m))]
+            counts = []
+            for number, month in enumerate(months):
+                progress(number / len(months), f"Counting {month} as it would be")
+                counts.append(fresh_count.count(month, folder))
+            names = names_of(provider)
+        return moves_of(
+            [(month, _effect(month, folder, each)) for month, each in zip(months, counts, strict=True)], names
+        )
+
+
+def read_logs() -> None:
+    """In a sandbox, whose only jobs are its own."""
+    for job in Job.objects.filter(kind="read_log"):
+        jobs.run_job(job.pk)
+
+
+def _effect(month: Month, folder: Path, counts: list[Path]) -> effects.Effect:
+    with duck.connect(folder) as db:
+        return effects.of(month, fresh_count.difference(db, folder, month.version, counts))[0] if counts else []
