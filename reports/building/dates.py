@@ -10,7 +10,8 @@ from reports.building.request import ReportRequest, RequestError
 from reports.core.periods import add_months, last_day, months_between
 from reports.counter.exceptions import PREVIEW, CounterException
 from reports.models import Month, Platform
-from reports.usage.rows import is_counted, months_of
+from reports.usage.periods import is_reportable
+from reports.usage.rows import months_of
 
 FIRST_YEAR = 1900  # Keeps the month columns within what a spreadsheet can hold.
 
@@ -55,11 +56,8 @@ class Availability:
     def __init__(self, request: ReportRequest) -> None:
         self._request = request
         self._known = {month.start: month for month in months_of(request.platform)}
-        self._ready = [start for start, month in self._known.items() if self._is_ready(month)]
+        self._ready = [start for start, month in self._known.items() if is_reportable(month, preview=request.preview)]
         self.months = [self._known[start] for start in self._ready if request.first <= start <= request.last]
-
-    def _is_ready(self, month: Month) -> bool:
-        return month.state != Month.State.OPEN or (self._request.preview and is_counted(month))
 
     def exceptions(self, *, empty: bool) -> list[CounterException]:
         request, found = self._request, []

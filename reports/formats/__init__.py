@@ -8,12 +8,8 @@ from reports.building import Report, ReportRequest
 from reports.formats import delimited, json5, json51, tabular, xlsx
 from reports.formats.tabular import Preview, preview
 from reports.formats.text import Table
-from reports.formats.xlsx import TooManyRowsError
 
-__all__ = [
-    "CONTENT_TYPES", "Preview", "Table", "TooManyRowsError", "file_name", "preview", "safe_name", "stream",
-    "stream_table",
-]  # fmt: skip
+__all__ = ["CONTENT_TYPES", "Preview", "Table", "file_name", "preview", "safe_name", "stream", "stream_table"]
 
 CONTENT_TYPES = {
     "tsv": "text/tab-separated-values; charset=utf-8",
@@ -24,7 +20,7 @@ _JSON = {"5.1": json51.write, "5": json5.write}
 
 
 def stream(report: Report, format: str) -> Iterator[bytes]:
-    """Raises TooManyRowsError at once, before the first byte."""
+    """If Excel cannot hold the rows, it raises UserError at once, before the first byte."""
     if format == "json":
         return _JSON[report.request.release.number](report)
     return stream_table(tabular.table(report), format)

@@ -23,10 +23,6 @@ _SHEET = "xl/worksheets/sheet1.xml"
 _WIDE = ("Database", "Title", "Item", "Journal", "Parent_Title", "Component_Title", "Institution_Name")
 
 
-class TooManyRowsError(UserError):
-    pass
-
-
 def write(table: Table) -> Iterator[bytes]:
     rows, count = table.rows, table.row_count
     if count is None:
@@ -34,7 +30,7 @@ def write(table: Table) -> Iterator[bytes]:
         count = len(rows)
     count += len(table.top)
     if count > MOST_ROWS:
-        raise TooManyRowsError(
+        raise UserError(
             f"This report has {count:,} rows, and Excel holds {MOST_ROWS:,}. Choose TSV, which has no limit, "
             "or fewer metrics or columns."
         )

@@ -16,13 +16,12 @@ from reports.counter.definitions import Definition
 from reports.counter.explanations import TERMS
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import AI_METRICS
-from reports.models import Month
 from reports.usage.access import Scope
-from reports.usage.periods import shortcuts
-from reports.usage.rows import is_counted
+from reports.usage.periods import is_reportable, shortcuts
 
 FORMATS = {"xlsx": "Excel", "tsv": "TSV", "json": "JSON"}
 DATES = ("begin_date", "end_date")
+YEARS, YEARS_HINT = r"[0-9]{4}(-[0-9]{4})?", "Write a year, or a range such as 2020-2024."
 
 
 class MonthsForm(forms.Form):
@@ -34,11 +33,10 @@ class MonthsForm(forms.Form):
 
     def __init__(self, scope: Scope, query: QueryDict) -> None:
         self.scope = scope
-        months = list(scope.platform.months.all())
-        published = [month.start for month in months if month.state != Month.State.OPEN]
-        counted = [month.start for month in months if month.state == Month.State.OPEN and is_counted(month)]
-        self.open_months = counted if scope.is_publisher else []
-        self.available = sorted([*published, *self.open_months])
+        months = [month for month in scope.platform.months.all() if is_reportable(month, preview=scope.is_publisher)]
+        self.available = [month.start for month in months]
+        published = [month.start for month in months if is_reportable(month)]
+        self.open_months = set(self.available) - set(published)
         self.shortcuts = shortcuts(published)
         data = query.copy()
         data.setdefault("release", "5.1")
@@ -152,10 +150,8 @@ def _ticks(name: str, values: tuple[str, ...]) -> forms.Field:
 
 
 def _text(name: str) -> forms.Field:
-    field = forms.CharField(label=_words(name), required=False, max_length=500, help_text=TERMS.get(name, ""))
-    if name == "YOP":
-        years = r"[0-9]{4}(-[0-9]{4})?"
-        field.validators.append(
-            RegexValidator(rf"^{years}(\|{years})*$", "Write a year, or a range such as 2020-2024.")
-        )
-    return field
+    years = RegexValidator(rf"^{YEARS}(\|{YEARS})*$", YEARS_HINT)
+    checks = [years] if name == "YOP" else []
+    return forms.CharField(
+        label=_words(name), required=False, max_length=500, help_text=TERMS.get(name, ""), validators=checks
+    )

@@ -11,7 +11,7 @@ from reports.core.periods import add_months, months_between
 from reports.counter.vocabulary import DENIAL_METRICS, METRICS
 from reports.models import Institution, Month, Platform
 from reports.usage.measures import Measure
-from reports.usage.rows import Rows, cached, months_of
+from reports.usage.rows import Rows, cached, is_counted, months_of
 
 
 @dataclass(frozen=True)
@@ -112,8 +112,13 @@ def _monthly(rows: Rows) -> dict[dt.date, dict[str, int]]:
     return {start: dict(zip(METRICS, counts, strict=True)) for start, *counts in sums}
 
 
+def is_reportable(month: Month, *, preview: bool = False) -> bool:
+    """A publisher's preview also has the open months that are counted."""
+    return month.state != Month.State.OPEN or (preview and is_counted(month))
+
+
 def published_months(platform: Platform) -> list[Month]:
-    return [month for month in months_of(platform) if month.state != Month.State.OPEN]
+    return list(filter(is_reportable, months_of(platform)))
 
 
 def newest_month(platform: Platform) -> dt.date:

@@ -10,18 +10,12 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 
-from reports.api.analysis import TAGS, AnalysisView, describes_sheet
+from reports.api.analysis import TAGS, AnalysisView, analysis_path, describes_sheet
 from reports.api.base import PLATFORM
 from reports.models.usage_factor import Edition
-from reports.usage_factor import editions, queries, ufj1
+from reports.usage_factor import editions, queries
 
-_TABLES = (ufj1.COLUMNS, ufj1.ITEM_COLUMNS)
-
-
-class UsageFactorView(AnalysisView):
-    @describes_sheet("UFJ1 on today's figures, or the items behind it. For publishers", [queries.FactorQuery], *_TABLES)
-    def get(self, request: Request) -> HttpResponseBase:
-        return queries.live_download(self.managed_platform(), request.GET)
+_LIVE = "UFJ1 on today's figures, or the items behind it. For publishers"
 
 
 class EditionSerializer(serializers.ModelSerializer):
@@ -40,14 +34,14 @@ class EditionsView(AnalysisView, generics.ListAPIView):
 
 
 class EditionView(AnalysisView):
-    @describes_sheet("UFJ1 as it was frozen, or the items behind it", [queries.EditionQuery], *_TABLES)
+    @describes_sheet("UFJ1 as it was frozen, or the items behind it", [queries.EditionQuery], *queries.TABLES.values())
     def get(self, request: Request, year: int) -> HttpResponseBase:
         edition = get_object_or_404(editions.readable(self.platform(), self.user), year=year)
         return queries.frozen_download(edition, request.GET)
 
 
 urlpatterns = [
-    path("usage-factor/", UsageFactorView.as_view(), name="usage-factor"),
+    analysis_path("usage-factor", queries.LiveFactors, _LIVE, AnalysisView.publisher_scope),
     path("usage-factor/editions/", EditionsView.as_view(), name="editions"),
     path("usage-factor/editions/<int:year>/", EditionView.as_view(), name="edition"),
 ]

@@ -5,19 +5,21 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from rest_framework import serializers
 
-from reports.formats.sheets import SheetQuery
-from reports.models import Platform
+from reports.api.analysis import Analysis
+from reports.formats.sheets import Sheet, SheetQuery
 from reports.models.usage_factor import Edition, FrozenVariant
 from reports.usage.parameters import Choice, Parameters, one_of, year_field
 from reports.usage_factor import ufj1
 from reports.usage_factor.ranking import Computation, Ranking
 from reports.usage_factor.variants import WINDOWS, Variant, available
 
+TABLES = {"journals": ufj1.COLUMNS, "items": ufj1.ITEM_COLUMNS}
+
 
 class EditionQuery(SheetQuery):
     months = Choice(WINDOWS, required=False, help_text="By default 24, where that many are published.")
     articles_only = serializers.BooleanField(default=False)
-    table = one_of(("journals", "items"))
+    table = one_of(list(TABLES))
 
 
 class FactorQuery(EditionQuery):
@@ -25,19 +27,21 @@ class FactorQuery(EditionQuery):
     journal = serializers.CharField(required=False, help_text="With table=items: only the journal with this id.")
 
 
-def chosen_variant(parameters: Parameters, platform: Platform) -> Variant:
-    asked, periods = FactorQuery.read(parameters), available(platform)
-    year = asked["year"] or (periods[0].year if periods else platform.today().year - 1)
-    longest = next((period.months for period in periods if period.year == year), WINDOWS[0])
-    return Variant(year, asked["months"] or longest, asked["articles_only"])
+class LiveFactors(Analysis):
+    query, tables = FactorQuery, TABLES
 
+    @property
+    def variant(self) -> Variant:
+        periods = available(self.platform)
+        year = self.asked["year"] or (periods[0].year if periods else self.platform.today().year - 1)
+        longest = next((period.months for period in periods if period.year == year), WINDOWS[0])
+        return Variant(year, self.asked["months"] or longest, self.asked["articles_only"])
 
-def live_download(platform: Platform, parameters: Parameters) -> HttpResponse:
-    asked, computation = FactorQuery.read(parameters), Computation(platform, chosen_variant(parameters, platform))
-    if asked["table"] == "journals":
-        return ufj1.report(computation.ranking()).response(asked["format"])
-    items = ufj1.item_rows(computation, asked["journal"] or "")
-    return ufj1.item_table(computation.ranking(), items).response(asked["format"])
+    def sheet(self) -> Sheet:
+        computation = Computation(self.platform, self.variant)
+        if self.asked["table"] == "journals":
+            return ufj1.report(computation.ranking())
+        return ufj1.item_table(computation.ranking(), ufj1.item_rows(computation, self.asked["journal"] or ""))
 
 
 def frozen_variant(edition: Edition, asked: dict[str, Any]) -> FrozenVariant:

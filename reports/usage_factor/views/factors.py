@@ -8,10 +8,10 @@ from django.shortcuts import get_object_or_404, render
 from reports.core.errors import UserError
 from reports.core.web.paging import page_of
 from reports.models import Platform, Subject
-from reports.usage.access import PageRequest
+from reports.usage.access import PageRequest, Scope
 from reports.usage_factor import editions, ufj1
 from reports.usage_factor.journal import Journal
-from reports.usage_factor.queries import chosen_variant, live_download
+from reports.usage_factor.queries import LiveFactors
 from reports.usage_factor.ranking import Computation
 from reports.usage_factor.variants import Variant, available
 from reports.usage_factor.works import journals_of
@@ -25,7 +25,7 @@ def _context(platform: Platform, variant: Variant) -> dict[str, Any]:
 
 
 def overview(request: PageRequest, platform: Platform) -> HttpResponse:
-    variant = chosen_variant(request.GET, platform)
+    variant = LiveFactors(Scope(platform, None), request.GET).variant
     due = editions.year_due(platform)
     context = _context(platform, variant) | {"due": due, "deadline": due and editions.deadline(due)}
     try:
@@ -44,7 +44,7 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
 
 def subject(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     chosen = get_object_or_404(Subject.objects.filter(titles__platform=platform).distinct(), pk=pk)
-    computation = Computation(platform, chosen_variant(request.GET, platform))
+    computation = Computation(platform, LiveFactors(Scope(platform, None), request.GET).variant)
     factors = [factor for factor in computation.factors if factor.subject == chosen.name]
     context = _context(platform, computation.variant) | {"subject": chosen, "factors": factors}
     return render(request, "usage_factor/subject.html", context)
@@ -52,7 +52,7 @@ def subject(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
 
 def journal(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     title = get_object_or_404(journals_of(platform), pk=pk)
-    computation = Computation(platform, chosen_variant(request.GET, platform))
+    computation = Computation(platform, LiveFactors(Scope(platform, None), request.GET).variant)
     detail = Journal(computation, title)
     context = _context(platform, computation.variant) | {
         "journal": detail,
@@ -64,4 +64,4 @@ def journal(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
 
 
 def download(request: PageRequest, platform: Platform) -> HttpResponseBase:
-    return live_download(platform, request.GET)
+    return LiveFactors(Scope(platform, None), request.GET).download()

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from reports import formats
+from reports.core.errors import UserError
 from reports.formats import Table
 from tests.support.press import tsv_cells, xlsx_cells
 
@@ -59,7 +60,7 @@ def test_excel_gets_no_cell_that_it_would_refuse_or_change():
 
 def test_too_many_rows_for_excel_are_refused_before_the_first_byte():
     formats.stream_table(Table(["N"], iter(()), row_count=1_048_575), "xlsx")
-    with pytest.raises(formats.TooManyRowsError, match=r"1,048,577 rows.*TSV"):
+    with pytest.raises(UserError, match=r"1,048,577 rows.*TSV"):
         formats.stream_table(Table(["N"], iter(()), row_count=1_048_576), "xlsx")
 
 

@@ -1,0 +1,138 @@
+"""The lists of titles, databases and items: their filters, their columns and their rows."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet, Value
+from django.db.models.functions import Replace
+from django.db.models.lookups import Exact
+
+from reports.core.chunking import chunks
+from reports.counter import vocabulary
+from reports.models import Database, Item, Title
+from reports.portal.choices import YEARS, YEARS_HINT
+from reports.usage import measures as m
+from reports.usage.periods import Period
+from reports.usage.rows import Rows
+
+MOST_UNUSED = 200
+
+
+def _choice(label: str, values: tuple[str, ...]) -> forms.ChoiceField:
+    choices = [("", "Any"), *((value, value.replace("_", " ")) for value in values)]
+    return forms.ChoiceField(label=label, choices=choices, required=False)
+
+
+def _search(placeholder: str) -> forms.CharField:
+    widget = forms.SearchInput({"placeholder": placeholder})
+    return forms.CharField(label="Search", max_length=200, widget=widget, required=False)
+
+
+_ACCESS_TYPE = _choice("Access type", vocabulary.ACCESS_TYPES)
+_METHOD = forms.ChoiceField(label="Used by", choices=[("", "People"), ("TDM", "Text and data mining")], required=False)
+_YEARS = forms.RegexField(
+    f"^{YEARS}$",
+    label="Published in",
+    strip=True,
+    required=False,
+    error_messages={"invalid": YEARS_HINT},
+    widget=forms.TextInput({"placeholder": "e.g. 2020-2024"}),
+)
+
+
+class Listing(forms.Form):
+    """A subclass's name is its page's heading."""
+
+    key: str  # Of stored usage, as are the names of all fields but `q`.
+    catalog: QuerySet[Any]
+    measures: tuple[m.Measure, ...] = (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.DENIALS)
+    identifiers: tuple[str, ...] = ()  # The download's columns. In lower case, each is a field.
+
+    def __init__(self, data: Any, period: Period) -> None:
+        super().__init__(data)
+        self.period, self.sort = period, data.get("sort", "")
+        self.sort_keys = ["name", *(measure.key for measure in self.measures)]
+        if self.sort.removeprefix("-") not in self.sort_keys:
+            self.sort = "-requests"
+
+    def sums(self, rows: Rows, *, with_unused: bool) -> list[tuple[Any, ...]]:
+        """Each entry's id and its measures, sorted."""
+        if not self.is_valid():
+            return []
+        sums = self._narrow(rows).grouped(self.key, self.measures)
+        # Someone who looks a title up by name wants to hear that nobody used it.
+        if with_unused and self.changed_data == ["q"]:
+            used = {row[0] for row in sums}
+            found = self.matches(self.cleaned_data["q"]).values_list("pk", flat=True)[: len(used) + MOST_UNUSED]
+            sums += [(pk, *[0] * len(self.measures)) for pk in found if pk not in used]
+        sums.sort()  # Ties then keep their order from page to page.
+        column, downward = self.sort_keys.index(self.sort.removeprefix("-")), self.sort.startswith("-")
+        if column:
+            return sorted(sums, key=lambda row: row[column], reverse=downward)
+        named = (self.catalog.filter(pk__in=ids).values_list("pk", "name") for ids in chunks(row[0] for row in sums))
+        names = {pk: name.casefold() for batch in named for pk, name in batch}
+        return sorted(sums, key=lambda row: names[row[0]], reverse=downward)
+
+    def described(self, sums: Iterable[Any]) -> Iterator[tuple[Any, list[int | None]]]:
+        for batch in chunks(sums):
+            entries = self.catalog.in_bulk([row[0] for row in batch])
+            for pk, *counts in batch:
+                yield entries[pk], self.period.where_recorded(self.measures, counts)
+
+    def _narrow(self, rows: Rows) -> Rows:
+        chosen = {name: value for name, value in self.cleaned_data.items() if value}
+        if text := chosen.pop("q", ""):
+            chosen[f"{self.key}__in"] = self.matches(text)
+        if years := chosen.pop("yop", ""):
+            chosen["yop__range"] = sorted([int(years[:4]), int(years[-4:])])
+        return (rows if "access_method" in chosen else rows.by_people()).filter(**chosen)
+
+    def matches(self, text: str) -> QuerySet[Any]:
+        """The catalog's entries with all of these words in their name, or with this identifier."""
+        bare = text.rpartition("doi.org/")[2]
+        wanted = Q(*[("name__icontains", word) for word in text.split()])
+        wanted |= Q(key__iexact=bare) | (Q(doi__iexact=bare) if "DOI" in self.identifiers else Q())
+        return self.catalog.filter(wanted | self.also_matching(text), platform=self.period.platform)
+
+    def also_matching(self, text: str) -> Q:
+        return Q()
+
+
+class Databases(Listing):
+    key, catalog, measures = "database", Database.objects.all(), (*Listing.measures, m.DATABASE_SEARCHES)
+
+    q = _search("Name or id")
+    access_type = _ACCESS_TYPE
+    access_method = _METHOD
+
+
+class Titles(Listing):
+    key, catalog, identifiers = "title", Title.objects.all(), ("DOI", "ISBN", "Print_ISSN", "Online_ISSN")
+
+    q = _search("Name, ISSN, ISBN or DOI")
+    data_type = _choice("Kind", vocabulary.TITLE_TYPES)
+    access_type = _ACCESS_TYPE
+    yop = _YEARS
+    access_method = _METHOD
+
+    def also_matching(self, text: str) -> Q:
+        """ISSNs and ISBNs, with or without their hyphens."""
+        digits = text.replace("-", "").replace(" ", "").upper()
+        if len(digits) not in (8, 13):
+            return Q()
+        plain = [Replace(name, Value("-"), Value("")) for name in ("isbn", "print_issn", "online_issn")]
+        return Q(*[Exact(number, digits) for number in plain], _connector=Q.OR)
+
+
+class Items(Listing):
+    key, catalog, identifiers = "item", Item.objects.select_related("title"), ("DOI",)
+
+    q = _search("Name, author or DOI")
+    item_type = _choice("Kind", vocabulary.ITEM_TYPES)
+    access_type = _ACCESS_TYPE
+    yop = _YEARS
+    access_method = _METHOD
+
+    def also_matching(self, text: str) -> Q:
+        return Q(authors__icontains=text)
