@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 DOUBLE_CLICK_SECONDS = 30
 FORMAT_VERSION = 1
@@ -88,3 +88,4 @@ class ParsedLog:
     parts: list[ParsedPart]
     warnings: list[Doubt]
     left_out: list[str]  # The warnings that name an archive's members
+    readings: list[dict[str, Any]]  # See readers/readings.py

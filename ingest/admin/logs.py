@@ -2,7 +2,7 @@ from django import forms
 from django.contrib import admin
 
 from ingest.intake.watched_folders import check_folder
-from ingest.models import Day, Finding, Log, LogWarning, Override, Part, PartDay, Source, Symptom, Tally
+from ingest.models import Day, Finding, Log, LogWarning, Override, Part, PartDay, Reading, Source, Symptom, Tally
 from ingest.models.setup import SetupUpload
 from ingest.models.uploads import SourceToken, Upload
 from reports.admin.base import Loaded, ReadOnly
@@ -54,6 +54,11 @@ class LogWarningAdmin(ReadOnly):
     list_select_related = ("log", "accepted_by")
     list_filter = ("log__platform", "kind")
     note = "A warning is accepted on its log's page."
+
+
+@admin.register(Reading, site=site)
+class ReadingAdmin(Counted):
+    list_select_related = ("log",)
 
 
 @admin.register(Symptom, site=site)

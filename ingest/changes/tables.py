@@ -53,7 +53,7 @@ NATURAL_KEYS: dict[Table, tuple[str, ...]] = {
 }
 # Jobs write these, so they are results and no set-up.
 _RESULTS: dict[Table, set[str]] = {
-    Log: {"error", "warnings", "lines", "first_day", "last_day", "timezone"},
+    Log: {"error", "lines", "first_day", "last_day", "timezone"},
     Source: {"watch_problem"},
     SetupRevision: {"number"},
 }

@@ -16,19 +16,31 @@ from reports.core import storage
 from reports.core.errors import UserError
 from reports.models import Month, Platform, User
 
+_MOVED = "A log was moved to the source that it came from."
+
 
 def find_source(platform: Platform, name: str) -> Source:
     """The source of that name, made at its first log."""
+    return Source.objects.get_or_create(platform=platform, name=_source_name(name))[0]
+
+
+def source_to_be(platform: Platform, name: str) -> Source:
+    """The source of that name, or else one that is not saved."""
+    name = _source_name(name)
+    return platform.sources.filter(name=name).first() or Source(platform=platform, name=name)
+
+
+def _source_name(name: str) -> str:
     name = name.strip() or "default"
     if len(name) > 100 or not name.isprintable():
         raise UserError("A source's name has at most 100 printable characters.")
-    return Source.objects.get_or_create(platform=platform, name=name)[0]
+    return name
 
 
 def store_log(source: Source, path: Path, name: str, *, log_format: str = "", user: User | None = None) -> Log:
     """Keep a copy of a file and have it counted. Once this returns, the log is safe and may be acknowledged."""
     with storage.scratch() as folder:
-        stored, sha256, size = _keep(path if path.is_file() else _spool(path, name, folder), name, folder)
+        stored, sha256, size = _keep(as_file(path, name, folder), name, folder)
     with transaction.atomic():
         log = Log.objects.create(
             platform=source.platform,
@@ -58,13 +70,31 @@ def _keep(path: Path, name: str, folder: Path) -> tuple[str, str, int]:
     return stored, storage.checksum(copy), copy.stat().st_size
 
 
-def _spool(pipe: Path, name: str, folder: Path) -> Path:
-    """A pipe can be read only once."""
-    with pipe.open("rb") as source, (folder / "log").open("wb") as copy:
+def as_file(path: Path, name: str, folder: Path) -> Path:
+    """A pipe can be read only once, so it is copied into the scratch `folder`."""
+    if path.is_file():
+        return path
+    with path.open("rb") as source, (folder / "log").open("wb") as copy:
         while block := source.read(1 << 20):
             copy.write(block)
             limits.check_size(name, copy.tell())
     return folder / "log"
+
+
+def change_source(log: Log, source: Source) -> None:
+    """It is read again as that source's logs are, unless it is withdrawn."""
+    with changes.change(log.platform, f"Moved {log.name} to the source {source}"):
+        log = Log.objects.select_for_update().get(pk=log.pk)
+        if log.state == Log.State.DELETED:
+            raise UserError(f"{log.name} was deleted after its retention time.")
+        overlap.reconsider_around(log)
+        if source.log_format and log.requested_format in ("", log.source.log_format):
+            log.requested_format = source.log_format
+        log.source = source
+        log.save(update_fields=["source", "requested_format"])
+        staleness.mark_days(log.platform, days_touched(log), _MOVED)
+        if log.state != Log.State.WITHDRAWN:
+            read_again(log, _MOVED)
 
 
 def withdraw(log: Log) -> None:

@@ -18,12 +18,14 @@ from reports.core import diagnosis, jobs, storage
 from reports.core.jobs.running import ClaimLost
 from reports.models import Month
 
+_SHOWN_LINES = 3
+
 
 def read_stored_log(run: jobs.Run, log_id: int, reason: str) -> None:
     # A failed log's job may have been retried.
     Log.objects.filter(pk=log_id, state=Log.State.FAILED, job=run.job).update(state=Log.State.WAITING, error="")
     waiting = Log.objects.filter(pk=log_id, state=Log.State.WAITING, job=run.job)
-    log = waiting.select_related("platform", "source").first()
+    log = waiting.select_related("platform", "source__platform").first()
     if log is None:
         return
     with storage.scratch() as folder:
@@ -34,6 +36,8 @@ def read_stored_log(run: jobs.Run, log_id: int, reason: str) -> None:
                 name=log.name,
                 timezone=log.platform.timezone,
                 log_format=log.requested_format,
+                log_fields=log.source.all_log_fields(),
+                shown_lines=_SHOWN_LINES,
                 progress=lambda fraction: run.progress(fraction, f"Reading {log.name}"),
             )
         except Exception as error:
@@ -93,6 +97,10 @@ def _record(
     log.symptoms.all().delete()
     log.warnings.unaccepted().delete()
     log_warnings.replace(LogWarning.Stage.READING, {log: parsed.warnings})
+    log.readings.all().delete()
+    for reading in parsed.readings:
+        lines = reading.pop("lines")
+        log.readings.create(fields=reading, lines=[] if too_late else lines)
     log.tallies.filter(Q(day=None) | ~Q(day__in=too_late)).delete()
     new_parts = Part.objects.bulk_create(
         Part(

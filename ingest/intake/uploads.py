@@ -20,7 +20,7 @@ from ingest.models import Log, Source
 from ingest.models.uploads import Upload
 from reports.core import diagnosis, files_in_use, jobs, storage
 from reports.core.errors import UserError
-from reports.models import User
+from reports.models import Platform, User
 
 CHUNK_BYTES = 8 << 20
 LONGEST_NAME = 255
@@ -59,16 +59,23 @@ def receive(source: Source, stream: Stream, size: int, name: str, user: User | N
     name = _clean(name)
     check_size(name, size)
     with _storing(), storage.scratch() as folder:
-        on_disk = isinstance(stream, TemporaryUploadedFile) and Path(stream.temporary_file_path())
-        return logs.store_log(source, on_disk or _spool(stream, size, folder), name, log_format=log_format, user=user)
+        return logs.store_log(source, on_disk(stream, size, folder), name, log_format=log_format, user=user)
 
 
-def begin(source: Source, user: User, name: str, size: int, fingerprint: str) -> Upload:
-    """A new upload, or the unfinished one of the same file."""
+def on_disk(stream: Stream, size: int, folder: Path) -> Path:
+    """Where Django has put it, or else a copy in the scratch `folder`."""
+    if isinstance(stream, TemporaryUploadedFile):
+        return Path(stream.temporary_file_path())
+    return _spool(stream, size, folder)
+
+
+def begin(platform: Platform, source: str, user: User, name: str, size: int, fingerprint: str) -> Upload:
+    """A new upload, or the unfinished one of the same file. That keeps its source, which a reopened page has lost."""
     name = _clean(name)
     check_size(name, size)
-    same = {"source": source, "user": user, "name": name, "size": size, "fingerprint": fingerprint}
-    return Upload.objects.filter(**same, received__lt=size).first() or Upload.objects.create(**same)
+    same = {"user": user, "name": name, "size": size, "fingerprint": fingerprint}
+    unfinished = Upload.objects.filter(**same, source__platform=platform, received__lt=size).first()
+    return unfinished or Upload.objects.create(**same, source=logs.find_source(platform, source))
 
 
 def add_chunk(upload: Upload, offset: int, stream: Stream, size: int) -> None:

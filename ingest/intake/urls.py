@@ -1,4 +1,4 @@
-from ingest.intake.views import chunks, log_list, log_page, sources, warnings
+from ingest.intake.views import chunks, log_fields, log_list, log_page, preview, sources, warnings
 from reports.usage.access import platform_path
 
 urlpatterns = [
@@ -6,6 +6,9 @@ urlpatterns = [
     platform_path("logs/<id:pk>/", log_page.log_page, "log"),
     platform_path("logs/<id:pk>/retry/", log_page.retry, "log-retry"),
     platform_path("logs/<id:pk>/withdraw/", log_page.withdraw, "log-withdraw"),
+    platform_path("logs/<id:pk>/source/", log_page.change_source, "log-source"),
+    platform_path("logs/preview/", preview.preview, "log-preview"),
+    platform_path("logs/fields/", log_fields.log_fields_page, "log-fields"),
     platform_path("logs/warnings/<id:pk>/accept/", warnings.accept, "warning-accept"),
     platform_path("logs/uploads/", chunks.begin, "upload-begin"),
     platform_path("logs/uploads/<uuid:pk>/<id:offset>/", chunks.chunk, "upload-chunk"),

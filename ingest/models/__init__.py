@@ -2,7 +2,7 @@ from ingest.models import review, setup, spikes, uploads
 from ingest.models.agents import AgentPattern
 from ingest.models.days import Day, DayIndex, Finding, Override, Tally
 from ingest.models.log_warnings import LogWarning, Symptom
-from ingest.models.logs import Log, Part, PartDay
+from ingest.models.logs import Log, Part, PartDay, Reading
 from ingest.models.sources import Source
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Override",
     "Part",
     "PartDay",
+    "Reading",
     "Source",
     "Symptom",
     "Tally",

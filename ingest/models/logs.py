@@ -51,6 +51,20 @@ class Log(models.Model):
         return dict(self.tallies.values_list("reason").annotate(total=models.Sum("lines")).order_by("-total", "reason"))
 
 
+class Reading(models.Model):
+    """How some of a log's lines were read."""
+
+    log = models.ForeignKey(Log, models.CASCADE, related_name="readings")
+    fields = models.JSONField(help_text="Its format, and the fields that were found and ignored.")
+    lines = models.JSONField(help_text="The first few, split into fields. Retention empties this.")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Reading of {self.log}"
+
+
 class Part(models.Model):
     """Consecutive lines of a log, parsed into a Parquet file of events."""
 

@@ -34,6 +34,9 @@ class Source(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def all_log_fields(self) -> dict[str, str]:
+        return {**self.platform.log_fields, **self.log_fields}
+
 
 class WatchedFile(models.Model):
     """A file in a source's folder, as it was when it was last taken."""

@@ -38,7 +38,7 @@ def recount(platform: Platform, first: dt.date, last: dt.date, reason: str = "")
     }
     with changes.change(platform, f"Recounted {span}"):
         MonthReview.objects.filter(month__in=months, version=None).update(digest="")  # Asks about rejected ones again.
-        _read_many_again(platform, sorted(unusable), reason or _REASON)
+        read_many_again(platform, sorted(unusable), reason or _REASON)
         staleness.mark_period(platform, reason or _REASON, first, last_day(last))
     return months
 
@@ -56,11 +56,11 @@ def read_again(log: Log, reason: str = "") -> None:
 def read_all_again(platform: Platform, reason: str) -> None:
     """After a change of time zone, which moves lines to other days."""
     logs = platform.logs.filter(state__in=(Log.State.WAITING, Log.State.READ, Log.State.COUNTED))
-    _read_many_again(platform, list(logs.order_by("pk").values_list("pk", flat=True)), reason)
+    read_many_again(platform, list(logs.order_by("pk").values_list("pk", flat=True)), reason)
 
 
 @transaction.atomic
-def _read_many_again(platform: Platform, logs: list[int], reason: str) -> None:
+def read_many_again(platform: Platform, logs: list[int], reason: str) -> None:
     """They share a few jobs, since making one for each would hold the transaction, and so uploads, for minutes."""
     for share in chunks(logs, math.ceil(len(logs) / _MOST_JOBS) or 1):
         job = jobs.enqueue("read_logs", platform, first=share[0], reason=reason)

@@ -4,18 +4,25 @@ from collections.abc import Iterator
 
 from ingest.duck import Connection
 from ingest.events import Doubt, ParsedPart
+from ingest.readers.missing_fields import missing_fields
 from ingest.readers.parts import scan_files
+from ingest.readers.readings import Section
 from reports.core.errors import UserError
 
 _CDN_AGENTS = r"(?i)^(amazon cloudfront|cloudflare|akamai|fastly|varnish|bunnycdn|keycdn|azure front door|cdn77)"
 _OJS_FORMATS = ("ojs", "ojs_3.3")
 
 
-def review(db: Connection, parts: list[ParsedPart], name: str) -> list[Doubt]:
+def review(db: Connection, parts: list[ParsedPart], sections: list[Section], name: str) -> list[Doubt]:
     """Returns warnings. Raises UserError if no line at all fits the format."""
     if not parts:
         return [Doubt("empty", f"{name} has no lines.")]
-    return [*_unreadable(db, parts, name), *_user_agents(db, parts), *_hashed_addresses(db, parts)]
+    doubts = [*_unreadable(db, parts, name), *_user_agents(db, parts), *_hashed_addresses(db, parts)]
+    for section in sections:
+        member = section.parts[0].member_name
+        start = f"In {member}: " if member != name else ""
+        doubts += [Doubt(kind, start + text) for kind, text in missing_fields(db, section)]
+    return doubts
 
 
 def _events(db: Connection, parts: list[ParsedPart]) -> str:
@@ -38,24 +45,18 @@ def _unreadable(db: Connection, parts: list[ParsedPart], name: str) -> Iterator[
     if (unreadable >= 10 and unreadable * 10 >= records) or (unreadable * 2 > max(records, 8)) or unreadable == records:
         yield Doubt(
             "unreadable",
-            f"{unreadable:,} of {records:,} lines cannot be read. The commonest cause, as in line {line:,}: {detail}",
+            f"{unreadable:,} of {records:,} lines cannot be read. The commonest cause, as in line {line:,}: {detail} "
+            "If the lines are sound, give the log's format, or say in log_fields what its fields mean.",
         )
 
 
 def _user_agents(db: Connection, parts: list[ParsedPart]) -> Iterator[Doubt]:
     # The start of a log shows this as well as the whole.
-    [(lines, astray, cached, agent)] = db.execute(
-        f"""SELECT sum(lines), sum(astray), sum(lines) FILTER (is_cdn), arg_max(user_agent, lines) FILTER (is_cdn)
-        FROM (SELECT user_agent, count(*) AS lines, regexp_matches(user_agent, '{_CDN_AGENTS}') AS is_cdn,
-                count(*) FILTER (user_agent IS NULL AND contains(extra, 'Mozilla/')) AS astray
+    [(lines, cached, agent)] = db.execute(
+        f"""SELECT sum(lines), sum(lines) FILTER (is_cdn), arg_max(user_agent, lines) FILTER (is_cdn)
+        FROM (SELECT user_agent, count(*) AS lines, regexp_matches(user_agent, '{_CDN_AGENTS}') AS is_cdn
             FROM {_events(db, parts[:2])} WHERE problem IS NULL GROUP BY user_agent)"""
     ).fetchall()
-    if astray and astray >= lines * 0.1:
-        yield Doubt(
-            "user_agent_astray",
-            "Its user agents are in a field that is not read as such, so robots count as readers. Withdraw it, and "
-            "send it again with its LogFormat or log_format string as the log format.",
-        )
     if cached and cached >= lines * 0.8:
         yield Doubt(
             "cdn_user_agent",
@@ -75,7 +76,7 @@ def _hashed_addresses(db: Connection, parts: list[ParsedPart]) -> Iterator[Doubt
     if hidden:
         yield Doubt(
             "hashed_addresses",
-            "OJS hashed every address and named no institution, so this usage counts only for The World. Turn on "
+            "OJS hashed every IP address and named no institution, so this usage counts only for The World. Turn on "
             "institutional statistics in OJS and give each institution its OJS id as an identifier, "
             "or send the web server's log instead.",
         )

@@ -98,7 +98,7 @@ def chunks(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
         if size >= wanted:
             yield b"".join(gathered)
             gathered, size, wanted = [], 0, CHUNK
-    if gathered:
+    if size:
         yield b"".join(gathered)
 
 

@@ -8,7 +8,7 @@ from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from ingest.models import Finding, Log, Override, PartDay, Symptom, Tally
+from ingest.models import Finding, Log, Override, PartDay, Reading, Symptom, Tally
 from ingest.months.readiness import refusals
 from ingest.upkeep.forgetting import forget_month
 from reports.core import files_in_use
@@ -93,6 +93,7 @@ def _delete_log(pk: int) -> bool:
     log.parts.all().delete()
     log.tallies.update(samples=[])
     log.warnings.all().delete()
+    log.readings.update(lines=[])
     if log.job and log.job.finished_at:
         log.job.delete()
     Log.objects.filter(pk=pk).update(state=Log.State.DELETED, file="", error="")
@@ -103,6 +104,7 @@ def _forget_readers(platform: Platform, kept: dt.date) -> None:
     """Also of a log that stays for a later month, or that came after its month was closed."""
     closed = _closed_months(platform)
     Tally.objects.filter(_within("day", closed), log__platform=platform).exclude(samples=[]).update(samples=[])
+    Reading.objects.filter(_within("log__first_day", closed), log__platform=platform).exclude(lines=[]).update(lines=[])
     Symptom.objects.filter(_within("day", closed), log__platform=platform).delete()
     for override in platform.overrides.exclude(scope=Override.Scope.ITEM).filter(last_day__lt=kept):
         days = platform.days.filter(date__range=(override.first_day, override.last_day))

@@ -53,7 +53,14 @@ def check_log(log: Log, *, events: bool) -> Iterator[Problem]:
 
 def _has_its_events(log: Log, path: Path, folder: Path) -> bool:
     try:
-        fresh = read_log(path, folder, name=log.name, timezone=log.timezone, log_format=log.requested_format)
+        fresh = read_log(
+            path,
+            folder,
+            name=log.name,
+            timezone=log.timezone,
+            log_format=log.requested_format,
+            log_fields=log.source.all_log_fields(),
+        )
         with duck.connect(folder) as db:
             scans = [
                 parts.scan(db, list(log.parts.all()), folder)[0],

@@ -118,3 +118,9 @@ def period_picker(context: Context, period: Period) -> dict[str, Any]:
     kept = [(name, value) for name in query if name not in ("from", "to", "page") for value in query.getlist(name)]
     spans = shortcuts([month.start for month in period.published])
     return {"period": period, "kept": kept, "query": query, "shortcuts": spans}
+
+
+@register.filter
+def pairs(mapping: dict[str, Any]) -> list[tuple[str, Any]]:
+    """For a dict whose keys are users' text: in a template, a key called `items` would hide `.items`."""
+    return list(mapping.items())

@@ -1,9 +1,11 @@
 """Sources, logs and tokens for a World, made straight in the database."""
 
 import datetime as dt
+import json
 
 from ingest.models import Finding, Log, Source
 from reports.models.tokens import UserToken
+from tests.support.site import BROWSER
 
 
 def make_source(world, name="web", **fields):
@@ -28,3 +30,19 @@ def make_finding(world, kind, name, lines=1, month="2025-01", **fields):
 
 def bearer(user, scope="read"):
     return {"Authorization": f"Bearer {UserToken.objects.issue(user=user, name='script', scope=scope)[1]}"}
+
+
+def odd_json_log(url="/pdf/a1"):
+    """In no known format: 10 readers, 10 robots and 10 refusals, from 192.0.2.0/24 on 15 January 2025."""
+    kinds = [(200, BROWSER), (200, "Googlebot/2.1"), (403, BROWSER)] * 10
+    records = (
+        {
+            "at": f"2025-01-15T10:{number:02}:00Z",
+            "method": "GET",
+            "who": f"192.0.2.{number}",
+            "req": {"target": url, "headers": {"b": agent, "Authorization": "secret"}},
+            "res": {"outcome": status, "took": 12},
+        }
+        for number, (status, agent) in enumerate(kinds, 1)
+    )
+    return "".join(f"{json.dumps(record)}\n" for record in records)

@@ -3,6 +3,7 @@
 const form = document.getElementById("upload");
 const list = document.getElementById("sending");
 const WAITS = [1, 2, 5, 10, 20, 30, 60]; // Seconds before each new try, while the server cannot be reached.
+const PREVIEW_BYTES = 4 << 20;
 let queue = Promise.resolve();
 let unfinished = 0;
 let received = 0;
@@ -34,7 +35,7 @@ function call(method, url, body, onProgress) {
 }
 
 class Sending {
-  constructor(file, source) {
+  constructor(file, source, previewFirst) {
     this.file = file;
     this.source = source;
     this.row = document.getElementById("sending-file").content.firstElementChild.cloneNode(true);
@@ -45,7 +46,30 @@ class Sending {
     this.button.addEventListener("click", () => this.toggle());
     list.append(this.row);
     list.hidden = false;
-    this.enqueue();
+    this.discard = this.row.querySelector("[data-discard]");
+    this.discard.addEventListener("click", () => this.remove());
+    this.panel = this.row.querySelector("[data-preview]");
+    if (previewFirst) this.preview();
+    else this.enqueue();
+  }
+
+  async preview() {
+    this.bar.hidden = true;
+    this.discard.hidden = false;
+    this.show("Looking at its first lines…", "Upload");
+    try {
+      // A zip file has its list of members at its end. Of any other, the start is enough.
+      const isZip = (await this.file.slice(0, 2).text()) === "PK";
+      const body = new FormData();
+      body.set("source", this.source);
+      body.set("files", isZip ? this.file : this.file.slice(0, PREVIEW_BYTES), this.file.name);
+      this.panel.innerHTML = (await call("POST", `${form.dataset.preview}?fragment`, body)).html;
+      if (this.queued) return;
+      this.panel.hidden = false;
+      this.show("Not uploaded yet. This is how it would be read.");
+    } catch (error) {
+      if (!this.queued) this.show(`It cannot be previewed. ${error.message}`);
+    }
   }
 
   show(text, action) {
@@ -66,6 +90,8 @@ class Sending {
 
   enqueue() {
     this.queued = true;
+    this.panel.hidden = this.discard.hidden = true;
+    this.bar.hidden = false;
     this.paused = false;
     unfinished += 1;
     this.row.classList.remove("error");
@@ -93,6 +119,10 @@ class Sending {
   // From here on, the list of logs shows it.
   finish() {
     received += 1;
+    this.remove();
+  }
+
+  remove() {
     if (this.row.contains(document.activeElement)) form.elements.files.focus();
     this.row.remove();
     list.hidden = !list.children.length;
@@ -103,6 +133,7 @@ class Sending {
     const description = new URLSearchParams({ source: this.source, name, size, fingerprint: lastModified });
     if (this.paused) return;
     let state = await this.persist(() => call("POST", form.dataset.begin, description));
+    this.source = state.source; // An upload that goes on keeps the source that it began with.
     while (state.received < size && !this.paused) {
       const { received: offset, next, chunk } = state;
       const body = await this.read(offset, chunk);
@@ -122,7 +153,7 @@ class Sending {
 
   progress(share) {
     this.bar.value = share;
-    if (!this.paused) this.show(`${percent(share)} sent`);
+    if (!this.paused) this.show(`${percent(share)} sent, from the source ${this.source}`);
   }
 
   async persist(attempt) {
@@ -146,11 +177,11 @@ function sumUp() {
 }
 
 function add(files) {
-  for (const file of files) new Sending(file, form.elements.source.value);
+  for (const file of files) new Sending(file, form.elements.source.value, form.elements.preview.checked);
 }
 
-form.querySelector("[data-with-script]").hidden = false;
-form.querySelector("[data-without-script]").hidden = true;
+for (const each of form.querySelectorAll("[data-with-script]")) each.hidden = false;
+for (const each of form.querySelectorAll("[data-without-script]")) each.hidden = true;
 form.elements.files.required = false;
 form.addEventListener("submit", (event) => event.preventDefault());
 form.elements.files.addEventListener("change", ({ target }) => {

@@ -15,7 +15,7 @@ WITH claims AS MATERIALIZED (
     SELECT visitor, coalesce(customer_id, affiliation) AS claim, customer_id IS NULL AS logged, user_id
     FROM visitors WHERE coalesce(customer_id, affiliation) IS NOT NULL
 ), entries AS (
-    SELECT claim, logged, unnest(string_split(if(logged, decoded(claim), claim), '|')) AS entry
+    SELECT claim, logged, unnest(string_split(if(logged, replace(decoded(claim), chr(0), ''), claim), '|')) AS entry
     FROM (SELECT DISTINCT claim, logged FROM claims)
 ), pieces AS (
     SELECT claim, logged, whole, unnest(if(whole, [entry], string_split_regex(entry, '[;,]'))) AS piece

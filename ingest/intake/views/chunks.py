@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST
 
-from ingest.intake import logs, uploads
+from ingest.intake import uploads
 from ingest.models.uploads import Upload
 from reports.core.errors import UserError
 from reports.models import Platform
@@ -29,9 +29,7 @@ def begin(request: PageRequest, platform: Platform) -> HttpResponse:
         form = BeginForm(request.POST)
         if not form.is_valid():
             raise UserError(f"The upload lacks a valid {', '.join(form.errors)}.")
-        file = form.cleaned_data
-        uploads.check_size(file["name"], file["size"])
-        return uploads.begin(logs.find_source(platform, file.pop("source")), request.user, **file)
+        return uploads.begin(platform, user=request.user, **form.cleaned_data)
 
     return _answer(platform, work)
 
@@ -59,4 +57,6 @@ def _answer(platform: Platform, work: Callable[[], Upload]) -> JsonResponse:
     except UserError as error:
         return JsonResponse({"error": str(error)}, status=error.http_status)
     url = reverse("upload-chunk", args=[platform.pk, upload.pk, upload.received])
-    return JsonResponse({"received": upload.received, "next": url, "chunk": uploads.CHUNK_BYTES})
+    return JsonResponse(
+        {"received": upload.received, "next": url, "chunk": uploads.CHUNK_BYTES, "source": upload.source.name}
+    )

@@ -42,13 +42,14 @@ def log_list(request: PageRequest, platform: Platform) -> HttpResponse:
     search.filters["source"].extra["choices"] = [(source.pk, source.name) for source in sources]
     page = page_of(request, search.qs)
     uploads = list(Upload.objects.filter(source__platform=platform, log=None).select_related("source", "job"))
+    unfinished = [each.source.name for each in uploads if each.received < each.size and each.user_id == request.user.pk]
     context = {
         "search": search.form,
         "page": page,
         "rows": _with_counts(list(page)),
         "uploads": uploads,
         "sources": sources,
-        "source": _likely_source(platform),
+        "source": unfinished[0] if unfinished else _likely_source(platform),
         "any_logs": platform.logs.exists(),
         "limit": settings.MAX_UPLOAD_BYTES,
         "counting": counting_jobs(platform).first(),

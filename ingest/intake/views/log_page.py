@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from ingest import changes, readers
 from ingest.counting import reasons
-from ingest.intake import logs
+from ingest.intake import logs, previews
 from ingest.models import Log
 from ingest.months.recounting import read_again
 from ingest.months.settling import counting_jobs
@@ -64,6 +64,8 @@ def log_page(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
         "log": log,
         "counting": counting_jobs(platform).first() if log.state in BUSY else None,
         "warnings": log.warnings.select_related("accepted_by"),
+        "readings": [{**each.fields, "lines": each.lines} for each in log.readings.all()],
+        "sources": platform.sources.all(),
         "counted": counted,
         "dropped": dropped,
         "dropped_lines": sum(each.lines for each in dropped),
@@ -93,7 +95,9 @@ def retry(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     try:
         log.requested_format = request.POST.get("log_format", log.requested_format).replace("\0", "").strip()
         if log.requested_format:
-            readers.check_format(log.requested_format)
+            readers.check_format(log.requested_format, log.source.all_log_fields())
+        if log.state != Log.State.DELETED and log.parts.exists():
+            previews.check_readable(log)
         with changes.change(platform, f"Had {log.name} read again"):
             log.save(update_fields=["requested_format"])
             read_again(log)
@@ -101,6 +105,22 @@ def retry(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
         messages.error(request, str(error))
     else:
         change_log.record(log, "Read again")
+    return redirect("log", platform.pk, pk)
+
+
+@require_POST
+def change_source(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
+    log = get_object_or_404(platform.logs.select_related("source"), pk=pk)
+    try:
+        source = logs.find_source(platform, request.POST.get("source", "").strip() or log.source.name)
+        if source != log.source:
+            logs.change_source(log, source)
+            change_log.record(log, f"Moved from {log.source} to {source}")
+    except UserError as error:
+        messages.error(request, str(error))
+    else:
+        left = "" if log.source.logs.exists() else f" {log.source} has no log left: you can delete it under Sources."
+        messages.success(request, f"{log.name} is a log of {source}.{left}")
     return redirect("log", platform.pk, pk)
 
 

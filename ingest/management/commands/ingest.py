@@ -1,3 +1,4 @@
+import dataclasses
 import json
 from argparse import ArgumentParser
 from collections import Counter
@@ -5,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ingest.counting import reasons
-from ingest.intake import logs
+from ingest.intake import logs, previews
 from ingest.management import foreground
-from ingest.models import Log
+from ingest.management.preview_text import as_text
+from ingest.models import Log, Source
 from ingest.readers import check_format
 from reports.core import commands, jobs
 from reports.core.errors import UserError
@@ -21,12 +23,18 @@ class Command(commands.Command):
         parser.add_argument("--source", default="default", metavar="NAME", help="the server or system that sent them")
         parser.add_argument("--log-format", default="", metavar="F", help="a format's name or a LogFormat string")
         parser.add_argument("--json", action="store_true", help="print what became of the lines as one JSON object")
+        parser.add_argument(
+            "--preview", action="store_true", help="show how each file would be read, and store nothing"
+        )
         commands.add_platform_argument(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         platform = commands.find_platform(options["platform"])
-        if options["log_format"]:
-            check_format(options["log_format"])
+        source = logs.source_to_be(platform, options["source"])
+        check_format(options["log_format"], source.all_log_fields())
+        if options["preview"]:
+            self.preview(source, options["files"], options["log_format"], options["json"])
+            return
         source = logs.find_source(platform, options["source"])
         stored, failures = [], []
         with jobs.foreground():
@@ -48,6 +56,26 @@ class Command(commands.Command):
         for warning in warnings:
             self.say(warning)
         self.summarise(outcome, warnings, options["json"])
+        if failures:
+            raise UserError("\n".join(failures))
+
+    def preview(self, source: Source, paths: list[Path], log_format: str, as_json: bool) -> None:
+        found, failures = [], []
+        for path in paths:
+            of_file = previews.of_file(source, path, path.name, log_format)
+            found += of_file
+            if all(each.error for each in of_file):
+                failures.append(of_file[0].error)
+            else:
+                for each in of_file:  # As it would be of an archive that is counted
+                    each.warnings += [f"Left out: {each.error}"] if each.error else []
+        warnings = [f"{each.name}: {warning}" for each in found for warning in each.warnings]
+        if as_json:
+            self.stdout.write(json.dumps({"files": list(map(dataclasses.asdict, found)), "warnings": warnings}))
+        else:
+            self.stdout.write("\n\n".join(map(as_text, found)))
+        for warning in warnings:
+            self.say(warning)
         if failures:
             raise UserError("\n".join(failures))
 

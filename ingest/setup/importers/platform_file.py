@@ -10,6 +10,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from ingest.intake.log_fields import check_log_fields
 from ingest.rules.presets import preset_rules
 from ingest.rules.url_rules import check_rules
 from ingest.setup.importers import values
@@ -147,4 +148,5 @@ _CHECKS: dict[str, Callable[[object], Any]] = {
     "review_restatements": _switch,
     "url_preset": _list(values.names),
     "url_rules": _rules,
+    "log_fields": check_log_fields,
 }

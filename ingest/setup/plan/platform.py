@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ingest.counting import staleness
+from ingest.intake.log_fields import read_affected_logs
 from ingest.months.recounting import read_all_again
 from ingest.rules.rule_doubts import rule_doubts
 from ingest.setup.plan.drafts import Outcome, as_columns, stored_changes
@@ -27,6 +28,7 @@ class PlatformPlan:
         self._own_changes = AccessChange.objects.filter(platform_id=platform.pk or 0, title=None, item=None)
         changes = stored_changes(self._own_changes, "platform").get(platform.pk, ())
         self.access = Access(platform.access_type, changes)
+        self._earlier_log_fields = platform.log_fields
         self.differing: list[str] = []
         self.outcome = Outcome()
         self.warnings: list[str] = []
@@ -71,6 +73,8 @@ class PlatformPlan:
             AccessChange.objects.bulk_create(
                 AccessChange(platform=platform, **c._asdict()) for c in self.access.changes
             )
+        if "log_fields" in self.differing:
+            read_affected_logs(platform, self._earlier_log_fields)
         if "timezone" in self.differing:
             read_all_again(platform, "The platform's time zone was changed.")
         if _COUNTED.intersection(self.differing):

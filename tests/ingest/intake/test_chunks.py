@@ -43,8 +43,9 @@ def test_an_upload_resumes_and_ignores_a_chunk_sent_twice(pages):
     assert "Unfinished" in pages.get("logs").text
     assert begin(pages, fingerprint="another file").json()["received"] == 0
 
-    resumed = begin(pages).json()
-    assert resumed["received"] == 4
+    assert pages.get("logs").context["source"] == "web"
+    resumed = begin(pages, source="default").json()
+    assert (resumed["received"], resumed["source"], pages.platform.sources.count()) == (4, "web", 1)
     send(pages, resumed)
     upload = Upload.objects.get(received=10)
     jobs.run_job(upload.job_id)

@@ -174,7 +174,8 @@ def test_month_names_do_not_depend_on_the_machines_language(monkeypatch, tmp_pat
 def test_a_log_with_many_unreadable_lines_is_warned_of():
     rows = read([GOOD] * 30 + ["{}"] * 10)
     assert rows.warnings == [
-        "10 of 40 lines cannot be read. The commonest cause, as in line 31: It has no request in quotes."
+        "10 of 40 lines cannot be read. The commonest cause, as in line 31: It has no request in quotes. "
+        "If the lines are sound, give the log's format, or say in log_fields what its fields mean."
     ]
 
 

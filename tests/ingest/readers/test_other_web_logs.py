@@ -149,7 +149,7 @@ def test_ojs_events_take_their_action_from_their_type():
 
 def test_ojs_without_addresses_or_institutions_is_warned_of():
     [warning] = read([ojs(515)]).warnings
-    assert "hashed every address" in warning
+    assert "hashed every IP address" in warning
     assert not read([ojs(515, ip="192.0.2.5")]).warnings
 
 
