@@ -5,8 +5,8 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import counting, serving, slow_clients, uneven
-from benchmarks.bench import Bench
+from benchmarks import changes, counting, serving, slow_clients, uneven
+from benchmarks.bench import MILLION, Bench
 
 BENCHMARKS = {
     "goaccess": counting.against_goaccess,
@@ -17,6 +17,8 @@ BENCHMARKS = {
     "catalog": counting.large_catalog,
     "uneven": uneven.uneven_data,
     "day": counting.one_more_day,
+    "late-event": changes.late_event,
+    "hourly": changes.hourly_logs,
     "usage-factor": serving.usage_factor,
     "api": serving.title_report,
     "items": serving.world_items,
@@ -30,13 +32,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"by default all of: {', '.join(BENCHMARKS)}")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the generated logs and installations here")
+    parser.add_argument("--lines", type=int, default=MILLION, help="the size of the month in late-event and hourly")
     options = parser.parse_args()
     if unknown := set(options.names) - set(BENCHMARKS):
         parser.error(f"no such benchmark: {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as folder:
         os.environ["COUNTERWEB_DATA"] = folder
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
-        bench = Bench(options.keep.resolve() if options.keep else Path(folder), Path(folder))
+        bench = Bench(options.keep.resolve() if options.keep else Path(folder), Path(folder), options.lines)
         for name in options.names or BENCHMARKS:
             BENCHMARKS[name](bench)
     raise SystemExit(bench.missed > 0)

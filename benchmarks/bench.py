@@ -45,6 +45,7 @@ def run(installation: Installation, *arguments: object) -> Cost:
 class Bench:
     kept: Path
     scratch: Path
+    lines: int = MILLION  # For the benchmarks that can be tried small.
     missed: int = 0
 
     def show(self, what: str, figures: str, met: bool | None = None) -> None:

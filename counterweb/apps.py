@@ -2,11 +2,11 @@ from importlib import import_module
 
 from django.apps import AppConfig
 
-# Importing these registers checks, signal receivers and the change log. Every command does it, so they stay light.
+# Importing these registers checks, lookups, receivers and the change log. Every command does it, so they stay light.
 _REGISTERING = (
     "counterweb.monitoring.checks", "counterweb.tracked", "ingest.changes.receivers", "ingest.rules.receivers",
-    "reports.accounts.receivers",
-    "reports.portal.receivers", "reports.usage_factor.receivers",
+    "reports.accounts.receivers", "reports.core.long_lists", "reports.portal.receivers",
+    "reports.usage_factor.receivers",
 )  # fmt: skip
 
 

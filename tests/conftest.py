@@ -1,4 +1,5 @@
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -19,9 +20,25 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(scope="session")
+def servers():
+    """PostgreSQL, Redis and S3."""
+    from tests.support.services import S3, PostgreSQL, Redis
+
+    with ExitStack() as stack:
+        yield [stack.enter_context(server()) for server in (PostgreSQL, Redis, S3)]
+
+
 @pytest.fixture
 def site(db, tmp_path):
     return Site(tmp_path)
+
+
+@pytest.fixture
+def own_storage(settings, tmp_path):
+    """Without the files of other tests."""
+    storage = {**settings.STORAGES["default"], "OPTIONS": {"location": tmp_path / "storage"}}
+    settings.STORAGES = {**settings.STORAGES, "default": storage}
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO
 
-from reports.core import files_in_use, schema
+from reports.core import schema, storage
 from reports.core.errors import UserError
 
 FORMAT = 1
@@ -96,7 +96,7 @@ def _read_manifest(archive: zipfile.ZipFile) -> Manifest:
 
 
 def _check_members(archive: zipfile.ZipFile, manifest: Manifest) -> None:
-    files = [file_member(name) for name in manifest.files if files_in_use.NAME.fullmatch(name)]
+    files = [file_member(name) for name in manifest.files if storage.NAME.fullmatch(name)]
     expected = {SECRET, *map(table_member, manifest.columns), *files}
     for members in (set(manifest.checksums), set(archive.namelist()) - {_MANIFEST}):
         if odd := members ^ expected:

@@ -9,10 +9,10 @@ from django.conf import settings
 from django.utils import timezone
 
 from counterweb import __version__
-from counterweb.backup import archive, tables
+from counterweb.backup import archive, figures, tables
 from reports.core import files_in_use, schema, storage
 from reports.core.errors import UserError
-from reports.models import Provider
+from reports.models import Provider, Version
 from reports.models.jobs import LastRun, Lease, Orphan, Worker
 
 _OF_THIS_MOMENT = (LastRun, Lease, Orphan, Worker)
@@ -29,7 +29,7 @@ def save(path: Path, say: Callable[[str], None]) -> list[str]:
             writer.add(archive.SECRET, [settings.SECRET_KEY.encode()])
             say("Saving the database")
             with tables.snapshot():
-                names = sorted(files_in_use.needed())
+                names = sorted(files_in_use.needed(rows_of=[Version.objects.wanted()]))
                 _add_tables(writer)
             say(f"Saving {len(names):,} stored files")
             lost = [name for name in names if not _add_file(writer, name)]
@@ -56,18 +56,19 @@ def _target(path: Path) -> Path:
 
 
 def _add_tables(writer: archive.Writer) -> None:
+    current = figures.current_rows()
     for model in apps.get_models(include_auto_created=True):
         if model._meta.managed and not model._meta.proxy and model not in _OF_THIS_MOMENT:
             table, columns = model._meta.db_table, tables.columns_of(model)
             writer.manifest.columns[table] = columns
-            writer.add(archive.table_member(table), tables.dump(table, columns))
+            writer.add(archive.table_member(table), tables.dump(table, columns, current.get(model)))
 
 
 def _add_file(writer: archive.Writer, name: str) -> bool:
     with storage.scratch() as folder:
         try:
             file = storage.local_path(name, folder).open("rb")
-        except FileNotFoundError:
+        except storage.DamagedFile:
             return False
         with file:
             writer.add(archive.file_member(name), iter(partial(file.read, 1 << 20), b""))

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
 _ROWS_A_LINE = 2000
 _NOT_IN_POSTGRESQL = re.compile("[\0\ud800-\udfff]")
@@ -39,9 +39,11 @@ def snapshot() -> Iterator[None]:
                 connection.rollback()
 
 
-def dump(table: str, columns: list[str]) -> Iterator[bytes]:
+def dump(table: str, columns: list[str], only: QuerySet[Any] | None = None) -> Iterator[bytes]:
+    ids, parameters = only.values("pk").query.sql_with_params() if only is not None else ("", ())
     with connection.chunked_cursor() as cursor:
-        cursor.execute(f"SELECT {_quoted(columns)} FROM {_quoted([table])} ORDER BY 1")
+        chosen = f"WHERE id IN ({ids})" if ids else ""
+        cursor.execute(f"SELECT {_quoted(columns)} FROM {_quoted([table])} {chosen} ORDER BY 1", parameters)
         while rows := cursor.fetchmany(_ROWS_A_LINE):
             yield json.dumps(rows, default=_as_text, separators=(",", ":")).encode() + b"\n"
 

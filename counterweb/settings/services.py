@@ -20,6 +20,8 @@ SCRATCH_DIR = DATA_DIR / "scratch"
 
 # Tells a worker that a job is waiting. With None, only commands run jobs.
 JOB_DISPATCHER: str | None = "counterweb.celery.dispatch"
+# Writes an open month's usage rows when somebody first reads them.
+USAGE_WRITER = "ingest.months.versions.write_rows"
 COUNT_MEMORY = env.size("COUNT_MEMORY", "1GB")
 COUNT_BATCH_LINES = env.number("COUNT_BATCH_LINES", 1_200_000)
 COUNT_THREADS = env.number("COUNT_THREADS", 0, least=0)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ingest.counting import Counting, count_days, day_index, symptoms, tallies
 from ingest.duck import literal
 from ingest.models import Day
-from reports.core import jobs, storage
+from reports.core import files_in_use, jobs, storage
 from reports.models import Platform
 
 
@@ -21,6 +21,8 @@ def count_stale_days(run: jobs.Run, platform: Platform, days: Iterable[dt.date])
         index = day_index.build(counting)
         found = symptoms.find(counting)
     with run.final_write():
+        before = platform.days.filter(date__in=revisions).values_list("counts_file", "findings_file")
+        files_in_use.give_up(name for pair in before for name in pair)
         # Another worker may have counted a later revision meanwhile.
         won = {
             day
@@ -42,4 +44,6 @@ def count_stale_days(run: jobs.Run, platform: Platform, days: Iterable[dt.date])
 def _keep(counting: Counting, table: str) -> str:
     path = counting.folder / f"{table}.parquet"
     counting.db.execute(f"COPY (FROM {table}) TO {literal(path)}")
-    return storage.keep(path, table)
+    name = storage.keep(path, table)
+    storage.local_path(name, counting.folder)  # A storage that spoils every file would have us count for ever.
+    return name

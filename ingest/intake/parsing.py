@@ -13,7 +13,7 @@ from ingest.counting import staleness
 from ingest.intake import overlap
 from ingest.models import Log, LogWarning, Part, PartDay, Tally
 from ingest.months import log_warnings
-from ingest.readers import parts, read_log
+from ingest.readers import parts, rebuilding
 from reports.core import diagnosis, jobs, storage
 from reports.core.jobs.running import ClaimLost
 from reports.models import Month
@@ -30,13 +30,10 @@ def read_stored_log(run: jobs.Run, log_id: int, reason: str) -> None:
         return
     with storage.scratch() as folder:
         try:
-            parsed = read_log(
-                storage.local_path(log.file, folder),
+            parsed = rebuilding.read_stored(
+                log,
                 folder,
-                name=log.name,
-                timezone=log.platform.timezone,
-                log_format=log.requested_format,
-                log_fields=log.source.all_log_fields(),
+                log.platform.timezone,
                 shown_lines=_SHOWN_LINES,
                 progress=lambda fraction: run.progress(fraction, f"Reading {log.name}"),
             )

@@ -1,15 +1,15 @@
 """Adds a month's days up into a version, to which nothing points yet."""
 
-from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
+from django.db import transaction
+
 from ingest import duck
-from ingest.duck import literal, literals
 from ingest.models import Day, Finding
-from ingest.months import versions
-from ingest.months.usage_rows import KEYS, sums
-from reports.core import storage
+from ingest.months import day_files, versions
+from ingest.months.day_files import union
+from reports.core import files_in_use, storage
 from reports.models import Month, Version
 
 _MOST_FINDINGS = 500
@@ -23,43 +23,44 @@ class AddedUp(NamedTuple):
 
 
 def add_up_month(month: Month, days: list[Day]) -> AddedUp:
+    """Raises `day_files.BeingRebuilt`. The version of an open month has no rows yet."""
+    counts, found = (day_files.of(days, field) for field in ("counts_file", "findings_file"))
+    old = month.version
     with storage.scratch() as folder, duck.connect(folder) as db:
-        add_up(db, folder, days)
-        findings = _findings(db, folder, days, month)
-        changed = changed_audiences(db, folder, month.version)
-        return AddedUp(versions.write(db, folder, month) if changed else month.version, changed, findings)
+        day_files.require(month, folder, [*counts, *found])
+        findings = _findings(db, union(day_files.scans(folder, found)), month)
+        base = old if old and old.has_rows else None
+        if not (changed := _changed_audiences(db, folder, old, Version(counts=counts, has_rows=False))):
+            if old:
+                _take_over(old, counts)
+            return AddedUp(old, changed, findings)
+        if month.state == Month.State.OPEN:
+            base_id = base.pk if base else old and old.base_id
+            return AddedUp(month.versions.create(counts=counts, has_rows=False, base_id=base_id), changed, findings)
+        return AddedUp(versions.create_with_rows(db, folder, month, counts, base), changed, findings)
 
 
-def add_up(db: duck.Connection, folder: Path, days: list[Day]) -> None:
-    """Make the table `month_usage` from the days' stored counts."""
-    counts = _of_days(folder, [(day.counts_file, day) for day in days])
-    db.execute(f"CREATE TABLE month_usage AS SELECT {', '.join(KEYS)}, {sums(db, counts)} FROM {counts} GROUP BY ALL")
+def _changed_audiences(db: duck.Connection, folder: Path, old: Version | None, new: Version) -> set[int]:
+    """Where there is something to compare with, this leaves the table `difference`."""
+
+    def audiences(rows: str) -> set[int]:
+        return {audience for (audience,) in db.execute(f"SELECT DISTINCT audience_id FROM {rows}").fetchall()}
+
+    if old and (old.has_rows or not any(storage.is_damaged(name, folder) for name in old.counts)):
+        versions.difference(db, folder, old, new).create("difference")
+        return audiences("difference")
+    return audiences(union(day_files.scans(folder, new.counts))) | ({0} if old else set())
 
 
-def changed_audiences(db: duck.Connection, folder: Path, version: Version | None) -> set[int]:
-    """The audiences for which `month_usage` differs from a version. The World is 0."""
-    rows = "month_usage"
-    if version:
-        old = versions.figures(db, folder, version).sql_query()
-        rows = f"((FROM month_usage EXCEPT ({old})) UNION ALL (({old}) EXCEPT FROM month_usage))"
-    return {audience for (audience,) in db.execute(f"SELECT DISTINCT audience_id FROM {rows}").fetchall()}
+@transaction.atomic
+def _take_over(version: Version, counts: day_files.Files) -> None:
+    """They add up to the same. The next count is compared with these, and the files before can go."""
+    Version.objects.filter(pk=version.pk).update(counts=counts)
+    files_in_use.give_up(version.counts.keys() - counts.keys())
+    version.counts = counts
 
 
-def _of_days(folder: Path, stored: list[tuple[str, Day]]) -> str:
-    """A file holds a whole batch, of which some days may since have been counted again."""
-    dates = defaultdict(list)
-    for file, day in stored:
-        if file:
-            dates[file].append(day.date)
-    scans = [
-        f"FROM read_parquet({literal(storage.local_path(file, folder))}) WHERE day IN ({literals(wanted)})"
-        for file, wanted in dates.items()
-    ]
-    return f"({' UNION ALL '.join(scans)})"
-
-
-def _findings(db: duck.Connection, folder: Path, days: list[Day], month: Month) -> list[Finding]:
-    found = _of_days(folder, [(day.findings_file, day) for day in days])
+def _findings(db: duck.Connection, found: str, month: Month) -> list[Finding]:
     rows = db.execute(
         f"""SELECT kind, name[:500], title, sum(lines) AS total FROM {found} GROUP BY kind, name, title
         QUALIFY row_number() OVER (PARTITION BY kind ORDER BY total DESC, name, title)

@@ -74,8 +74,7 @@ def of(month: Month, difference: DuckDBPyRelation) -> tuple[Effect, str]:
 def between_versions(month: Month, new: Version | None) -> tuple[Effect, str]:
     assert new
     with storage.scratch() as folder, duck.connect(folder) as db:
-        old = versions.figures(db, folder, month.version) if month.version else None
-        return of(month, difference(old, versions.figures(db, folder, new)))
+        return of(month, versions.difference(db, folder, month.version, new))
 
 
 def difference(old: DuckDBPyRelation | None, new: DuckDBPyRelation) -> DuckDBPyRelation:

@@ -17,8 +17,8 @@ _ORDER = "ORDER BY audience_id NULLS FIRST, title_id NULLS FIRST, item_id NULLS 
 
 
 def insert(db: duck.Connection, table: str, version: Version) -> None:
-    """`table` has all of Usage's columns but its id."""
-    columns = [name for name, *_ in db.execute(f"DESCRIBE {table}").fetchall()]
+    """`table`, which may be a subquery, has all of Usage's columns but its id."""
+    columns = [name for name, *_ in db.execute(f"DESCRIBE FROM {table}").fetchall()]
     write = _copy if connection.vendor == "postgresql" else _insert_packed
     with connection.cursor(), connection.wrap_database_errors:
         write(db, table, columns, version)

@@ -1,17 +1,21 @@
 """Opens months to reports, by hand or when they are complete."""
 
 import datetime as dt
+from contextlib import suppress
 
 from django.db import transaction
 from django.utils import timezone
 
-from ingest.months import log_warnings, notices, readiness
+from ingest.months import day_files, log_warnings, notices, readiness
+from ingest.months.rows_first import require_rows, writing_rows
+from reports.core import storage
 from reports.core.errors import UserError
 from reports.core.periods import months_between
 from reports.core.signals import month_published
 from reports.models import Month, Platform, Restatement
 
 
+@writing_rows
 def publish(platform: Platform, first: dt.date, last: dt.date, partial: str = "") -> list[Month]:
     """Publish all of these months or none, also where days are missing. `partial` says why usage is lost for good."""
     months = []
@@ -30,18 +34,28 @@ def publish_due(platform: Platform) -> list[Month]:
     """Publish the open months that nothing holds back, and note for the others what does."""
     published = []
     for pk in platform.months.filter(state=Month.State.OPEN).values_list("pk", flat=True):
-        with transaction.atomic():
-            month = platform.months.select_for_update().filter(pk=pk, state=Month.State.OPEN).first()
-            if not month:
-                continue
-            holds = readiness.holds(month)
-            if not holds:
-                _open_to_reports(month)
-                published.append(month)
-            elif holds != month.holds:
-                month.holds = holds
-                month.save(update_fields=["holds"])
+        with suppress(day_files.BeingRebuilt):  # The count that follows asks again.
+            try:
+                published += _publish_if_due(platform, pk)
+            except storage.DamagedFile:  # Judging a month may read its counts.
+                day_files.require_all(platform.months.get(pk=pk))
     return published
+
+
+@writing_rows
+@transaction.atomic
+def _publish_if_due(platform: Platform, pk: int) -> list[Month]:
+    month = platform.months.select_for_update().filter(pk=pk, state=Month.State.OPEN).first()
+    if not month:
+        return []
+    holds = readiness.holds(month)
+    if not holds:
+        _open_to_reports(month)
+        return [month]
+    if holds != month.holds:
+        month.holds = holds
+        month.save(update_fields=["holds"])
+    return []
 
 
 @transaction.atomic
@@ -59,6 +73,7 @@ def declare_complete(platform: Platform, first: dt.date, last: dt.date) -> list[
 
 
 def _open_to_reports(month: Month, partial: str = "") -> None:
+    require_rows(month)
     if partial and partial != month.partial_reason:
         month.partial_reason = partial
         month.save(update_fields=["partial_reason"])

@@ -1,17 +1,20 @@
 """Brings a platform's figures up to date with its logs and set-up."""
 
 import datetime as dt
+from contextlib import suppress
 
 from django.db import transaction
 from django.db.models import QuerySet
 
 from ingest.counting import batches, staleness
-from ingest.counting.storing import count_stale_days
 from ingest.models import Log
-from ingest.months import empty_months, publish_due, waiting
+from ingest.months import empty_months, publish_due, versions, waiting
 from ingest.months.assembly import assemble
+from ingest.months.day_files import BeingRebuilt
 from ingest.months.diagnosing import diagnose
+from ingest.months.mending import count_what_can_be
 from ingest.months.readiness import unsettled_months
+from ingest.readers.rebuilding import EventsLost
 from reports.core import jobs
 from reports.models import Job, Platform
 
@@ -19,21 +22,31 @@ from reports.models import Job, Platform
 def settle(run: jobs.Run, platform: Platform) -> None:
     if platform.logs.filter(state=Log.State.WAITING).exclude(timezone__in=("", platform.timezone)).exists():
         return  # Logs are being read in a new time zone. Each asks for this again when it is done.
-    _count_or_hand_out(run, platform)
+    try:
+        _count_or_hand_out(run, platform)
+    except EventsLost:
+        _add_up_and_publish(run, platform)  # The other months go on.
+        raise
+    _add_up_and_publish(run, platform)
+
+
+def _add_up_and_publish(run: jobs.Run, platform: Platform) -> None:
     months = unsettled_months(platform)
     for number, month in enumerate(months):
         run.progress(number / len(months), f"Adding up {month}")
-        assemble(run, month)
+        with suppress(BeingRebuilt):
+            assemble(run, month)
     diagnose(platform)
     _finish_logs(platform)
     waiting.release_harmless(platform)
     empty_months.remove(platform, run.job)
     publish_due(platform)
+    versions.delete_replaced_files(run.job)
 
 
 def count_batch(run: jobs.Run, platform: Platform, days: list[dt.date]) -> None:
     run.progress(0, f"Counting {days[0]} to {days[-1]}")
-    count_stale_days(run, platform, days)
+    count_what_can_be(run, platform, days)
 
 
 def _count_or_hand_out(run: jobs.Run, platform: Platform) -> None:

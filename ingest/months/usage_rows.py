@@ -1,4 +1,10 @@
-"""Writes a month's usage from DuckDB into Django's database, at each level of detail."""
+"""Moves a month's usage between DuckDB and Django's database, at each level of detail."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from django.db import connection
 
 from ingest import duck
 from ingest.months.inserting import insert
@@ -10,43 +16,71 @@ KEYS = (
     "audience_id", "title_id", "item_id", "release", "component_id", "database_id", "data_type", "item_type", "yop",
     "access_type", "r5_access_type", "section_type", "access_method", "attributed", "country",
 )  # fmt: skip
-_METRICS = [metric.lower() for metric in METRICS]
-SUMS = ", ".join(f"sum({metric})::INTEGER AS {metric}" for metric in _METRICS)
+FIGURES = [metric.lower() for metric in METRICS]
+COLUMNS = ", ".join((*KEYS, *FIGURES))
+SUMS = ", ".join(f"sum({metric})::INTEGER AS {metric}" for metric in FIGURES)
+NOT_ZERO = " OR ".join(f"{metric} <> 0" for metric in FIGURES)
+STORED = ("id", "version_id", "level", *KEYS, *FIGURES)
+_TYPES = dict.fromkeys(STORED, "BIGINT") | dict.fromkeys(FIGURES, "INTEGER")
+_TYPES |= {"attributed": "BOOLEAN", "country": "VARCHAR"}
 
 # An institution with fewer rows a month is quick to add up from its items.
 ROLL_UP_FROM = 5_000
 _WITHOUT_ITEMS = {"item_id": "CASE WHEN title_id IS NULL THEN item_id END", "component_id": "NULL", "item_type": "NULL"}
 _WITHOUT_TITLES = _WITHOUT_ITEMS | dict.fromkeys(("title_id", "item_id", "yop", "section_type"), "NULL")
+_COARSER = {"item": {}, "title": _WITHOUT_ITEMS, "summary": _WITHOUT_TITLES}
 
 
-def sums(db: duck.Connection, rows: str) -> str:
-    """`SUMS` for these rows. Most platforms lack most metrics, and adding up their zeros would double the time."""
-    most = db.execute(f"SELECT {', '.join(f'max({metric})' for metric in _METRICS)} FROM {rows}").fetchall()[0]
-    return ", ".join(
-        f"sum({name})::INTEGER AS {name}" if top else f"0 AS {name}" for name, top in zip(_METRICS, most, strict=True)
-    )
-
-
-def write_usage(db: duck.Connection, version: Version) -> None:
-    """From the table `month_usage`."""
+def write_whole(db: duck.Connection, rows: str, version: Version) -> None:
+    """Add up rows with `COLUMNS`, and give all of them to the version."""
+    added = _sums(db, rows)
+    db.execute(f"CREATE TABLE month_usage AS SELECT {', '.join(KEYS)}, {added} FROM {rows} GROUP BY ALL")
     large = f"SELECT audience_id FROM month_usage WHERE audience_id > 0 GROUP BY ALL HAVING count(*) >= {ROLL_UP_FROM}"
     version.rolled_up = sorted(audience for (audience,) in db.execute(large).fetchall())
-    added, audiences = sums(db, "month_usage"), ", ".join(map(str, [0, *version.rolled_up]))
-
-    def stored(level: str, query: str) -> str:
-        place = f"{version.pk} AS version_id, {LEVELS.index(level)} AS level"
-        return f"SELECT {place}, * REPLACE (nullif(audience_id, 0) AS audience_id) FROM ({query})"
-
-    db.execute(f"CREATE VIEW item_rows AS {stored('item', 'FROM month_usage')}")
-    titles = stored("title", _rolled_up(_WITHOUT_ITEMS, added, f"audience_id IN ({audiences})"))
-    summary = stored("summary", _rolled_up(_WITHOUT_TITLES, added, "true"))
-    with duck.beside(db, f"CREATE TABLE title_rows AS {titles}", f"CREATE TABLE summary_rows AS {summary}"):
-        insert(db, "item_rows", version)
-    insert(db, "title_rows", version)
-    insert(db, "summary_rows", version)
+    version.layers = []
+    db.execute(f"CREATE VIEW item_rows AS SELECT {LEVELS.index('item')} AS level, * FROM month_usage")
+    coarser = [
+        f"CREATE TABLE {level}_rows AS {at_level(level, 'month_usage', version.rolled_up, added)}"
+        for level in ("title", "summary")
+    ]
+    with duck.beside(db, *coarser):
+        write(db, "item_rows", version)
+    write(db, "title_rows", version)
+    write(db, "summary_rows", version)
 
 
-def _rolled_up(replaced: dict[str, str], added: str, wanted: str) -> str:
+def write(db: duck.Connection, table: str, version: Version) -> None:
+    """`table` has a `level` and `COLUMNS`."""
+    columns = f"{version.pk} AS version_id, * REPLACE (nullif(audience_id, 0) AS audience_id)"
+    insert(db, f"(SELECT {columns} FROM {table})", version)
+
+
+def at_level(level: str, rows: str, rolled_up: list[int], added: str = SUMS) -> str:
+    """A query that adds rows by item up to those of a level."""
+    replaced = _COARSER[level]
     keys = ", ".join(f"({replaced[key]})::INTEGER AS {key}" if key in replaced else key for key in KEYS)
-    rows = f"SELECT {keys}, {', '.join(_METRICS)} FROM month_usage WHERE {wanted}"
-    return f"SELECT {', '.join(KEYS)}, {added} FROM ({rows}) GROUP BY ALL"
+    wanted = f"audience_id IN ({', '.join(map(str, [0, *rolled_up]))})" if level == "title" else "true"
+    return f"""SELECT {LEVELS.index(level)} AS level, {", ".join(KEYS)}, {added}
+        FROM (SELECT {keys}, {", ".join(FIGURES)} FROM {rows} WHERE {wanted}) GROUP BY ALL"""
+
+
+def read(db: duck.Connection, folder: Path, table: str, queries: Iterable[tuple[str, Any]]) -> None:
+    """Make a table of what Django's database gives for queries that select `STORED`, each with its parameters."""
+
+    def rows() -> Iterable[Any]:
+        for query in queries:
+            with connection.chunked_cursor() as cursor:
+                cursor.execute(*query)
+                while chunk := cursor.fetchmany(10_000):
+                    yield from chunk
+
+    duck.create_table(db, folder, table, _TYPES, rows())
+    db.execute(f"UPDATE {table} SET audience_id = coalesce(audience_id, 0), country = coalesce(country, '')")
+
+
+def _sums(db: duck.Connection, rows: str) -> str:
+    """`SUMS` for these rows. Most platforms lack most metrics, and adding up their zeros would double the time."""
+    most = db.execute(f"SELECT {', '.join(f'max({metric})' for metric in FIGURES)} FROM {rows}").fetchall()[0]
+    return ", ".join(
+        f"sum({name})::INTEGER AS {name}" if top else f"0 AS {name}" for name, top in zip(FIGURES, most, strict=True)
+    )

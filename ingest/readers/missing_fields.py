@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ingest.duck import Connection
 from ingest.events import Doubt
+from ingest.readers.event_files import scan_files
 from ingest.readers.layout import WEB_FIELDS
-from ingest.readers.parts import scan_files
 from ingest.readers.readings import Section
 
 _FEW_LINES = 10

@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 
 from ingest import duck, events
 from ingest.models import Log, Part
-from reports.core import storage
+from ingest.readers import rebuilding
+from ingest.readers.event_files import scan_files
 from reports.core.errors import UserError
 
 
@@ -16,19 +17,7 @@ def scan(db: duck.Connection, parts: Sequence[Part], folder: Path) -> tuple[str,
     for part in parts:
         if part.format_version > events.FORMAT_VERSION:
             raise UserError(f"The events of {part.log} were stored by a newer version of Counterweb. Upgrade it.")
-    return scan_files(db, [storage.local_path(part.file, folder) for part in parts])
-
-
-def scan_files(db: duck.Connection, paths: Sequence[Path]) -> tuple[str, set[str]]:
-    """A subquery with all of `events.COLUMNS` and `part`, a file's index. Also the columns that some file has."""
-    source = f"read_parquet([{duck.literals(paths)}], union_by_name = true, hive_partitioning = false)"
-    present = {row[0] for row in db.execute(f"DESCRIBE FROM {source}").fetchall()} if paths else set()
-    columns = ", ".join(
-        f"{name if name in present else 'NULL'}::{kind} AS {name}" for name, kind in events.COLUMNS.items()
-    )
-    if not paths:
-        return f"(SELECT 0::BIGINT AS part, {columns} WHERE false)", present
-    return f"(SELECT file_index::BIGINT AS part, {columns} FROM {source})", present
+    return scan_files(db, [rebuilding.local_path(part, folder) for part in parts])
 
 
 def midnight(day: dt.date, timezone: str) -> dt.datetime:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ingest.duck import Connection
 from ingest.events import Doubt, ParsedPart
+from ingest.readers.event_files import scan_files
 from ingest.readers.missing_fields import missing_fields
-from ingest.readers.parts import scan_files
 from ingest.readers.readings import Section
 from reports.core.errors import UserError
 

@@ -9,11 +9,11 @@ from typing import Any
 from ingest import events
 from ingest.duck import Connection
 from ingest.events import ParsedPart
+from ingest.readers.event_files import scan_files
 from ingest.readers.formats.mapping import logged_values
 from ingest.readers.formats.web import SECRET, header_name
 from ingest.readers.layout import Layout
 from ingest.readers.lookalikes import lookalikes
-from ingest.readers.parts import scan_files
 from reports.core.storage import printable_name
 
 _MOST_LAYOUTS = 20

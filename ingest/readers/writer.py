@@ -17,7 +17,7 @@ from reports.core.errors import UserError
 
 _MOST_THREADS = 8
 _SMALL = limits.MB
-_PARQUET = "COMPRESSION zstd, COMPRESSION_LEVEL 1, WRITE_BLOOM_FILTER false"
+PARQUET = "COMPRESSION zstd, COMPRESSION_LEVEL 1, WRITE_BLOOM_FILTER false"
 
 
 class Writer:
@@ -103,7 +103,7 @@ class Writer:
 
 
 def _save(db: Connection, query: str, part: ParsedPart) -> None:
-    _write_rows(db, f"COPY ({query}) TO {literal(part.path)} ({_PARQUET})", part.lines)
+    _write_rows(db, f"COPY ({query}) TO {literal(part.path)} ({PARQUET})", part.lines)
 
 
 def _write_rows(db: Connection, statement: str, lines: int) -> None:

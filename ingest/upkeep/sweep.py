@@ -9,14 +9,17 @@ from axes.models import AccessAttempt
 from django.conf import settings
 from django.contrib.sessions.models import Session
 from django.core.files.storage import default_storage
+from django.db import connection
 from django.db.models import Min
 from django.utils import timezone
 
 from ingest.models import Log
+from ingest.months.versions import delete_replaced_files
 from reports.core import files_in_use, processes
 from reports.core.jobs.recovery import requeue_abandoned
 from reports.models import Job, Usage, Version
 from reports.models.jobs import Lease, Orphan, Worker
+from reports.models.usage import ReplacedRow
 
 # Requests and reports take no lease, so what they may still be reading or writing stays this long.
 GRACE = dt.timedelta(hours=6)
@@ -29,31 +32,44 @@ def sweep(own_job: Job | None = None) -> dict[str, int]:
     requeue_abandoned()
     _delete_dead_scratch()
     _delete_old_rows()
-    now = timezone.now()
-    unused_before = min(files_in_use.in_use_since(but=own_job) or now, now)
-    versions = _delete_versions(min(unused_before, now - GRACE))
+    unused_before = files_in_use.in_use_since(but=own_job)
+    long_unused = min(unused_before, timezone.now() - GRACE)
+    files = delete_replaced_files(own_job)
+    versions = _delete_versions(long_unused)
     needed = files_in_use.needed()
-    files = _delete_orphans(needed, unused_before)
+    files += _delete_orphans(needed, long_unused)
     _find_orphans(needed)
     return {"versions": versions, "files": files}
 
 
 def _delete_versions(before: dt.datetime) -> int:
-    replaced = list(Version.objects.unnamed().filter(touched_at__lt=before))
-    for version in replaced:
-        chunk = Usage.objects.filter(version=version).values("pk")[:_CHUNK]
-        while Usage.objects.filter(pk__in=chunk).delete()[0] == _CHUNK:
-            time.sleep(0.1)  # On SQLite, other writers get their turn.
-        version.delete()
+    old = set(Version.objects.filter(touched_at__lt=before).values_list("pk", flat=True))
+    replaced = old - Version.objects.wanted(touched_since=before).with_layers()
+    Version.objects.filter(pk__in=replaced).delete()
+    for model in (Usage, ReplacedRow):
+        if _delete_rows_without_version(model) and connection.vendor == "postgresql" and not connection.in_atomic_block:
+            with connection.cursor() as cursor:  # Autovacuum would wait until a fifth of the table is dead.
+                cursor.execute(f"VACUUM {model._meta.db_table}")
     return len(replaced)
 
 
-def _delete_orphans(needed: set[str], unused_before: dt.datetime) -> int:
+def _delete_rows_without_version(model: type[Usage | ReplacedRow]) -> bool:
+    """Also those of a month that was deleted. The index leads from one version to the next."""
+    versions, version, found = model.objects.order_by("version_id").values_list("version", flat=True), 0, False
+    while version := versions.filter(version__gt=version).first() or 0:
+        if not Version.objects.filter(pk=version).exists():
+            found, chunk = True, model.objects.filter(version=version).values("pk")[:_CHUNK]
+            while model.objects.filter(pk__in=chunk).delete()[0] == _CHUNK:
+                time.sleep(0.1)  # On SQLite, other writers get their turn.
+    return found
+
+
+def _delete_orphans(needed: set[str], before: dt.datetime) -> int:
     deleted = 0
-    for orphan in Orphan.objects.all():
+    for orphan in Orphan.objects.filter(wanted_gone=False):
         if orphan.name in needed:  # It was found between being stored and being named.
             orphan.delete()
-        elif orphan.found_at < unused_before and (orphan.wanted_gone or orphan.found_at < timezone.now() - GRACE):
+        elif orphan.found_at < before:
             default_storage.delete(orphan.name)
             orphan.delete()
             deleted += 1

@@ -1,32 +1,30 @@
 """Checks each step from the stored logs to the stored usage."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from ingest import duck
 from ingest.counting import batches, count_days, staleness
 from ingest.duck import literal, literals
 from ingest.models import Log
+from ingest.months import usage_rows, versions
 from ingest.months.readiness import unsettled_months
 from ingest.months.recounting import read_again
-from ingest.months.usage_rows import KEYS, SUMS, write_usage
-from ingest.readers import parts, read_log
+from ingest.months.usage_rows import KEYS, STORED, SUMS
+from ingest.readers import parts, rebuilding
 from reports.core import jobs, storage
 from reports.core.errors import UserError
 from reports.core.periods import last_day
-from reports.counter.vocabulary import METRICS
 from reports.models import Month, Usage, Version
 from reports.models.usage import LEVELS
 
 _REASON = "The month was counted again."
-_LOST = (FileNotFoundError, duckdb.IOException, duckdb.InvalidInputException)
-_METRICS = [metric.lower() for metric in METRICS]
-_TYPES = dict.fromkeys(("level", *KEYS, *_METRICS), "BIGINT") | {"attributed": "BOOLEAN", "country": "VARCHAR"}
+_LOST = (storage.DamagedFile, rebuilding.EventsLost, duckdb.IOException, duckdb.InvalidInputException)
 
 
 @dataclass(frozen=True)
@@ -40,27 +38,32 @@ def check_log(log: Log, *, events: bool) -> Iterator[Problem]:
     name = f"The log {log.name} (number {log.pk}, stored as {log.file})"
     with storage.scratch() as folder:
         try:
-            path = storage.local_path(log.file, folder)
-            checksum = storage.checksum(path)
-        except FileNotFoundError:
+            checksum = storage.checksum(storage.local_path(log.file, folder))
+        except storage.DamagedFile:
             yield Problem(f"{name} is missing. Put it back from a backup.")
             return
         if checksum != log.sha256:
             yield Problem(f"{name} does not fit its checksum. Put it back from a backup.")
-        elif events and log.state == Log.State.COUNTED and not _has_its_events(log, path, folder):
+        elif lost := _lost(log.parts.values_list("file", flat=True), folder):
+            yield Problem(f"{name} has missing or damaged events: {lost}.", lambda: _repair_events(log))
+        elif events and log.state == Log.State.COUNTED and not _has_its_events(log, folder):
             yield Problem(f"{name} gives other events than those stored.", lambda: read_again(log, _REASON))
 
 
-def _has_its_events(log: Log, path: Path, folder: Path) -> bool:
+def _lost(names: Iterable[str], folder: Path) -> str:
+    return ", ".join(name for name in sorted(set(names)) if name and storage.is_damaged(name, folder))
+
+
+def _repair_events(log: Log) -> None:
     try:
-        fresh = read_log(
-            path,
-            folder,
-            name=log.name,
-            timezone=log.timezone,
-            log_format=log.requested_format,
-            log_fields=log.source.all_log_fields(),
-        )
+        rebuilding.rebuild(log)
+    except rebuilding.ReadDifferently:
+        read_again(log, _REASON)
+
+
+def _has_its_events(log: Log, folder: Path) -> bool:
+    try:
+        fresh = rebuilding.read_stored(log, folder, log.timezone)
         with duck.connect(folder) as db:
             scans = [
                 parts.scan(db, list(log.parts.all()), folder)[0],
@@ -77,18 +80,10 @@ def check_working_files(month: Month) -> Iterator[Problem]:
     """The files from which a month is added up and compared when one of its days changes."""
     days = month.platform.days.filter(date__range=(month.start, last_day(month.start)))
     names = {name for pair in days.values_list("counts_file", "findings_file") for name in pair}
-    names |= {month.version.file} if month.version else set()
-    if lost := sorted(name for name in names if name and not _is_readable(name)):
-        yield Problem(f"{month} has lost {', '.join(lost)}.", lambda: _repair_month(month))
-
-
-def _is_readable(name: str) -> bool:
-    with storage.scratch() as folder, duck.connect(folder) as db:
-        try:
-            db.execute(f"DESCRIBE FROM read_parquet({literal(storage.local_path(name, folder))})")
-        except _LOST:
-            return False
-    return True
+    with storage.scratch() as folder:
+        lost = _lost(names, folder)
+    if lost:
+        yield Problem(f"{month} has missing or damaged files: {lost}.", lambda: _repair_month(month))
 
 
 def check_stalled(month: Month) -> Iterator[Problem]:
@@ -113,30 +108,22 @@ def check_month(month: Month) -> Iterator[Problem]:
             return
         with duck.connect(folder) as db:
             db.execute(f"CREATE VIEW fresh AS FROM read_parquet([{literals(counts)}])")
-            _copy_usage(db, folder, version)
-            differences = sum(_differences(db, level, version) for level in LEVELS)
+            try:
+                levels = _copy_usage(db, folder, version)
+            except storage.DamagedFile:
+                return  # `check_working_files` tells of that.
+            differences = sum(_differences(db, level, version) for level in levels)
     if differences:
         text = f"{month} differs from a fresh count in {differences:,} rows. Has a list of user agents changed since?"
         yield Problem(text, lambda: _repair_month(month))
 
 
 def _repair_month(month: Month) -> None:
-    copy = _rebuilt(month.version) if month.version else None
+    copy = versions.copy_from_items(month.version) if month.version and month.version.has_rows else month.version
     with transaction.atomic():
         Month.objects.filter(pk=month.pk, version=month.version).update(version=copy)
         Version.objects.filter(pk=month.version_id or 0).update(touched_at=timezone.now())
         staleness.mark_period(month.platform, _REASON, month.start, last_day(month.start))
-
-
-def _rebuilt(version: Version) -> Version:
-    """With a file and coarser levels made anew from its items' rows. A recount then restates those that were wrong."""
-    with storage.scratch() as folder, duck.connect(folder) as db:
-        _copy_usage(db, folder, version)
-        rows = f"SELECT {', '.join(KEYS)}, {SUMS} FROM stored WHERE level = {LEVELS.index('item')} GROUP BY ALL"
-        db.execute(f"CREATE TABLE month_usage AS {rows}; COPY month_usage TO {literal(folder / 'usage.parquet')}")
-        copy = version.month.versions.create(file=storage.keep(folder / "usage.parquet", "usage"))
-        write_usage(db, copy)
-    return copy
 
 
 def _count(month: Month, folder: Path) -> Iterator[Path]:
@@ -149,12 +136,14 @@ def _count(month: Month, folder: Path) -> Iterator[Path]:
         yield path
 
 
-def _copy_usage(db: duck.Connection, folder: Path, version: Version) -> None:
-    with connection.chunked_cursor() as cursor:
-        cursor.execute(*Usage.objects.filter(version=version).values_list(*_TYPES).query.sql_with_params())
-        rows = (row for chunk in iter(lambda: cursor.fetchmany(10_000), []) for row in chunk)
-        duck.create_table(db, folder, "stored", _TYPES, rows)
-    db.execute("UPDATE stored SET audience_id = coalesce(audience_id, 0), country = coalesce(country, '')")
+def _copy_usage(db: duck.Connection, folder: Path, version: Version) -> Sequence[str]:
+    """Make the table `stored`, and return its levels. An open month may have only its stored counts."""
+    if version.has_rows:
+        rows = Usage.objects.of_versions([version]).values_list(*STORED)
+        usage_rows.read(db, folder, "stored", [rows.query.sql_with_params()])
+        return LEVELS
+    versions.figures(db, folder, version).select(f"*, {LEVELS.index('item')} AS level").create("stored")
+    return ["item"]
 
 
 def _differences(db: duck.Connection, level: str, version: Version) -> int:

@@ -1,31 +1,37 @@
 """Which stored files the database needs, and which the storage has."""
 
 import datetime as dt
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from django.apps import apps
 from django.core.files.storage import default_storage
 from django.db import Error
+from django.db.models import QuerySet
+from django.utils import timezone
 
 from reports.core import processes
 from reports.core.jobs.heartbeat import beating
 from reports.core.jobs.recovery import is_gone
+from reports.core.storage import NAME
 from reports.models.fields import StoredFileField, StoredFilesField
 from reports.models.jobs import Job, Lease, Orphan
 
-NAME = re.compile(r"(?:[\w-]+/)+[0-9a-f]{32}", re.ASCII)  # As `storage.keep` makes them.
 
-
-def needed() -> set[str]:
+def needed(among: Collection[str] | None = None, rows_of: Iterable[QuerySet[Any]] = ()) -> set[str]:
+    """The files that some row names. `among` limits the files looked for, and `rows_of` the rows of some models."""
+    chosen = {rows.model: rows for rows in rows_of}
     names: set[str] = set()
     for model in apps.get_models():
         for field in model._meta.concrete_fields:
             if isinstance(field, StoredFileField | StoredFilesField):
-                for value in model._base_manager.values_list(field.name, flat=True).order_by().iterator():
+                rows = chosen.get(model, model._base_manager).order_by()
+                if among is not None and isinstance(field, StoredFileField):
+                    rows = rows.filter(**{f"{field.name}__in": among})
+                for value in rows.values_list(field.name, flat=True).iterator():
                     names.update(NAME.findall(str(value)))
-    return names
+    return names if among is None else names & set(among)
 
 
 def present(folder: str = "") -> Iterator[str]:
@@ -46,9 +52,23 @@ def stored_at(names: Iterable[str]) -> Iterator[tuple[str, dt.datetime]]:
 
 
 def give_up(names: Iterable[str]) -> None:
-    """Have the next sweep delete these files. Call it in the transaction that removes their names."""
+    """Have these files deleted soon, unless another row names them. Call it in the transaction that drops them."""
     orphans = [Orphan(name=name, wanted_gone=True) for name in set(names) if name]
-    Orphan.objects.bulk_create(orphans, update_conflicts=True, unique_fields=["name"], update_fields=["wanted_gone"])
+    anew = ["wanted_gone", "found_at"]
+    Orphan.objects.bulk_create(orphans, update_conflicts=True, unique_fields=["name"], update_fields=anew)
+
+
+def delete_given_up(own_job: Job | None = None) -> int:
+    """Those that no row names after all, and that nobody can still be reading."""
+    due = Orphan.objects.filter(wanted_gone=True, found_at__lt=in_use_since(but=own_job))
+    names = set(due.values_list("name", flat=True))
+    named = needed(among=names) if names else set()
+    # Asked again, since a file that was given up anew meanwhile must wait.
+    unnamed = list(due.filter(name__in=names - named).values_list("name", flat=True))
+    for name in unnamed:
+        default_storage.delete(name)
+    due.filter(name__in=names).delete()
+    return len(unnamed)
 
 
 def discard(names: Iterable[str]) -> None:
@@ -73,9 +93,10 @@ def lease() -> Iterator[None]:
             Lease.objects.filter(pk=row.pk).delete()
 
 
-def in_use_since(but: Job | None = None) -> dt.datetime | None:
-    """When the oldest running job or lease began. It may use anything that was named at any time since."""
+def in_use_since(but: Job | None = None) -> dt.datetime:
+    """When the oldest running job or lease began, or else now. It may use anything that was named at any time since."""
+    now = timezone.now()
     jobs = Job.objects.filter(state=Job.State.RUNNING).exclude(pk__in=[but.pk] if but else [])
     starts = [start for start in jobs.values_list("started_at", flat=True) if start]
     starts += [row.started_at for row in Lease.objects.all() if not is_gone(row.owner, row.heartbeat_at)]
-    return min(starts, default=None)
+    return min([*starts, now])

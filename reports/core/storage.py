@@ -1,10 +1,12 @@
 """Moves files between Django's storage and the local disk, where DuckDB and parsers need them.
 
 A stored file never changes. A StoredFileField must hold its name, or the sweep deletes it.
+Its name ends in its checksum, so the two cannot part, and `local_path` gives out no file that does not fit.
 """
 
 import hashlib
 import os
+import re
 import shutil
 import tempfile
 import uuid
@@ -17,6 +19,16 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 
 from reports.core import processes
+from reports.core.errors import UserError
+
+_CHECKSUM_DIGITS = 32  # The first half of a SHA-256.
+# Logs have their checksum in their row. What 1.0.0 stored has none.
+NAME = re.compile(r"(?:[\w-]+/)+[0-9a-f]{32}(?:-[0-9a-f]{32})?", re.ASCII)
+LOGS = "logs"
+
+
+class DamagedFile(UserError):
+    """A stored file is missing, or does not fit its checksum."""
 
 
 @contextmanager
@@ -29,6 +41,8 @@ def scratch() -> Iterator[Path]:
 def keep(path: Path, folder: str) -> str:
     """Store a copy of a file under a new name in `folder`, and return the name. It then survives a power cut."""
     name = f"{folder}/{uuid.uuid4().hex}"
+    if folder != LOGS:
+        name += f"-{checksum(path)[:_CHECKSUM_DIGITS]}"
     put(path, name)
     return name
 
@@ -74,10 +88,41 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
-def local_path(name: str, folder: Path) -> Path:
-    """A stored file on this disk: in place, or else copied into the scratch `folder`. Never write to it."""
-    if path := _place(name):
-        return path
+def local_path(name: str, folder: Path, sha256: str = "") -> Path:
+    """A stored file on this disk: in place, or else copied into the scratch `folder`. Never write to it.
+
+    Raises DamagedFile. For a log, give its `sha256`.
+    """
+    expected = sha256 or checksum_in(name)
+    try:
+        path = _place(name) or _download(name, folder)
+        path.stat()
+        fits = not expected or checksum(path).startswith(expected)
+    except FileNotFoundError:
+        raise DamagedFile(f"The stored file {name} is missing.") from None
+    if not fits:
+        raise DamagedFile(f"The stored file {name} does not fit its checksum.")
+    return path
+
+
+def checksum_in(name: str) -> str:
+    return name.rpartition("/")[2].partition("-")[2]
+
+
+def is_damaged(name: str, folder: Path) -> bool:
+    try:
+        local_path(name, folder)
+    except DamagedFile:
+        return True
+    return False
+
+
+def is_trusted(name: str, folder: Path) -> bool:
+    """Whether figures may be made from a working file. Without a checksum, nothing shows that it is whole."""
+    return bool(checksum_in(name)) and not is_damaged(name, folder)
+
+
+def _download(name: str, folder: Path) -> Path:
     path = folder / name.replace("/", "-")
     if not path.exists():
         s3: Any = default_storage

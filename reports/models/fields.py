@@ -63,7 +63,7 @@ class StoredFileField(models.TextField):
 
 
 class StoredFilesField(models.JSONField):
-    """As StoredFileField, for a list of names."""
+    """As StoredFileField, for JSON that holds several names."""
 
 
 class EncryptedField(models.TextField):

@@ -3,7 +3,7 @@ from typing import Self
 
 from django.db import models
 
-from reports.models.fields import StoredFileField
+from reports.models.fields import StoredFilesField
 from reports.models.institutions import Institution
 from reports.models.platforms import Platform
 
@@ -48,21 +48,34 @@ class Month(models.Model):
 
 
 class VersionQuerySet(models.QuerySet["Version"]):
-    def unnamed(self) -> Self:
-        """Those that no month, nor any other row but their own usage, has a key to."""
-        found = self
+    def wanted(self, touched_since: dt.datetime | None = None) -> Self:
+        """Those that a month or another model's row has a key to, those touched since then, and their bases."""
+        named = models.Q(touched_at__gte=touched_since) if touched_since else models.Q(pk__in=[])
         for link in self.model._meta.get_fields(include_hidden=True):
+            # A version's own rows have keys that do nothing.
             if isinstance(link, models.ManyToOneRel) and link.on_delete is not models.DO_NOTHING:
-                naming = link.field.model._base_manager.filter(**{link.field.name: models.OuterRef("pk")})
-                found = found.exclude(models.Exists(naming))
-        return found
+                keys = link.field.model._base_manager.values(link.field.name)
+                named |= models.Q(pk__in=keys) if link.field.model is not self.model else models.Q()
+        return self.filter(named | models.Q(pk__in=self.filter(named).values("base")))
+
+    def with_layers(self) -> set[int]:
+        """The ids of these, and of the versions that hold their rows."""
+        return {pk for own, layers in self.values_list("pk", "layers") for pk in (own, *layers)}
 
 
 class Version(models.Model):
-    """One complete set of a month's usage rows. Its rows never change, and stay a while after it is replaced."""
+    """One complete set of a month's figures. They never change, and stay a while after they are replaced.
+
+    Its usage rows lie in layers. The first is a whole month, and each further one holds only the rows that differ.
+    """
 
     month = models.ForeignKey(Month, models.CASCADE, related_name="versions")
-    file = StoredFileField(help_text="The same figures as Parquet, to tell what a later count changes.")
+    counts = StoredFilesField(default=dict, help_text="The files that add up to it, each with the days that do.")
+    has_rows = models.BooleanField(default=True, help_text="An open month gets its rows when somebody reads them.")
+    base = models.ForeignKey(
+        "self", models.SET_NULL, null=True, related_name="+", help_text="Until then, the last version that has rows."
+    )
+    layers = models.JSONField(default=list, help_text="The versions that hold its rows. Empty: it alone does.")
     rolled_up = models.JSONField(default=list, help_text="The institutions that have rows at title level.")
     touched_at = models.DateTimeField(auto_now=True, help_text="When it was last written to, or replaced.")
 
@@ -70,6 +83,11 @@ class Version(models.Model):
 
     def __str__(self) -> str:
         return f"Version {self.pk} of {self.month}"
+
+    @property
+    def layer_ids(self) -> list[int]:
+        """From the bottom up."""
+        return self.layers or [self.pk]
 
 
 class Restatement(models.Model):

@@ -1,8 +1,11 @@
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
+from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
+from django.utils.module_loading import import_string
 
 from reports.counter import vocabulary
 from reports.models.catalog import Database, Item, Title
@@ -19,25 +22,39 @@ class UsageQuerySet(models.QuerySet["Usage"]):
         self, months: Iterable[Month], audience: Institution | None, *, level: str = "item", release: str = "5.1"
     ) -> Self:
         """The rows of one institution or consortium, or with None of The World. Name the coarsest level that serves."""
-        versions: dict[str, list[int]] = {}
-        for version in (month.version for month in months if month.version):
+        versions, layers = _with_rows(months), defaultdict(list)
+        for version in versions:
             stored = level != "title" or audience is None or audience.pk in version.rolled_up
-            versions.setdefault(level if stored else "item", []).append(version.pk)
+            layers[level if stored else "item"] += version.layer_ids
         wanted = Q(pk__in=[])
-        for stored_level, ids in versions.items():
+        for stored_level, ids in layers.items():
             wanted |= Q(version__in=ids, level=stored_level, audience=audience)
-        return self.filter(wanted, release__in=("both", release))
+        return self.filter(wanted, release__in=("both", release))._not_replaced(versions)
 
     def of_each(
         self, months: Iterable[Month], audiences: Iterable[Institution], *, level: str = "item", release: str = "5.1"
     ) -> Self:
         """The rows of several institutions, to be grouped by `audience`. Their sum is no consortium's total."""
-        return self.filter(
-            version__in=[month.version_id for month in months if month.version_id],
-            audience__in=audiences,
-            level="summary" if level == "summary" else "item",
-            release__in=("both", release),
+        return self.of_versions(_with_rows(months)).filter(
+            audience__in=audiences, level="summary" if level == "summary" else "item", release__in=("both", release)
         )
+
+    def of_versions(self, versions: Sequence[Version]) -> Self:
+        """Every audience, level and release, of at most one version of each month."""
+        return self.filter(version__in=[pk for each in versions for pk in each.layer_ids])._not_replaced(versions)
+
+    def _not_replaced(self, versions: Sequence[Version]) -> Self:
+        if not (upper := [pk for version in versions for pk in version.layer_ids[1:]]):
+            return self
+        return self.filter(~Exists(ReplacedRow.objects.filter(usage=OuterRef("pk"), version__in=upper)))
+
+
+def _with_rows(months: Iterable[Month]) -> list[Version]:
+    months = list(months)
+    for month in months:
+        if month.version and not month.version.has_rows:
+            import_string(settings.USAGE_WRITER)(month)
+    return [month.version for month in months if month.version]
 
 
 def _link(model: type[models.Model], **options: Any) -> Any:
@@ -47,6 +64,8 @@ def _link(model: type[models.Model], **options: Any) -> Any:
 
 class Usage(models.Model):
     """A month's counts for one audience and one combination of attributes. Read it through `of` or `of_each`.
+
+    One month's rows may lie in several versions, so group them by `version__month`.
 
     Within one audience, level and release every metric, the unique ones too, adds up over any of the keys.
     Unique_Title lies on the row of one of the title's items, and unique metrics never on a component's row.
@@ -106,3 +125,19 @@ class Usage(models.Model):
 
     def __str__(self) -> str:
         return f"Usage row {self.pk}"
+
+
+class ReplacedRow(models.Model):
+    """A layer hides this row of a layer below it. It has a row of its own in its place, unless the usage is gone."""
+
+    version = _link(Version)
+    usage = _link(Usage)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["usage", "version"], name="replaced_lookup"),
+            models.Index(fields=["version"], name="replaced_by_version"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Usage row {self.usage_id}, replaced in version {self.version_id}"

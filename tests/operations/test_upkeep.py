@@ -25,10 +25,7 @@ READER = "203.0.113.77"
 
 
 @pytest.fixture
-def site(site, settings, tmp_path):
-    """With a storage of its own."""
-    storage = {**settings.STORAGES["default"], "OPTIONS": {"location": tmp_path / "storage"}}
-    settings.STORAGES = {**settings.STORAGES, "default": storage}
+def site(site, own_storage):
     return site.set_up()
 
 
@@ -125,8 +122,10 @@ def test_retention_waits_for_its_time_and_for_the_count(site, settings):
 
 def test_the_sweep_waits_for_the_grace_time_and_for_whoever_began_before(site, monkeypatch):
     site.ingest(line("/pdf/a1"))
+    site.publish()
     site.ingest(line("/pdf/a2"))
     nameless_log = keep(site.write("stray.log", "text"), "logs")
+    keep(site.write("stray", "text"), "events")
     everything = set(files_in_use.present())
     assert [sweep.sweep(), sweep.sweep()] == [{"versions": 0, "files": 0}] * 2
 
@@ -142,7 +141,7 @@ def test_the_sweep_waits_for_the_grace_time_and_for_whoever_began_before(site, m
 
     job.delete()
     monkeypatch.setattr(sweep, "_CHUNK", 4)
-    assert sweep.sweep()["versions"] == 1
+    assert sweep.sweep()["versions"] == 2  # The first, and the one that held its rows.
     sweep.sweep()
     assert set(files_in_use.present()) == files_in_use.needed() | {nameless_log} != everything
     assert set(Usage.objects.values_list("version", flat=True)) == {Month.objects.get().version_id}
@@ -192,6 +191,7 @@ def problems(capsys, *flags):
 @pytest.mark.parametrize("level", ["item", "title", "summary"])
 def test_verify_finds_a_changed_figure_and_repairs_it(site, capsys, level):
     site.ingest(line("/pdf/a1"), line("/pdf/c1", ip=READER))
+    site.publish()
     row = Usage.objects.filter(level=level).first()
     Usage.objects.filter(pk=row.pk).update(total_item_requests=F("total_item_requests") + 1)
     assert "2025-01 differs from a fresh count in 1 rows" in problems(capsys)
@@ -200,7 +200,7 @@ def test_verify_finds_a_changed_figure_and_repairs_it(site, capsys, level):
     assert site.usage()["Total_Item_Requests"] == 2
 
 
-@pytest.mark.parametrize("lost", [["usage"], ["counts"], ["events", "counts", "findings", "usage"]])
+@pytest.mark.parametrize("lost", [["counts"], ["events", "counts", "findings"]])
 def test_everything_but_the_logs_can_be_rebuilt(site, capsys, lost):
     site.ingest(line("/pdf/a1"), line("/pdf/c1", ip=READER), line("/search/db1"))
     site.publish()

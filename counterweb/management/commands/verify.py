@@ -12,7 +12,7 @@ from reports.models import Month, Platform
 
 
 class Command(commands.Command):
-    help = "Check stored logs against their checksums, and stored usage against a fresh count."
+    help = "Check stored files against their checksums, and stored usage against a fresh count."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--platform", metavar="ID", help="only this platform (default: all)")
@@ -53,7 +53,7 @@ class Command(commands.Command):
         self.say(f"Checking the logs of {platform.key} ({len(logs):,})")
         for log in logs:
             yield from check_log(log, events=not quick)
-        for month in () if quick else platform.months.exclude(state=Month.State.CLOSED):
+        for month in platform.months.exclude(state=Month.State.CLOSED):
             yield from check_working_files(month)
 
     def _check_usage(self, platform: Platform) -> Iterator[Problem]:

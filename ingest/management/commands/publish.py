@@ -4,8 +4,10 @@ from typing import Any
 from django.db import transaction
 
 from ingest import months
-from ingest.management import month_range
+from ingest.management import foreground, month_range
 from ingest.months import log_warnings, readiness
+from ingest.months.day_files import BeingRebuilt
+from ingest.months.rows_first import writing_rows
 from reports.core import commands, jobs
 from reports.core.errors import UserError
 from reports.models import Month
@@ -26,10 +28,20 @@ class Command(commands.Command):
             raise UserError("--partial needs a reason, which the reports will show.")
         first, last = month_range.parse(options)
         warnings = log_warnings.sentences(log_warnings.of_months(platform, first, last))
-        with jobs.foreground(), transaction.atomic():
+
+        @writing_rows
+        @transaction.atomic
+        def publish() -> list[Month]:
             if options["complete"]:
                 months.declare_complete(platform, first, last)
-            published = months.publish(platform, first, last, partial=options["partial"] or "")
+            return months.publish(platform, first, last, partial=options["partial"] or "")
+
+        with jobs.foreground():
+            try:
+                published = publish()
+            except BeingRebuilt:
+                foreground.finish(platform, self.say)
+                published = publish()
         for warning in warnings:
             self.say(f"Accepted a warning. {warning}")
         for month in published:
