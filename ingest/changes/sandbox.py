@@ -22,11 +22,12 @@ from ingest.models.setup import SetupRevision
 from reports.core import files_in_use, jobs
 from reports.models import Credential, Month, Usage, Version
 from reports.models.jobs import Lease
+from reports.models.usage import ReplacedRow
 
 _REFERENCE = re.compile(r' REFERENCES "\w+" \("\w+"\) DEFERRABLE INITIALLY DEFERRED')
 # Every other table has an empty copy, which takes what is written to it.
 _FILLED = (*tables.SET_UP, Credential, SetupRevision, Month, Version, Day, DayIndex, Part, PartDay, Removal)
-_ONLY_READ = (Usage, Change, ChangedRows, PlatformChange)
+_ONLY_READ = (Usage, ReplacedRow, Change, ChangedRows, PlatformChange)
 _is_open = ContextVar("sandbox", default=False)
 
 
