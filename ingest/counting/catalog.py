@@ -43,7 +43,7 @@ def add_made_up(counting: Counting) -> None:
         Item.objects.bulk_create([made_up_item(titles[title], role) for title, role in missing], ignore_conflicts=True)
         counting.copy("made_up", _ITEM, platform.items.exclude(role=Item.Role.LISTED))
         counting.db.execute("INSERT INTO catalog_items FROM made_up ANTI JOIN catalog_items USING (id)")
-    if counting.rows("FROM denials_of_nothing LIMIT 1"):
+    if counting.rows("FROM uses_of_all_databases LIMIT 1"):
         first = platform.databases.exclude(key=Database.ALL_KEY).order_by("id").first()
         values = {"name": "All", "data_type": first.data_type if first else "Database_Aggregated"}
         platform.databases.get_or_create(key=Database.ALL_KEY, defaults=values)

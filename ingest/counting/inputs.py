@@ -14,6 +14,7 @@ from ingest.counting.url_affiliations import naming_rules, with_url_affiliations
 from ingest.counting.workspace import Counting
 from ingest.models import PartDay
 from ingest.readers import parts
+from ingest.readers.formats.ojs import Ojs
 from ingest.rules.url_rules import Rule
 
 _VISITOR_FIELDS = (
@@ -64,6 +65,8 @@ def load(counting: Counting, days: list[dt.date], window: dt.timedelta) -> None:
     _create_parts(counting, ordered, places)
     if any(part.outside_ai for part in ordered):
         present.add("outside_source")
+    if any(part.log_format in Ojs.names for part in ordered):
+        scan = _with_platforms_ojs_ids(counting, scan)
     _create_events(counting, scan, present)
 
 
@@ -79,7 +82,7 @@ def _create_parts(counting: Counting, ordered: list[StoredPart], places: list[in
     columns = dict.fromkeys(("part", "stored_at", "log", "member", "first_line", "file", "source"), "BIGINT")
     counting.create(
         "parts",
-        {**columns, "outside_source": "VARCHAR"},
+        {**columns, "outside_source": "VARCHAR", "from_ojs": "BOOLEAN"},
         (
             (
                 number,
@@ -90,10 +93,19 @@ def _create_parts(counting: Counting, ordered: list[StoredPart], places: list[in
                 files[part.log, part.member],
                 sources[part.source],
                 part.source if part.outside_ai else None,
+                part.log_format in Ojs.names,
             )
             for number, part in enumerate(ordered)
         ),
     )
+
+
+def _with_platforms_ojs_ids(counting: Counting, scan: str) -> str:
+    """OJS's ids for institutions belong to one installation, so each gets the platform's id before it."""
+    prefix = counting.terms["ojs_prefix"]
+    scoped = f"""CASE WHEN part IN (SELECT stored_at FROM parts WHERE from_ojs)
+        THEN {prefix} || replace(customer_id, '|', '|' || {prefix}) ELSE customer_id END"""
+    return f"(SELECT * REPLACE ({scoped} AS customer_id) FROM {scan})"
 
 
 def _create_events(counting: Counting, scan: str, present: set[str]) -> None:

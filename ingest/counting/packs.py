@@ -26,7 +26,7 @@ _PACK_PLACES = 1 << 40  # More than any part's id.
 
 PART_FIELDS = (
     "id", "log", "member", "first_line", "lines", "format_version", "pack", "log__source__name",
-    "log__source__outside_ai",
+    "log__source__outside_ai", "log_format",
 )  # fmt: skip
 
 
@@ -42,6 +42,7 @@ class StoredPart(NamedTuple):
     pack: str
     source: str
     outside_ai: bool
+    log_format: str
 
 
 class Scan(NamedTuple):

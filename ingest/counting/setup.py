@@ -18,6 +18,7 @@ _SPAN = {"first": "VARCHAR", "last": "VARCHAR"}
 def load(counting: Counting, extra_overrides: Iterable[Override]) -> None:
     platform = counting.platform
     counting.terms.update(
+        ojs_prefix=literal(f"{platform.key}:"),
         ai_metrics=str(platform.ai_metrics),
         default_access_type=literal(platform.access_type),
         local_time=f"timezone({literal(platform.timezone)}, to_timestamp(epoch(time)))",

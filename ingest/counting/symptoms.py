@@ -9,6 +9,7 @@ from ingest.counting import reasons
 from ingest.counting.workspace import Counting
 from ingest.duck import literals
 from ingest.models import Log, Symptom
+from ingest.readers.formats.ojs import Ojs
 from reports.models import Platform
 
 # The lines of people who asked for content. A symptom's share is of these.
@@ -77,13 +78,52 @@ DIAGNOSES = (
         least_witnesses=6,
         subjects=1,
     ),
+    Diagnosis(
+        "embedded_files",
+        "Readers loaded several files of one galley, such as those under {subject}, and the log cannot tell the full "
+        "text from its figures, audio and video. Files that load within 30 seconds count once, but later ones count "
+        "as further requests. Have the server log the content type, in the LogFormat that the page URL rules gives.",
+        least_lines=2,
+        least_share=0,
+        topic="embedded files",
+    ),
+    Diagnosis(
+        "unknown_chapter",
+        "The catalog lacks chapters such as {subject}, and their usage is held. OMP gives a chapter a new id with each "
+        "version of its book, while its landing page keeps the first. Add the new name to the chapter's aliases.",
+        least_lines=1,
+        least_share=0,
+        topic="chapters",
+    ),
+    Diagnosis(
+        "doubtful_ojs_id",
+        "OJS's institution id {subject} fits several institutions, and then counts for none, or may be that of "
+        "another of your OJS platforms. OJS's ids belong to one platform. In each institution's identifiers, write "
+        "the platform's id before the number, as in my_platform:{subject}.",
+        least_lines=1,
+        least_share=0,
+        topic="institutions",
+    ),
 )
 
 
 def find(counting: Counting) -> list[tuple[Any, ...]]:
     counting.terms.update(reader_reasons=literals(READER_REASONS), most_witnesses=str(_MOST_WITNESSES))
     counting.run("symptoms")
-    return counting.rows("FROM symptoms")
+    return counting.rows("FROM symptoms") + _of_presets(counting)
+
+
+def _of_presets(counting: Counting) -> list[tuple[Any, ...]]:
+    """Most platforms are spared the step."""
+    has_bare_ids = bool(counting.rows("FROM bare_ojs_ids LIMIT 1"))
+    candidates = "SELECT 1 FROM targets WHERE click_name IS NOT NULL OR contains(item_name, '/chapter/') LIMIT 1"
+    if not has_bare_ids and not counting.rows(candidates):
+        return []
+    others = counting.platform.provider.platforms.exclude(pk=counting.platform.pk)
+    shared = has_bare_ids and others.filter(logs__parts__log_format=Ojs.names[0]).exists()
+    counting.terms["other_ojs_platform"] = str(shared)
+    counting.run("preset_symptoms")
+    return counting.rows("FROM preset_symptoms")
 
 
 def store(platform: Platform, days: Collection[dt.date], found: list[tuple[Any, ...]]) -> None:

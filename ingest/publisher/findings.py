@@ -76,7 +76,11 @@ def _page(
 def held(request: PageRequest, months: list[Month]) -> dict[str, Any]:
     ids = list(totals(mendable(months), HELD))
     kinds = {row["kind"] for row in ids}
-    return {"page": page_of(request, ids), "tables": [name for name, (kind, _) in TABLES.items() if kind in kinds]}
+    return {
+        "page": page_of(request, ids),
+        "tables": [name for name, (kind, _) in TABLES.items() if kind in kinds],
+        "has_chapters": any("/chapter/" in row["name"] for row in ids),
+    }
 
 
 @_page("unattributed")

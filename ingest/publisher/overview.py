@@ -24,6 +24,8 @@ from ingest.publisher import findings
 from ingest.publisher.jobs import unresolved_failures
 from ingest.review import telling
 from ingest.review.pending import Review
+from ingest.rules.presets import PRESETS
+from ingest.rules.presets.copies import outdated_presets
 from reports.core.periods import last_day
 from reports.models import Month, Platform
 from reports.usage.access import PageRequest
@@ -64,6 +66,7 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
         _warnings,
         _held_usage,
         _spikes,
+        _presets,
     )
     context: dict[str, Any] = {
         "logs": logs,
@@ -185,6 +188,13 @@ def _spikes(platform: Platform) -> Iterator[Concern]:
     if count := platform.spikes.filter(state=Spike.State.OPEN).count():
         heading, url = f"{count:,} spike{pluralize(count)} to review", reverse("spikes", args=[platform.pk])
         yield Concern("warning", heading, ["Unusual use counts until you decide otherwise."], "See the spikes", url)
+
+
+def _presets(platform: Platform) -> Iterator[Concern]:
+    for name in outdated_presets(platform.url_rules):
+        heading, url = f"The preset for {PRESETS[name].label} was corrected", reverse("rules", args=[platform.pk])
+        details = ["This platform has its earlier URL rules, which miscount some lines."]
+        yield Concern("warning", heading, details, "See the correction", url)
 
 
 @require_POST

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ingest.rules.presets import PRESETS
 from ingest.rules.url_rules import group_names
 
 Stored = Mapping[str, Any]
@@ -11,7 +12,7 @@ Stored = Mapping[str, Any]
 def rule_doubts(rules: Sequence[Stored], known: Sequence[Stored] = ()) -> Iterator[str]:
     """A sentence for each, but for the rules that are `known` already."""
     for number, rule in enumerate(rules, 1):
-        if rule not in known:
+        if rule not in known and not any(rule in preset.rules for preset in PRESETS.values()):
             yield from (f"URL rule {number} {doubt}." for doubt in _doubts(rule, rules[: number - 1]))
 
 

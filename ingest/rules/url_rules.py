@@ -11,7 +11,7 @@ from ingest.events import ACTIONS, SEARCH_TYPES
 from reports.core.errors import UserError
 from reports.counter.vocabulary import ITEM_TYPES, TITLE_TYPES
 
-GROUPS = ("item", "title", "database", "customer_id")
+GROUPS = ("item", "title", "database", "customer_id", "click")
 MOST_RULES = 500
 LONGEST_PATTERN = 2_000
 

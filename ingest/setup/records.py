@@ -26,6 +26,7 @@ class SetupFile:
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     warning_count: int = 0
+    notes: list[str] = field(default_factory=list)
     fraction_read: float = 0
 
     def refuse(self, place: str, cause: object) -> None:

@@ -54,7 +54,7 @@ def summarise(files: list[SetupFile], plan: Plan | None) -> Summary:
         ]
         summary.is_dated = bool(plan.dated_parts()) or "data_type" in _fields(plan, "databases")
         summary.warnings += plan.settings.warnings
-        summary.notes = _notes(plan)
+        summary.notes = [*_notes(plan), *(note for file in files for note in file.notes)]
     return summary
 
 

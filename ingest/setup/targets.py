@@ -1,5 +1,8 @@
 """Decides which platform a load is for, and whether it may touch that one."""
 
+from ingest.rules.presets import PRESETS
+from ingest.rules.presets.copies import outdated_presets, with_preset
+from ingest.rules.url_rules import MOST_RULES
 from ingest.setup.records import SetupFile, Values
 from reports.core.errors import UserError, shown
 from reports.models import Platform, Provider
@@ -34,13 +37,32 @@ def platform_of(stated: Values, key: str | None, only: Provider | None) -> Platf
 
 
 def with_defaults(stated: Values, platform: Platform, file: SetupFile) -> Values:
-    defaults = {name: getattr(Platform(), name) for name in _WITH_DEFAULTS if name not in stated}
+    # A file that only names a preset is not meant to describe the platform.
+    described = () if set(stated) == {"id", "url_preset"} else _WITH_DEFAULTS
+    stated = _with_presets(stated, platform, file)
+    defaults = {name: getattr(Platform(), name) for name in described if name not in stated}
     for name, value in defaults.items():
         if getattr(platform, name) != value:
             file.warn("", f"it leaves out {name}, which goes back to its default")
     if platform.url_rules and "url_rules" not in stated:
         file.warn("", "it has no URL rules, so the stored ones stay. To remove them, write url_rules = []")
     return defaults | stated
+
+
+def _with_presets(stated: Values, platform: Platform, file: SetupFile) -> Values:
+    """Presets join the file's own rules, or the stored ones if it has none."""
+    stated = dict(stated)
+    for name in stated.pop("url_preset", ()):
+        stated["url_rules"] = with_preset(stated.get("url_rules", platform.url_rules), name)
+        file.notes += PRESETS[name].advice()
+    rules = stated.get("url_rules", platform.url_rules)
+    if len(rules) > MOST_RULES:
+        file.refuse("", f"with its presets, the platform would have more than {MOST_RULES} URL rules")
+    for name in outdated_presets(rules):
+        file.warn(
+            "", f'the preset for {PRESETS[name].label} was corrected. To take its rules, add url_preset = "{name}"'
+        )
+    return stated
 
 
 def own_platform(provider: Provider, key: str | None) -> Platform:

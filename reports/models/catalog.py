@@ -55,7 +55,7 @@ class Entry(models.Model):
 
 
 class Database(Entry):
-    # The database `All` takes denials that name nothing. A table's list cannot name this id.
+    # The database `All` takes denials and API searches that name none. A table's list cannot name this id.
     ALL_KEY = "|All|"
 
     data_type = models.CharField(max_length=24, choices=choices(vocabulary.DATABASE_TYPES))

@@ -2,6 +2,20 @@
 -- An event's own customer_id rules the IP address out even if no institution has it. A logged affiliation does not.
 CREATE TABLE visits AS SELECT DISTINCT visitor, day FROM lines WHERE reason = 'counted';
 
+-- OJS's id 3 is named `platform:3`. If no institution has that, it is the only one's with the identifier 3, or else
+-- with the customer id 3. Neither holds for an institution that has another id in this OJS.
+CREATE TABLE bare_ojs_ids AS
+WITH asked AS (
+    SELECT DISTINCT name, name[len({{ojs_prefix}}) + 1:] AS number FROM customer_names
+    WHERE starts_with(name, {{ojs_prefix}}) AND NOT is_spelling(name)
+), candidates AS (
+    SELECT name, number, id FROM asked JOIN spellings ON spelling = number
+    WHERE id NOT IN (SELECT id FROM spellings WHERE spelling = {{ojs_prefix}} || regexp_extract(spelling, '\d+$'))
+    AND NOT (own AND id IN (SELECT id FROM spellings WHERE NOT own AND regexp_full_match(spelling, '\d+')))
+    QUALIFY own = min(own) OVER (PARTITION BY name)
+)
+SELECT name, number, CASE WHEN min(id) = max(id) THEN min(id) END AS institution FROM candidates GROUP BY name, number;
+
 CREATE TABLE customers AS
 WITH asked AS (
     SELECT DISTINCT name FROM customer_names
@@ -11,7 +25,8 @@ WITH asked AS (
     QUALIFY rank = min(rank) OVER (PARTITION BY name)
     AND (rank < 2 OR min(spelling) OVER (PARTITION BY name) = max(spelling) OVER (PARTITION BY name))
 )
-SELECT name, id AS institution FROM asked LEFT JOIN candidates USING (name);
+SELECT name, coalesce(id, institution) AS institution
+FROM asked LEFT JOIN candidates USING (name) LEFT JOIN bare_ojs_ids USING (name);
 
 CREATE TABLE named_institutions AS
 SELECT visitor, institution FROM customer_names JOIN customers USING (name) WHERE institution IS NOT NULL;

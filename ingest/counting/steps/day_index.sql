@@ -3,6 +3,7 @@ WITH day_targets AS MATERIALIZED (
     SELECT DISTINCT day, target FROM (SELECT day, target FROM lines UNION ALL FROM next_day_targets)
 ), asked AS MATERIALIZED (
     SELECT target, NULL::DATE AS day, 'item' AS asked_as, item_name AS name FROM targets WHERE item_name IS NOT NULL
+    UNION ALL SELECT target, NULL, 'item', item_name[12:] FROM targets WHERE starts_with(item_name, 'repository/')
     UNION ALL  -- Beside an item, a title's name matters only to an entry that is made from the line.
     SELECT target, NULL, 'title', title_name FROM targets
     WHERE title_name IS NOT NULL AND (item_name IS NULL OR {{creates_entries}})
@@ -30,6 +31,9 @@ WITH day_targets AS MATERIALIZED (
     UNION ALL
     SELECT day, name_token(lower(unnest(possible_customer_names(claim, logged))))
     FROM (SELECT DISTINCT day, claim, logged FROM visiting WHERE claim IS NOT NULL)
+    UNION ALL  -- OJS's ids are also looked for without the platform's.
+    SELECT day, name_token(unnest(string_split(replace(claim, {{ojs_prefix}}, ''), '|')))
+    FROM (SELECT DISTINCT day, claim FROM visiting WHERE starts_with(claim, {{ojs_prefix}}))
 ), every_token AS (
     SELECT 'content' AS field, day, token FROM (SELECT DISTINCT * FROM content)
     UNION ALL SELECT 'customers', day, token FROM (SELECT DISTINCT * FROM customer)

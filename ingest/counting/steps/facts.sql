@@ -40,6 +40,10 @@ WITH counted AS NOT MATERIALIZED (
         CASE WHEN federated THEN 'searches_federated' WHEN automated THEN 'searches_automated' ELSE 'searches_regular' END AS metric
     FROM counted WHERE kind = 'search'
     UNION ALL BY NAME
+    SELECT id, day, visitor, access_method, 'searches_federated' AS metric,
+        (SELECT id FROM catalog_databases WHERE key = {{all_databases_key}}) AS database
+    FROM counted WHERE kind = 'search' AND federated AND databases IS NULL
+    UNION ALL BY NAME
     SELECT id, day, visitor, access_method, '5.1'::release_name AS release, 'ai_responses_generated' AS metric FROM responses
 )
 SELECT id, day, audience, coalesce(release, 'both'::release_name) AS release, content, database, access_method, metric,

@@ -32,6 +32,9 @@ WITH asked AS (
     SELECT others.*, kind, id, rank + 4
     FROM others JOIN (SELECT asked_as, kind, id, rank, unnest(numbers) AS number FROM entries) AS numbered
     ON others.asked_as = numbered.asked_as AND standard_number(name) = standard_number(number)
+    UNION ALL  -- Janeway numbers its preprints apart from its articles, which are in a journal.
+    SELECT others.*, 'item', id, 9 FROM others JOIN catalog_items ON key = name[12:]
+    WHERE asked_as = 'item' AND starts_with(name, 'repository/') AND title IS NULL AND NOT from_log
 )
 SELECT *, 0 AS rank, true AS by_id FROM by_id
 UNION ALL SELECT *, false FROM candidates;
@@ -56,7 +59,7 @@ WITH named_databases AS (
     ) LEFT JOIN (FROM found_names WHERE asked_as = 'database') USING (name)
     GROUP BY target
 ), named AS (
-    SELECT target, targets.kind, item_name, title_name, url, database_names,
+    SELECT target, targets.kind, item_name, title_name, coalesce(click_name, url) AS url, database_names,
         ids AS databases, unknown AS unknown_database,
         CASE WHEN as_item.kind = 'item' THEN as_item.id END AS item,
         CASE WHEN as_item.kind = 'title' THEN as_item.id WHEN item_name IS NULL THEN as_title.id END AS whole_title
@@ -74,7 +77,7 @@ SELECT target, item, whole_title, databases, unknown_database,
             CASE WHEN whole_title IS NULL AND databases IS NULL AND unknown_database IS NOT NULL THEN 'unknown_item' END
         WHEN whole_title IS NULL OR data_type IN ({{serial_types}}) THEN 'no_content'
     END::line_reason AS content_reason,
-    -- What a double click repeats: the URL, or without one the content.
+    -- What a double click repeats: the URL or its rule's group `click`, or without one the content.
     hash(coalesce(url, concat_ws(
         '|', coalesce('item' || item, 'title' || whole_title, item_name, title_name, ''),
         coalesce(databases::VARCHAR, database_names)

@@ -18,7 +18,9 @@ WITH overridden AS (
 ), asked AS MATERIALIZED (
     SELECT target, kind, reason AS target_reason, content_reason, click, tdm AS tdm_target,
         search_kind = 'federated' AS federated_target, search_kind = 'automated' AS automated,
-        databases IS NULL AS no_database, unknown_database IS NOT NULL AS unknown_database
+        -- What a rule calls federated without naming a database is a search of the whole platform, through its API.
+        databases IS NULL AND (database_names IS NOT NULL OR rule_search_type IS DISTINCT FROM 'federated') AS no_database,
+        unknown_database IS NOT NULL AS unknown_database
     FROM targets JOIN subjects USING (target)
 ), who AS MATERIALIZED (
     SELECT visitor, nullif(agent_kind, 'federated')::line_reason AS agent_reason, excluded, tdm AS tdm_visitor,

@@ -21,6 +21,7 @@ WITH used AS (
 SELECT title, role FROM used ANTI JOIN catalog_items USING (title, role)
 SEMI JOIN (FROM catalog_titles WHERE data_type NOT IN ({{serial_types}})) ON id = title;
 
-CREATE VIEW denials_of_nothing AS
+CREATE VIEW uses_of_all_databases AS
 SELECT id FROM lines JOIN subjects USING (target)
-WHERE reason = 'counted' AND kind IN ('no_license', 'limit_exceeded') AND coalesce(item, whole_title, databases[1]) IS NULL;
+WHERE reason = 'counted' AND databases IS NULL
+AND (kind IN ('no_license', 'limit_exceeded') AND coalesce(item, whole_title) IS NULL OR kind = 'search' AND federated);

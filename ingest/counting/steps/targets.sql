@@ -25,7 +25,9 @@ WITH asked AS (
     if(fault IS NULL AND status IS NOT NULL, fitting_rule, matching_rule) AS rule
     FROM matched
 ), captured AS MATERIALIZED (
-    SELECT *, {{rule_item}} AS rule_item, {{rule_title}} AS rule_title, {{rule_database}} AS rule_database FROM judged
+    SELECT *, {{rule_item}} AS rule_item, {{rule_title}} AS rule_title, {{rule_database}} AS rule_database,
+        {{rule_click}} AS rule_click
+    FROM judged
 )
 SELECT
     row_number() OVER (ORDER BY {{target_keys}})::INTEGER AS target,
@@ -38,5 +40,5 @@ SELECT
     coalesce(database, decoded(nullif(rule_database, ''))) AS database_names,
     coalesce(search_type, rule_search_type, 'regular') AS search_kind,
     coalesce(access_method, rule_access_method, 'Regular') = 'TDM' AS tdm,
-    rule_data_type
+    nullif(rule_click, '') AS click_name, rule_data_type, rule_search_type
 FROM captured LEFT JOIN rules USING (rule);

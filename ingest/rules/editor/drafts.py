@@ -8,7 +8,7 @@ from typing import Any
 from ingest import changes
 from ingest.counting import staleness
 from ingest.rules.editor.forms import RuleForm, as_typed
-from ingest.rules.presets import preset_rules
+from ingest.rules.presets.copies import with_preset
 from ingest.rules.url_rules import MOST_RULES
 from reports.core.errors import UserError
 from reports.models import Platform
@@ -38,8 +38,7 @@ class Draft:
         if verb == "add":
             return self._extend([{"action": "request"}])
         if verb == "preset":
-            present = {row.get("pattern") for row in self.rows}
-            return self._extend([as_typed(rule) for rule in preset_rules(preset) if rule["pattern"] not in present])
+            return self._add_preset(preset)
         if place is None or verb not in ("up", "down", "remove"):
             return None
         row = self.rows.pop(place)
@@ -59,11 +58,26 @@ class Draft:
     def drop_empty(self) -> None:
         self.rows = [row for row in self.rows if row.get("pattern", "").strip()]
 
+    def _add_preset(self, name: str) -> int | None:
+        self.drop_empty()
+        forms = self.forms(None)
+        if not all(form.is_valid() for form in forms):
+            raise UserError("The preset is not added. Mend the faulty rule first.")
+        before = [form.rule() for form in forms]
+        after = with_preset(before, name)
+        _check_number(len(after))
+        self.rows = [as_typed(rule) for rule in after]
+        return next((place for place, rule in enumerate(after) if rule not in before), None)
+
     def _extend(self, rows: list[dict[str, str]]) -> int:
-        if len(self.rows) + len(rows) > MOST_RULES:
-            raise UserError(f"A platform has at most {MOST_RULES} rules.")
+        _check_number(len(self.rows) + len(rows))
         self.rows += rows
         return len(self.rows) - len(rows)
+
+
+def _check_number(rules: int) -> None:
+    if rules > MOST_RULES:
+        raise UserError(f"A platform has at most {MOST_RULES} rules.")
 
 
 def save(platform: Platform, rules: list[dict[str, Any]], version: str) -> bool:

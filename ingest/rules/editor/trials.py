@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
@@ -21,6 +21,7 @@ from reports.models import Platform
 MOST_LINES = 20_000
 _MOST_PARTS = 4
 _MOST_SHAPES = 15
+_UNDECIDED = ("no_rule", "status")
 
 
 class Verdict(NamedTuple):
@@ -69,12 +70,25 @@ class LogTrial:
 
 
 def try_urls(platform: Platform, rules: list[Rule], urls: list[str], status: int) -> list[Verdict]:
-    """A pasted URL has no other fields, so it fits a rule whatever that asks of them."""
+    """A pasted URL has no other fields. A rule with `where` gets it only if no rule without does."""
+    plain = _try_urls(platform, rules, urls, status, where_fits=False)
+    if not any(rule.where for rule in rules) or not any(each.reason in _UNDECIDED for each in plain):
+        return plain
+    others = _try_urls(platform, rules, urls, status, where_fits=True)
+    return [other if each.reason in _UNDECIDED else each for each, other in zip(plain, others, strict=True)]
+
+
+def _try_urls(
+    platform: Platform, rules: list[Rule], urls: list[str], status: int, *, where_fits: bool
+) -> list[Verdict]:
     known = {"url": f"unnest([{literals(map(_as_logged, urls))}])", "status": str(status), "method": "'GET'"}
     fields = ", ".join(f"{known.get(name, 'NULL')}::{kind} AS {name}" for name, kind in events.FIELDS.items())
     with _workspace(platform, rules) as counting:
-        _judge(counting, f"(SELECT {fields})", dict.fromkeys(rule_columns(rules), "true"))
-        rows = counting.rows("SELECT url, rule, reason, kind, item_name, title_name, database_names FROM targets")
+        fitting = {} if where_fits else rule_columns([replace(rule, min_bytes=None) for rule in rules])
+        _judge(counting, f"(SELECT {fields})", dict.fromkeys(rule_columns(rules), "true") | fitting)
+        rows = counting.rows(
+            "SELECT url, rule, reason, kind, item_name, title_name, database_names FROM targets ORDER BY url"
+        )
     return [Verdict(*row) for row in rows]
 
 

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_http_methods
 from ingest.rules.editor import drafts, trials
 from ingest.rules.editor.forms import TrialForm
 from ingest.rules.presets import PRESETS
+from ingest.rules.presets.copies import outdated_presets, presets_in
 from ingest.rules.rule_doubts import rule_doubts
 from ingest.rules.url_rules import Rule
 from reports.core.errors import UserError
@@ -53,7 +54,7 @@ def rules_page(request: PageRequest, platform: Platform) -> HttpResponse:
         "invalid": not valid,
         "doubts": list(rule_doubts(rules)),
         "unsaved": posted and rules != platform.url_rules,
-        "preset": PRESETS.get(preset) if command == "preset" else None,
+        "presets": [(name, PRESETS[name], name in outdated_presets(rules)) for name in presets_in(rules)],
     }
     return render(request, "rules/page.html", context)
 

@@ -11,7 +11,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from ingest.intake.log_fields import check_log_fields
-from ingest.rules.presets import preset_rules
+from ingest.rules.presets import preset_name
 from ingest.rules.url_rules import check_rules
 from ingest.setup.importers import values
 from ingest.setup.records import SetupFile, Values
@@ -41,18 +41,7 @@ def read_platform(file: SetupFile) -> Values:
     file.records = 1
     if "id" not in stated:
         raise UserError('it needs the platform\'s id, such as id = "demo"')
-    settings = {key: _check_setting(key, value) for key, value in stated.items()}
-    if "url_preset" in settings:
-        settings["url_rules"] = _rules(with_presets(settings.get("url_rules", []), settings.pop("url_preset")))
-    return settings
-
-
-def with_presets(rules: list[Values], names: list[str]) -> list[Values]:
-    """A platform's own rules come first, so that they win."""
-    rules = list(rules)
-    for name in names:
-        rules += [rule for rule in preset_rules(name.lower()) if rule not in rules]
-    return rules
+    return {key: _check_setting(key, value) for key, value in stated.items()}
 
 
 def check_value(key: str, value: object) -> Any:
@@ -146,7 +135,7 @@ _CHECKS: dict[str, Callable[[object], Any]] = {
     "global_reports": _switch,
     "public_usage": _switch,
     "review_restatements": _switch,
-    "url_preset": _list(values.names),
+    "url_preset": _list(lambda text: map(preset_name, values.names(text))),
     "url_rules": _rules,
     "log_fields": check_log_fields,
 }

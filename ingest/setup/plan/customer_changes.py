@@ -25,6 +25,8 @@ def customer_changes(drafts: Iterable[Draft]) -> dict[dt.date, CustomerChange]:
                 changes[first_difference(old[field], new[field])].ip_ranges |= spans
             elif field in ("customer_id", "identifiers"):
                 changes[ALWAYS].names |= _names(old) ^ _names(new)
+                # Whether a number is its id in OJS depends on its other identifiers.
+                changes[ALWAYS].names |= set(filter(str.isdigit, _names(new)))
             elif not draft.old:
                 continue  # A new institution has usage only through its names and ranges.
             elif field == "member_of":

@@ -8,6 +8,7 @@ from collections import defaultdict
 from ingest.setup.plan import institution_checks, rows
 from ingest.setup.plan.drafts import Draft, find_by_key
 from ingest.setup.plan.history import ALWAYS, NEVER, Period, When, restate_periods
+from ingest.setup.plan.shared_names import warn_of_shared_names
 from ingest.setup.records import BadValue, Record, Values
 from reports.core.chunking import chunks
 from reports.core.errors import UserError
@@ -81,6 +82,7 @@ class InstitutionPlan:
                 draft.new["credentials"] = (given,)
         self._date_moved_ranges()
         self._check()
+        warn_of_shared_names([draft for key, draft in self.drafts.items() if key not in self._merged])
 
     def _restate(self, key: str, draft: Draft, stated: Values) -> None:
         if not draft.new["name"]:

@@ -8,7 +8,8 @@ from django.views.decorators.http import require_POST
 
 from ingest.models import Log
 from ingest.rules.presets import PRESETS
-from ingest.setup.importers.platform_file import check_value, with_presets
+from ingest.rules.presets.copies import with_preset
+from ingest.setup.importers.platform_file import check_value
 from ingest.setup.views.forms import as_sentence, run_load
 from reports.core.errors import UserError
 from reports.models import Item, Month, Platform, Role
@@ -40,15 +41,19 @@ def guide(request: PageRequest, platform: Platform) -> HttpResponse:
 @require_POST
 def add_preset(request: PageRequest, platform: Platform) -> HttpResponse:
     form = PresetForm(request.POST)
+    back = "rules" if request.POST.get("back") == "rules" else "setup-guide"
     if form.is_valid():
         name = form.cleaned_data["preset"]
         try:
-            rules = check_value("url_rules", with_presets(platform.url_rules, [name]))
+            rules = check_value("url_rules", with_preset(platform.url_rules, name))
         except UserError as error:
             form.add_error(None, as_sentence(error))
         else:
             if run_load(form, settings={"id": platform.key, "url_rules": rules}, provider=platform.provider):
-                messages.success(request, f"The rules for {PRESETS[name].label} are added. {PRESETS[name].note}")
+                preset = PRESETS[name]
+                messages.success(request, f"The current rules for {preset.label} are added. {preset.note}")
+                if preset.limits and back != "rules":
+                    messages.info(request, f"{' '.join(preset.limits)} The page URL rules says more.")
     for errors in form.errors.values():
         messages.error(request, str(errors[0]))
-    return redirect("setup-guide", platform.pk)
+    return redirect(back, platform.pk)
