@@ -32,13 +32,16 @@ __all__ = ["VERSION", "Counting", "batches", "count_days"]
 
 @contextmanager
 def count_days(
-    platform: Platform, days: Iterable[dt.date], extra_overrides: Iterable[Override] = ()
+    platform: Platform,
+    days: Iterable[dt.date],
+    extra_overrides: Iterable[Override] = (),
+    agents: AgentLists | None = None,
 ) -> Iterator[Counting]:
     """Count one of `batches` with today's set-up. It stores no figure, but may add what the catalog needs."""
     with storage.scratch() as folder, duck.connect(folder) as db:
         counting = Counting(db, folder, Platform.objects.get(pk=platform.pk))
         counting.terms["double_click_seconds"] = str(DOUBLE_CLICK_SECONDS)
-        agents = AgentLists()
+        agents = agents or AgentLists()
         counting.terms["agent_kind"] = agents.kind()
         counting.run("macros")
         setup.load(counting, extra_overrides)

@@ -1,7 +1,7 @@
 """The lists of user agents as SQL."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from ingest.duck import literal
 from ingest.models import AgentPattern
@@ -12,14 +12,15 @@ Kind = AgentPattern.Kind
 class AgentLists:
     """Expressions over `user_agent`."""
 
-    def __init__(self) -> None:
+    def __init__(self, entries: Iterable[AgentPattern] | None = None) -> None:
+        """Of these entries, or else of all that are active."""
         lists: dict[str, list[str]] = {kind: [] for kind in Kind.values}
-        for kind, pattern in AgentPattern.objects.filter(active=True).order_by("id").values_list("kind", "pattern"):
-            lists[kind].append(pattern)
+        for entry in AgentPattern.objects.filter(active=True).order_by("id") if entries is None else entries:
+            lists[entry.kind].append(entry.pattern)
         self._terms = {
-            kind: _robots(entries) if kind == Kind.ROBOT else _words(entries)
-            for kind, entries in lists.items()
-            if entries
+            kind: _robots(patterns) if kind == Kind.ROBOT else _words(patterns)
+            for kind, patterns in lists.items()
+            if patterns
         }
 
     def kind(self) -> str:

@@ -17,7 +17,6 @@ from ingest.counting import staleness
 from ingest.counting.workspace import Counting
 from reports.counter import vocabulary
 from reports.models import Item, Platform, Title
-from reports.models.catalog import own_date
 
 Entry = TypeVar("Entry", Title, Item)
 _REASON = "The logs told more about some content."
@@ -49,7 +48,7 @@ def create_entries(counting: Counting) -> bool:
                 title = listed.get(found) or (titles.known[title_name.lower()] if title_name else None)
                 details = _details(description)
                 items.merge(name, keys(named), title=title, data_type=_item_type(data_type, title), **details)
-        _date_new_segments(platform, items.known.values())
+        _date_new_segments(counting, items.known.values())
         items.save()
         staleness.mark_content(platform, _REASON, titles=titles.miscounted, items=items.miscounted)
         # The days being counted read the catalog again. Others may have used these segments' books as a whole.
@@ -102,12 +101,13 @@ class _Entries(Generic[Entry]):
             entry.save()
 
 
-def _date_new_segments(platform: Platform, items: Iterable[Item]) -> None:
-    """As in a load: a chapter was not in a book that was downloaded before the chapter appeared."""
+def _date_new_segments(counting: Counting, items: Iterable[Item]) -> None:
+    """A log gives no date. That it names a chapter now must not add the chapter to its book in earlier months."""
     new = [item for item in items if not item.pk and item.title and item.title.data_type not in vocabulary.SERIAL_TYPES]
-    if new and platform.months.published().exists():
+    [(month,)] = counting.rows("SELECT date_trunc('month', min(day))::DATE FROM days")
+    if new and counting.platform.months.published().filter(start__lt=month).exists():
         for item in new:
-            item.segment_from = own_date(item.publication_date, item.yop)
+            item.segment_from = month
 
 
 def _rank(value: Any) -> Any:

@@ -67,5 +67,7 @@ def _load_institutions(counting: Counting) -> None:
     counting.copy(
         "memberships",
         {"member": "INTEGER", "consortium": "INTEGER", **_DATED},
-        Membership.objects.filter(member__provider=provider, consortium__provider=provider),
+        Membership.objects.filter(
+            member__provider=provider, consortium__provider=provider, consortium__merged_into=None
+        ),
     )

@@ -2,7 +2,7 @@ from django.db import models
 
 
 class AgentPattern(models.Model):
-    """An entry in one of the lists of user agents. A change counts from the next count or recount on."""
+    """An entry in one of the lists of user agents."""
 
     class Kind(models.TextChoices):
         AI_AGENT = "ai_agent", "AI agent that a person triggers"

@@ -16,6 +16,7 @@ from ingest.months.mending import count_what_can_be
 from ingest.months.readiness import unsettled_months
 from ingest.readers.rebuilding import EventsLost
 from reports.core import jobs
+from reports.core.signals import platform_settled
 from reports.models import Job, Platform
 
 
@@ -41,6 +42,7 @@ def _add_up_and_publish(run: jobs.Run, platform: Platform) -> None:
     waiting.release_harmless(platform)
     empty_months.remove(platform, run.job)
     publish_due(platform)
+    platform_settled.send(Platform, platform=platform)
     versions.delete_replaced_files(run.job)
 
 

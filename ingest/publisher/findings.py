@@ -12,7 +12,7 @@ from reports.core.web.paging import page_of
 from reports.formats.sheets import Sheet
 from reports.models import Month, Platform
 from reports.usage.access import PageRequest
-from reports.usage.rows import Figure, Rows, is_counted, months_of
+from reports.usage.rows import Figure, Rows, months_of
 
 Kind = Finding.Kind
 HELD = (Kind.UNKNOWN_ITEM, Kind.UNKNOWN_TITLE, Kind.UNKNOWN_DATABASE)
@@ -58,7 +58,7 @@ def _page(
 
     def decorate(content: Content) -> Callable[[PageRequest, Platform], HttpResponse]:
         def view(request: PageRequest, platform: Platform) -> HttpResponse:
-            counted = list(filter(is_counted, months_of(platform).reverse()))
+            counted = list(months_of(platform).exclude(version=None, basis=0).reverse())  # Also if nothing counted.
             named = request.GET.get("month", "" if all_months or not counted else str(counted[0]))
             chosen = next((month for month in counted if str(month) == named), None)
             context = content(request, [chosen] if chosen else counted)

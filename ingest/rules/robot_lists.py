@@ -5,38 +5,21 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-import duckdb
 from django.db import transaction
 
-from ingest.duck import literal
 from ingest.models import AgentPattern
-from ingest.rules.url_rules import check_pattern
+from ingest.rules.agent_checks import check_entry
 from reports.core.errors import UserError
 
 MOST_BYTES = 1_000_000
 MOST_PATTERNS = 5_000
-LONGEST_PATTERN = 300
-# A pattern that fits these would drop every reader: a sign of the wrong file, or of a slip.
-_BROWSERS = (
-    "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/130.0.0.0 Safari/537.36",
-    "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0",
-)
+_OTHER_FILES = {"a web page": r"<(?:!doctype|\?xml|html|head|body|div|p)\b", "a robots.txt": r"^\s*(?:dis)?allow:"}
 
 
 @dataclass(frozen=True)
 class Update:
-    added: list[str]
+    added: list[AgentPattern]
     absent: list[str]  # Active here, and not in the file.
-
-
-def check_robot(pattern: str) -> None:
-    if len(pattern) > LONGEST_PATTERN or not pattern.isprintable():
-        raise UserError(f"a pattern has at most {LONGEST_PATTERN} printable characters")
-    check_pattern(pattern)
-    matches = " OR ".join(f"regexp_matches({literal(agent)}, {literal(pattern)}, 'i')" for agent in _BROWSERS)
-    with duckdb.cursor() as db:
-        if db.execute(f"SELECT {matches}").fetchall() == [(True,)]:
-            raise UserError(f"{pattern} matches an ordinary browser, so it would drop real readers")
 
 
 def parse(content: bytes) -> list[str]:
@@ -47,13 +30,17 @@ def parse(content: bytes) -> list[str]:
         text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
         raise UserError("The file is not UTF-8 text.") from error
-    entries = _json_entries(text) if re.match(r'\s*(\{|\[\s*[{"\]])', text) else text.splitlines()
+    is_json = re.match(r'\s*(\{|\[\s*[{"\]])', text)
+    for what, sign in _OTHER_FILES.items():
+        if not is_json and re.search(sign, text, re.IGNORECASE | re.MULTILINE):
+            raise UserError(f"The file is {what}, not COUNTER's list. Download the list as a raw file.")
+    entries = _json_entries(text) if is_json else text.splitlines()
     numbered = [(number, entry.strip()) for number, entry in enumerate(entries, 1) if entry.strip()]
     if not 0 < len(numbered) <= MOST_PATTERNS:
         raise UserError(f"The file has {len(numbered):,} patterns. A list has 1 to {MOST_PATTERNS:,}.")
     for number, pattern in numbered:
         try:
-            check_robot(pattern)
+            check_entry(AgentPattern.Kind.ROBOT, pattern)
         except UserError as error:
             raise UserError(f"Entry {number}: {error}. Nothing was changed.") from error
     return list(dict.fromkeys(pattern for _, pattern in numbered))
@@ -77,9 +64,8 @@ def _json_entries(text: str) -> list[str]:
 def update(patterns: list[str], *, turn_off_absent: bool) -> Update:
     """Add what is new. A pattern that staff turned off stays off. Each is saved alone, so that it is recorded."""
     known = {robot.pattern: robot for robot in AgentPattern.objects.filter(kind=AgentPattern.Kind.ROBOT)}
-    added = [pattern for pattern in patterns if pattern not in known]
-    for pattern in added:
-        AgentPattern.objects.create(kind=AgentPattern.Kind.ROBOT, pattern=pattern)
+    new = [pattern for pattern in patterns if pattern not in known]
+    added = [AgentPattern.objects.create(kind=AgentPattern.Kind.ROBOT, pattern=pattern) for pattern in new]
     absent = sorted({pattern for pattern, robot in known.items() if robot.active} - set(patterns))
     if turn_off_absent:
         for pattern in absent:

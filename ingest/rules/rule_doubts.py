@@ -10,7 +10,7 @@ Stored = Mapping[str, Any]
 
 
 def rule_doubts(rules: Sequence[Stored], known: Sequence[Stored] = ()) -> Iterator[str]:
-    """A sentence for each, but for the rules that are `known` already."""
+    """A sentence for each, but for those that are `known` already, and those of presets."""
     for number, rule in enumerate(rules, 1):
         if rule not in known and not any(rule in preset.rules for preset in PRESETS.values()):
             yield from (f"URL rule {number} {doubt}." for doubt in _doubts(rule, rules[: number - 1]))

@@ -1,7 +1,7 @@
 from django.contrib.auth.decorators import login_required
 from django.urls import path
 
-from ingest.setup.views import catalog, credentials, guide, institutions, platforms, uploads
+from ingest.setup.views import catalog, credentials, customer_changes, guide, institutions, platforms, uploads
 from reports.usage.access import platform_path
 
 urlpatterns = [
@@ -20,6 +20,8 @@ urlpatterns = [
     platform_path("institutions/new/", institutions.edit, "institution-new"),
     platform_path("institutions/<id:pk>/", institutions.institution_page, "institution"),
     platform_path("institutions/<id:pk>/edit/", institutions.edit, "institution-edit"),
+    platform_path("institutions/<id:pk>/dates/", customer_changes.dates, "institution-dates"),
+    platform_path("institutions/<id:pk>/end/", customer_changes.end_page, "institution-end"),
     platform_path("institutions/<id:pk>/credentials/", credentials.issue, "credential-issue"),
     platform_path("institutions/credentials/<id:pk>/replace/", credentials.replace, "credential-replace"),
     platform_path("institutions/credentials/<id:pk>/revoke/", credentials.revoke, "credential-revoke"),

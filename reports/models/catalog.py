@@ -1,6 +1,7 @@
 """What a platform offers. `key` is the id that its tables and logs use. Stored usage points here, so nothing goes."""
 
 import datetime as dt
+from collections.abc import Iterable
 
 from django.db import models
 
@@ -17,11 +18,6 @@ def _article_type() -> "models.CharField[str, str]":
     return models.CharField(max_length=24, choices=choices(vocabulary.ARTICLE_TYPES), blank=True)
 
 
-def own_date(publication_date: dt.date | None, yop: int | None) -> dt.date | None:
-    """When an item appeared, if that is known. The YOPs 0001 and 9999 name no year."""
-    return publication_date or (dt.date(yop, 1, 1) if yop and 1 < yop < 9999 else None)
-
-
 class Subject(models.Model):
     """A field within which journals are ranked by Usage Factor."""
 
@@ -32,6 +28,23 @@ class Subject(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @staticmethod
+    def spelling(name: str) -> str:
+        """The same for names that differ only in letter case or spaces."""
+        return " ".join(name.casefold().split())
+
+    @classmethod
+    def named(cls, names: Iterable[str]) -> dict[str, "Subject"]:
+        """The subject of each name in any spelling. One that is new is made."""
+        stored = list(cls.objects.order_by("-pk"))
+        exact, known = {each.name: each for each in stored}, {cls.spelling(each.name): each for each in stored}
+        found = {}
+        for name in sorted(names):
+            if cls.spelling(name) not in known:
+                known[cls.spelling(name)] = cls.objects.get_or_create(name=name)[0]
+            found[name] = exact.get(name) or known[cls.spelling(name)]
+        return found
 
 
 class Entry(models.Model):

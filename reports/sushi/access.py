@@ -118,8 +118,12 @@ def _readers(matches: list[Credential], customer_id: str) -> dict[Credential, In
     for each in matches:
         if each.institution.provider_id not in settled:
             members = each.institution.members().filter(provider=each.institution.provider_id)
-            if member := members.filter(customer_id=customer_id).first():
-                readers[each] = member
+            # A harvester may still send the customer id of an institution that was merged into another.
+            named = Institution.objects.filter(provider=each.institution.provider_id, customer_id=customer_id).first()
+            while named and named != each.institution and not members.filter(pk=named.pk).exists():
+                named = named.merged_into
+            if named:
+                readers[each] = named
     return readers
 
 

@@ -26,5 +26,5 @@ def update(rows: QuerySet[Any], values: dict[str, Any]) -> int:
     """Set fields of journals or items, a subject by its name. No count depends on these, so nothing is recounted."""
     if "subject" in values:
         name = values["subject"]
-        values = {**values, "subject": Subject.objects.get_or_create(name=name)[0] if name else None}
+        values = {**values, "subject": Subject.named([name])[name] if name else None}
     return rows.update(**values)

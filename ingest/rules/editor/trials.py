@@ -11,15 +11,18 @@ from ingest import duck, events
 from ingest.counting import reasons, setup
 from ingest.counting.rule_terms import rule_columns
 from ingest.counting.workspace import Counting
-from ingest.duck import literals
-from ingest.models import Log
+from ingest.duck import literal, literals
+from ingest.models import Finding, Log, Part
 from ingest.readers import parts
 from ingest.rules.url_rules import Rule
 from reports.core import storage
+from reports.core.chunking import chunks
+from reports.core.periods import last_day
 from reports.models import Platform
 
 MOST_LINES = 20_000
 _MOST_PARTS = 4
+_MOST_SEARCHED = 64
 _MOST_SHAPES = 15
 _UNDECIDED = ("no_rule", "status")
 
@@ -120,6 +123,25 @@ def try_log(log: Log, rules: list[Rule]) -> LogTrial:
         catches = _catches(counting, rules)
     is_sample = every > 1 or len(chosen) < len(stored)
     return LogTrial(lines, is_sample, catches, [Shape(*row) for row in shapes], others or 0, assets or 0)
+
+
+def unmatched_example(platform: Platform, shape: str) -> str | None:
+    """A logged URL of a shape that the findings list."""
+    found = Finding.objects.filter(month__platform=platform, kind=Finding.Kind.UNMATCHED_URL, name=shape)
+    start = found.order_by("-lines").values_list("month__start", flat=True).first()
+    if not start:
+        return None
+    stored = Part.objects.filter(log__platform=platform, days__day__range=(start, last_day(start))).distinct()
+    rules = [Rule(**rule) for rule in platform.url_rules]
+    for some in chunks(stored.order_by("-lines", "pk")[:_MOST_SEARCHED], _MOST_PARTS):
+        with _workspace(platform, rules) as counting:
+            scan, _ = parts.scan(counting.db, some, counting.folder)
+            alike = f"problem IS NULL AND url_shape(url)[:500] = {literal(shape)}"
+            _judge(counting, f"(FROM {scan} WHERE {alike} LIMIT {MOST_LINES})", rule_columns(rules))
+            [(url,)] = counting.rows("SELECT min(url) FROM targets WHERE reason = 'no_rule'")
+        if url:
+            return str(url)
+    return None
 
 
 def _catches(counting: Counting, rules: list[Rule]) -> list[Catch]:

@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from ingest.rules.editor import drafts, trials
@@ -12,6 +13,7 @@ from ingest.rules.presets.copies import outdated_presets, presets_in
 from ingest.rules.rule_doubts import rule_doubts
 from ingest.rules.url_rules import Rule
 from reports.core.errors import UserError
+from reports.core.web.paging import search_text
 from reports.models import Platform
 from reports.usage.access import PageRequest
 
@@ -19,6 +21,8 @@ from reports.usage.access import PageRequest
 @require_http_methods(["GET", "HEAD", "POST"])
 def rules_page(request: PageRequest, platform: Platform) -> HttpResponse:
     posted = request.method == "POST"
+    if not posted and (shape := search_text(request, "shape")):
+        return _try_shape(request, platform, shape)
     draft = drafts.Draft.posted(request.POST) if posted else drafts.Draft.stored(platform)
     trial = TrialForm(platform, request.POST if posted else request.GET)
     command, preset = request.POST.get("do", ""), request.POST.get("preset", "")
@@ -57,6 +61,15 @@ def rules_page(request: PageRequest, platform: Platform) -> HttpResponse:
         "presets": [(name, PRESETS[name], name in outdated_presets(rules)) for name in presets_in(rules)],
     }
     return render(request, "rules/page.html", context)
+
+
+def _try_shape(request: PageRequest, platform: Platform, shape: str) -> HttpResponse:
+    url = trials.unmatched_example(platform, shape)
+    if not url:
+        messages.info(
+            request, f"No unmatched URL of the shape {shape} was found in the largest logs. Paste one to try it."
+        )
+    return redirect(reverse("rules", args=[platform.pk], query={"url": url} if url else None))
 
 
 def _results(platform: Platform, rules: list[Rule], asked: dict[str, Any]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ Keys = dict[int, int]  # The primary keys that new entries were given, by their 
 
 def write_titles(platform: Platform, plan: titles.TitlePlan) -> Keys:
     drafts = [draft for draft in plan.drafts.values() if draft.record and draft.differing()]
-    subjects = _subjects({draft.new["subject"] for draft in drafts} - {""})
+    subjects = {name: each.pk for name, each in Subject.named({d.new["subject"] for d in drafts} - {""}).items()}
     columns = [*titles.COLUMNS, "subject_id"]
 
     def row(draft: Draft, last: int) -> list[object]:
@@ -37,15 +37,6 @@ def write_titles(platform: Platform, plan: titles.TitlePlan) -> Keys:
     ):
         _remake_made_up_items([draft.ref for draft in chunk])
     return keys
-
-
-def _subjects(names: set[str]) -> dict[str, int]:
-    """Those that exist are found in any letter case."""
-    known = {name.lower(): pk for name, pk in Subject.objects.values_list("name", "pk")}
-    for name in sorted(names):
-        if name.lower() not in known:
-            known[name.lower()] = Subject.objects.get_or_create(name=name)[0].pk
-    return {name: known[name.lower()] for name in names}
 
 
 def _remake_made_up_items(titles: list[int]) -> None:

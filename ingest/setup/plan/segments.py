@@ -8,7 +8,6 @@ from ingest.setup.plan.titles import TitlePlan
 from ingest.setup.records import Values
 from reports.counter.data_types import SUPPLEMENTS
 from reports.counter.vocabulary import SERIAL_TYPES
-from reports.models.catalog import own_date
 
 
 class SegmentDates:
@@ -25,10 +24,12 @@ class SegmentDates:
         stored = _day(old["segment_from"]) if old else None
         if not (old and old["title_id"] == new["title_id"] and self._is_segment(old)):
             day = self._first_day(new)
-        elif stored in self._when.moved:
+        elif stored and stored in self._when.moved:
             day = min(stored, self._when.since)
+        elif stored and (old["from_log"] or stored == _own_date(old)):
+            day = _own_date(new) or stored
         else:
-            day = (_own_date(new) or stored) if stored and stored == _own_date(old) else stored
+            day = stored
         new["segment_from"] = day and day.isoformat()
         if day and day != stored:
             self.days.add(day)
@@ -48,7 +49,8 @@ class SegmentDates:
 
 
 def _own_date(item: Values) -> dt.date | None:
-    return own_date(_day(item["publication_date"]), item["yop"])
+    """The YOPs 0001 and 9999 name no year."""
+    return _day(item["publication_date"]) or (dt.date(item["yop"], 1, 1) if 1 < (item["yop"] or 1) < 9999 else None)
 
 
 def _day(text: str | None) -> dt.date | None:

@@ -5,7 +5,7 @@ from auditlog.models import LogEntry
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ingest.models import AgentPattern
-from ingest.rules import robot_lists
+from ingest.rules import agent_checks, robot_lists
 from reports.core import jobs
 from reports.core.errors import UserError
 from reports.models import Restatement, User
@@ -40,6 +40,10 @@ def test_counters_list_is_read_as_json_and_as_text(shared):
     [
         (b"bot\n(?<!a)fish", "Entry 2: .* not an RE2 pattern"),
         (b"bot\nMozilla", "Entry 2: Mozilla matches an ordinary browser"),
+        (b"bot\niPhone", "Entry 2: iPhone matches an ordinary browser"),
+        (b"\\QZorgle/2.1", "cannot be joined"),
+        (b"<!DOCTYPE html>\n<html>\n<p>a", "is a web page"),
+        (b"User-agent: GPTBot\nDisallow: /", "is a robots.txt"),
         (b"x" * 301, "at most 300"),
         (b'[{"pattern": "bot"}, {"name": "x"}]', "Entry 2 has no pattern"),
         (b'{"GPTBot": {}}', "must be a list"),
@@ -86,5 +90,38 @@ def test_a_new_robot_and_a_recount_restate_the_month(site, staff):
         assert cause in staff.post(f"{URL}recount/", form | {"last": last}).context["form"].errors["last"][0]
     staff.post(f"{URL}recount/", form | {"last": "2025-01"})
     jobs.drain(site.platform)
+    assert site.usage()["Total_Item_Requests"] == 2
+    site.run("review", "--approve", "--reason", "We found more robots.")
     assert site.usage()["Total_Item_Requests"] == 1
     assert "robots" in Restatement.objects.get().reason
+
+
+@pytest.mark.parametrize(
+    ("kind", "pattern", "cause"),
+    [
+        ("robot", "Android", "matches an ordinary browser"),
+        ("robot", r"\QZorgle/2.1", "cannot be joined"),
+        ("bulk_tool", "Mozilla", "matches an ordinary browser"),
+        ("ai_crawler", "edg", "matches an ordinary browser"),
+        ("federated", "Safari", "matches an ordinary browser"),
+    ],
+)
+def test_an_entry_that_would_spoil_counts_is_neither_added_nor_turned_on(staff, kind, pattern, cause):
+    assert cause in staff.post(f"{URL}add/", {"kind": kind, "pattern": pattern, "active": "on"}).text
+    stored = AgentPattern.objects.create(kind=kind, pattern=pattern, active=False)
+    assert cause in staff.post(URL, {"action": "turn_on", "_selected_action": stored.pk}, follow=True).text
+    assert not AgentPattern.objects.filter(pk=stored.pk, active=True).exists()
+
+
+def test_the_lists_that_come_with_it_pass(db):
+    for entry in AgentPattern.objects.exclude(kind="robot"):
+        agent_checks.check_entry(entry.kind, entry.pattern)
+
+
+def test_a_new_entry_shows_the_counted_lines_that_it_drops(site, staff):
+    gobbler = {"agent": "Mozilla/5.0 Gobbler/2"}
+    site.set_up().ingest(line("/pdf/a1"), line("/pdf/a1", **gobbler), line("/pdf/a2", **gobbler), line("/x", **gobbler))
+    page = staff.post(f"{URL}add/", {"kind": "bulk_tool", "pattern": "gobbler", "active": "on"}, follow=True).text
+    assert "It drops 2 of the 3 counted lines" in page and "Gobbler/2" in page
+    form = {"platforms": site.platform.pk, "first": "2015-01", "last": "2015-03"}
+    assert "have no month from 2015-01 to 2015-03" in staff.post(f"{URL}recount/", form).text

@@ -18,6 +18,8 @@ ITEMS = {
     "c4": ("b", 2022, "Open"),
     "c5": ("b", 2020, "Controlled"),
 }
+# The day from which a segment is part of its book, for a count with such days. On 30 January it has none.
+JOINING = {"c1": "2025-01-31", "c2": "2025-01-31", "c3": "2025-01-31", "c4": "2025-02-01"}
 MADE_UP = {"b": ("b", 2020, "Controlled"), "b/toc": ("b", 2020, "Controlled"), "plain": ("plain", 2021, "Controlled")}
 RANGES = {"u1": "192.0.2.", "u2": "192.0.2.2", "u3": "198.51.100."}
 MEMBERS = {"u1", "u2"}
@@ -65,7 +67,7 @@ def random_events(rng, count):
         yield each
 
 
-def count(events, release):
+def count(events, release, joining=None):
     """By month, customer, title, item, database, access method and metric. Unique_Title has no item or database."""
     figures, seen, databases = Counter(), set(), {}
     for each in _without_double_clicks(sorted(events, key=lambda each: each["time"])):
@@ -75,7 +77,7 @@ def count(events, release):
         if each["action"] == "search":
             facts.append((None, None, None, "Searches_Platform", None))
             facts += [(None, None, each["database"], "Searches_Regular", None)] if "database" in each else []
-        for item in _items(each, release):
+        for item in _items(each, release, joining or {}):
             title, yop, access = {**ITEMS, **MADE_UP}[item]
             kind, _, listed = TITLES[title]
             database = each.get("database") if each.get("database") in listed else next(iter(listed), None)
@@ -118,10 +120,11 @@ def _without_double_clicks(events):
     return [each for each in events if each["time"] not in doubled]
 
 
-def _items(each, release):
+def _items(each, release, joining):
     if "title" not in each:
         return [each["item"]] if "item" in each else []
     segments = [key for key, (title, _, _) in ITEMS.items() if title == each["title"]]
+    segments = [key for key in segments if joining.get(key, "") <= each["time"][:10]]
     if segments and each["action"] == "investigation":
         return [f"{each['title']}/toc"]
     if not segments or release == "5":

@@ -45,6 +45,17 @@ def test_counts_equal_the_reference(site, seed):
         assert totals(stored(site, release, "title")) == totals(stored(site, release, "summary")) == totals(expected)
 
 
+def test_segments_that_join_their_book_count_as_in_the_reference(site):
+    events = list(reference.random_events(random.Random(4), 600))
+    site.set_up(**reference.TABLES)
+    for key, day in reference.JOINING.items():
+        site.platform.items.filter(key=key).update(segment_from=day)
+    site.ingest(*events)
+    for release in ("5.1", "5"):
+        assert stored(site, release) == reference.count(events, release, reference.JOINING)
+        assert stored(site, release) != reference.count(events, release)
+
+
 def test_facts_add_up_to_the_reference(site):
     events = list(reference.random_events(random.Random(9), 300))
     site.set_up(rules=reference.RULES, **reference.TABLES).ingest(*events)

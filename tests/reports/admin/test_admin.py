@@ -143,3 +143,22 @@ def test_the_admin_has_no_sign_in_of_its_own(world, client):
     world.staff.save()
     client.post("/admin/login/", {"username": world.staff.email, "password": "a long password"})
     assert client.get("/admin/").status_code == 302
+
+
+def test_a_subject_in_use_stays_and_has_one_spelling(world, staff):
+    earth = Subject.objects.create(name="Earth Sciences")
+    journal = world.platform.titles.create(key="rocks", name="Rock Letters", data_type="Journal", subject=earth)
+    assert (
+        "Rock Letters on Test Platform has the subject"
+        in staff.post(url(Subject, "delete", earth.pk), {"post": "yes"}).text
+    )
+    staff.post(url(Subject), {"action": "delete_selected", "_selected_action": earth.pk, "post": "yes"})
+    assert (
+        "There is a subject Earth Sciences already" in staff.post(url(Subject, "add"), {"name": "earth  sciences"}).text
+    )
+    assert Subject.named(["EARTH sciences"]) == {"EARTH sciences": earth}
+
+    twin = Subject.objects.create(name="earth sciences")
+    act(staff, "merge", twin, earth)
+    journal.refresh_from_db()
+    assert (journal.subject, Subject.objects.filter(name__iexact="earth sciences").count()) == (earth, 1)
