@@ -27,7 +27,7 @@ from tests.support.ports import free_ports
 def program(name):
     debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
     found = debian[-1] if debian else shutil.which(name)
-    assert found, f"{name} is not installed. .ci/services installs it."
+    assert found, f"{name} is not installed. .ci/programs installs it."
     return found
 
 

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from ingest.readers import limits
 from reports.core.errors import UserError
 from tests.ingest.readers.reading import check_lines, has, read
 
@@ -54,10 +55,11 @@ def test_a_web_log_as_json_under_the_usual_names(record):
     has(row, time=TEN, ip="::1", method="HEAD", url="/a?b", status=404, user_agent="Fox")
 
 
-def test_a_repeated_header_makes_no_further_part_and_endless_changes_are_refused():
+def test_a_repeated_header_makes_no_further_part_and_endless_changes_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_HEADER_CHANGES", 10)
     assert len(read([IIS, f"{TEN} GET /a - - ::1 Fox 200 -"] * 50).parts) == 1
-    with pytest.raises(UserError, match="changes its #Fields more than 1,000 times"):
-        read([IIS, "#Fields: date time cs-uri", f"{TEN} /a"] * 600)
+    with pytest.raises(UserError, match="changes its #Fields more than 10 times"):
+        read([IIS, "#Fields: date time cs-uri", f"{TEN} /a"] * 6)
 
 
 def cloudfront(stem="/a", agent="Fox", query="-", status=200):
