@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import changes, counting, serving, slow_clients, uneven
+from benchmarks import changes, counting, large_month, recounts, serving, slow_clients, uneven
 from benchmarks.bench import MILLION, Bench
 
 BENCHMARKS = {
@@ -19,12 +19,17 @@ BENCHMARKS = {
     "day": counting.one_more_day,
     "late-event": changes.late_event,
     "hourly": changes.hourly_logs,
+    "new-entries": recounts.new_entries,
+    "minutes": recounts.minute_batches,
+    "gaps": recounts.days_with_gaps,
+    "book": recounts.large_book,
     "usage-factor": serving.usage_factor,
     "api": serving.title_report,
     "items": serving.world_items,
     "pages": serving.pages,
     "busy": serving.during_a_count,
     "slow-clients": slow_clients.slow_clients,
+    "services": large_month.on_three_services,
 }
 
 
@@ -33,6 +38,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"by default all of: {', '.join(BENCHMARKS)}")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the generated logs and installations here")
     parser.add_argument("--lines", type=int, default=MILLION, help="the size of the month in late-event and hourly")
+    parser.add_argument("--millions", type=int, default=100, metavar="N", help="of lines in the month of services")
     options = parser.parse_args()
     if unknown := set(options.names) - set(BENCHMARKS):
         parser.error(f"no such benchmark: {', '.join(unknown)}")
@@ -40,6 +46,7 @@ def main() -> None:
         os.environ["COUNTERWEB_DATA"] = folder
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         bench = Bench(options.keep.resolve() if options.keep else Path(folder), Path(folder), options.lines)
+        bench.month_lines = options.millions * MILLION
         for name in options.names or BENCHMARKS:
             BENCHMARKS[name](bench)
     raise SystemExit(bench.missed > 0)

@@ -5,12 +5,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from tests.support.installation import MANAGE, Installation
 
@@ -21,10 +22,11 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+    cpu: float
 
 
 def measure(*command: object, environment: dict[str, str] | None = None) -> Cost:
-    """Wall time and peak resident memory of a whole process."""
+    """Wall time, peak resident memory and CPU time of a whole process."""
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
         process = subprocess.Popen(list(map(str, command)), env=environment, stdout=output, stderr=output)
@@ -34,11 +36,46 @@ def measure(*command: object, environment: dict[str, str] | None = None) -> Cost
         text = output.read()
     if status:
         raise SystemExit(f"{command} failed:\n{text}")
-    return Cost(seconds, usage.ru_maxrss * 1024 / MILLION, text)
+    return Cost(seconds, usage.ru_maxrss * 1024 / MILLION, text, usage.ru_utime + usage.ru_stime)
 
 
 def run(installation: Installation, *arguments: object) -> Cost:
     return measure(sys.executable, MANAGE, *arguments, environment=installation.environment)
+
+
+def folder_megabytes(path: Path) -> float:
+    """Of a file, or of a folder whose files may come and go meanwhile."""
+    total = path.stat().st_size if path.is_file() else 0
+    for folder, _, names in os.walk(path):
+        for name in names:
+            with suppress(FileNotFoundError):
+                total += Path(folder, name).stat().st_size
+    return total / MILLION
+
+
+class Watch:
+    """The most megabytes that a gauge shows while the block runs, read five times a second."""
+
+    def __init__(self, gauge: Callable[[], float]) -> None:
+        self.megabytes, self._gauge = 0.0, gauge
+        self._done = threading.Event()
+        self._thread = threading.Thread(target=self._watch)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._done.set()
+        self._thread.join()
+
+    def _watch(self) -> None:
+        while not self._done.wait(0.2):
+            self.megabytes = max(self.megabytes, self._gauge())
+
+
+def watch_disk(folder: Path) -> Watch:
+    return Watch(lambda: folder_megabytes(folder))
 
 
 @dataclass
@@ -47,6 +84,7 @@ class Bench:
     scratch: Path
     lines: int = MILLION  # For the benchmarks that can be tried small.
     missed: int = 0
+    month_lines: int = 100 * MILLION
 
     def show(self, what: str, figures: str, met: bool | None = None) -> None:
         self.missed += met is False

@@ -3,10 +3,9 @@
 import itertools
 import shutil
 import statistics
-from pathlib import Path
 
 from benchmarks import formats
-from benchmarks.bench import MILLION, Bench, measure, run
+from benchmarks.bench import MILLION, Bench, folder_megabytes, measure, run
 from benchmarks.workload import write_table
 
 ROUNDS = 3
@@ -25,26 +24,22 @@ def against_goaccess(bench: Bench) -> None:
     rounds = [(measure(*goaccess), bench.ingest(log), measure("wc", "-l", log)) for _ in range(ROUNDS)]
     theirs, ours, reading = (statistics.median(cost.seconds for cost in costs) for costs in zip(*rounds, strict=True))
     figures = f"{theirs / ours:.2f} times its speed ({ours:.1f} s against {theirs:.1f} s)"
-    bench.show("A million lines against GoAccess", figures, theirs / ours >= 2)
+    bench.show("A million lines against GoAccess", figures, theirs / ours >= 3)
     bench.show("Only reading the lines, with wc -l", f"{reading:.3f} s; we take {ours / reading:.0f} times that")
 
 
 def stages(bench: Bench) -> None:
     """Where the time and the disk space of a million lines go."""
     with bench.installation() as installation:
-        before = _megabytes(installation.data / "db.sqlite3")
+        before = folder_megabytes(installation.data / "db.sqlite3")
         total = run(installation, "ingest", bench.workload() / "access.log").seconds
         reading, counting = map(float, installation.python(_JOB_SECONDS).split())
-        log, events, stored = (_megabytes(installation.data / "files" / name) for name in ("logs", "events", ""))
-        rows = _megabytes(installation.data / "db.sqlite3") - before
+        log, events, stored = (folder_megabytes(installation.data / "files" / name) for name in ("logs", "events", ""))
+        rows = folder_megabytes(installation.data / "db.sqlite3") - before
     shares = {"starting and storing": total - reading - counting, "parsing": reading, "counting and writing": counting}
     bench.show("Time", ", ".join(f"{stage} {seconds / total:.0%}" for stage, seconds in shares.items()))
     sizes = {"the log": log, "events": events, "counts": stored - log - events, "the database": rows}
     bench.show("Disk", ", ".join(f"{what} {size:.0f} MB" for what, size in sizes.items()))
-
-
-def _megabytes(path: Path) -> float:
-    return sum(each.stat().st_size for each in (path, *path.rglob("*")) if each.is_file()) / MILLION
 
 
 def ten_million(bench: Bench) -> None:
