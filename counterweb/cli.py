@@ -24,9 +24,8 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "counterweb.settings"
     os.umask(0o077)  # Logs, reports and the database are the owner's alone.
     sys.stdout, sys.stderr = (stream or Path(os.devnull).open("w") for stream in (sys.stdout, sys.stderr))  # noqa: SIM115
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, stopping.interrupt)
     try:
+        stopping.stop_on(signal.SIGINT, signal.SIGTERM)
         _run(sys.argv[1:] or ["help"])
         sys.stdout.flush()
     except KeyboardInterrupt:

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import os
 import uuid
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -11,6 +12,8 @@ from pathlib import Path
 
 import duckdb
 from django.conf import settings
+
+from reports.core import memory, stopping
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -25,10 +28,12 @@ _EMPTY = """ATTACH ':memory:' AS emptying; USE emptying; DETACH memory; ATTACH '
 @contextmanager
 def connect(folder: Path) -> Iterator[Connection]:
     """An empty in-memory database that spills into the scratch `folder`."""
+    memory.require_least()
     config = _config()
     instance = _take_idle(config) or duckdb.connect(config=config)
     spill = folder / f"spill-{uuid.uuid4().hex}"
     with ExitStack() as closing:
+        closing.enter_context(stopping.slow_to_stop())
         closing.enter_context(instance)
         with instance.cursor() as db:
             db.execute(
@@ -48,11 +53,21 @@ def _config() -> _Config:
         # Some virtual machines keep threads that wake each other on one core, which would double every count's time.
         "pin_threads": "on",
         "external_threads": 0,
-        "memory_limit": settings.COUNT_MEMORY,
+        "memory_limit": f"{memory.for_counting()}B",
     }
-    if settings.COUNT_THREADS:  # The cores are shared, so pinning would put every process on the first ones.
-        config |= {"threads": settings.COUNT_THREADS, "external_threads": 1, "pin_threads": "off"}
+    if count := _chosen_threads():  # The cores are shared, so pinning would put every process on the first ones.
+        config |= {"threads": count, "external_threads": 1, "pin_threads": "off"}
+    if memory.is_tight():
+        config["async_threads"] = 0
     return config
+
+
+def threads() -> int:
+    return _chosen_threads() or os.cpu_count() or 1
+
+
+def _chosen_threads() -> int:
+    return 1 if memory.is_tight() else int(settings.COUNT_THREADS)
 
 
 def _take_idle(config: _Config) -> Connection | None:
@@ -66,6 +81,10 @@ def _take_idle(config: _Config) -> Connection | None:
 @contextmanager
 def beside(db: Connection, *statements: str) -> Iterator[None]:
     """Run statements while the block runs, which by itself would leave a core idle."""
+    if threads() == 1:
+        db.execute(";\n".join(statements))
+        yield
+        return
     with db.cursor() as other, ThreadPoolExecutor(1) as pool:
         running = pool.submit(other.execute, ";\n".join(statements))
         try:

@@ -5,6 +5,7 @@ from django.conf import settings
 from django.db.models import Sum
 
 from ingest.models import PartDay
+from reports.core import memory
 from reports.models import Platform
 
 
@@ -16,10 +17,10 @@ def batches(platform: Platform, days: Iterable[dt.date]) -> list[list[dt.date]]:
     stored = PartDay.objects.filter(part__log__platform=platform, day__range=(ordered[0], ordered[-1]))
     lines = dict(stored.values_list("day").annotate(Sum("lines")))
     groups: list[list[dt.date]] = []
-    size = 0
+    size, most = 0, settings.COUNT_BATCH_LINES * memory.share_of_setting()
     for day in ordered:
         size += lines.get(day, 0)
-        if not groups or size > settings.COUNT_BATCH_LINES:
+        if not groups or size > most:
             groups.append([])
             size = lines.get(day, 0)
         groups[-1].append(day)

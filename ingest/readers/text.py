@@ -6,9 +6,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from ingest.readers import limits
+from reports.core import memory
 from reports.core.errors import UserError
 
-CHUNK = 24 * limits.MB
+CHUNK = (2 if memory.is_tight() else 24) * limits.MB
 
 # The SQL uses the first three as separators. The fourth starts what is left of a line that was too long.
 _RESERVED = (b"\x01", b"\x02", b"\x03", b"\x04")

@@ -1,14 +1,11 @@
 """Parses chunks into Parquet parts, several at once."""
 
-import os
 import threading
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from django.conf import settings
-
-from ingest.duck import Connection, literal
+from ingest.duck import Connection, literal, threads
 from ingest.events import ParsedPart
 from ingest.readers import limits, text
 from ingest.readers.layout import Layout
@@ -27,7 +24,7 @@ class Writer:
         db.execute("SET disabled_optimizers = 'common_subexpressions'")
         self.parts: list[ParsedPart] = []
         self._db, self._folder, self._timezone = db, folder, timezone
-        self._threads = min(settings.COUNT_THREADS or os.cpu_count() or 1, _MOST_THREADS)
+        self._threads = min(threads(), _MOST_THREADS)
         self._pool = ThreadPoolExecutor(self._threads)
         self._waiting: deque[tuple[Future[None], int]] = deque()
         self._waiting_size = 0

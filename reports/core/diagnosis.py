@@ -10,10 +10,15 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError
 from django.db import InterfaceError, OperationalError
 
+from reports.core import memory
 from reports.core.errors import UserError
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _NO_ROOM_TEXT = re.compile("No space left on device|Disk quota exceeded|File too large|database or disk is full")
+# The last three are how a thread or a library fails to start without memory.
+_NO_MEMORY_TEXT = re.compile(
+    "Out of Memory Error|bad_alloc|can't start new thread|Resource temporarily unavailable|failed to map segment"
+)
 _TRANSIENT_SQLITE = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN)
 _NO_FILE_TEXT = re.compile(r"No files found|No such file|File does not exist")
 _STORED_NAME = re.compile(r"\b(?:logs|events|counts|findings|usage)/[0-9a-f]{32}\b")
@@ -21,8 +26,9 @@ _SECRETS = re.compile(r"(?<=://)[^/\s]*(?=@)|(?<=\w\?)[\w.%-]+=[^\s'\"]*")
 
 
 def is_transient(error: BaseException) -> bool:
-    """The disk, the database, the storage or the mail server is at fault, not the work that was asked for."""
-    return any(_disk_is_full(cause) or _database_is_away(cause) or _service_is_away(cause) for cause in _causes(error))
+    """The disk, memory, database, storage or mail server is at fault, not the work that was asked for."""
+    tests = (_disk_is_full, _memory_is_full, _database_is_away, _service_is_away)
+    return any(test(cause) for cause in _causes(error) for test in tests)
 
 
 def explain(error: BaseException) -> str:
@@ -47,8 +53,8 @@ def explain(error: BaseException) -> str:
         return f"The storage failed: {detail}. Check COUNTERWEB_STORAGE_URL."
     if type(error).__name__ == "InvalidToken":
         return "An API key was encrypted with another secret. Run: counterweb check --deploy"
-    if isinstance(error, MemoryError) or type(error).__name__ == "OutOfMemoryException":
-        return "There was not enough memory. See COUNTERWEB_COUNT_MEMORY in the manual."
+    if any(map(_memory_is_full, _causes(error))):
+        return f"There was not enough memory. {memory.remedy()}"
     if isinstance(error, OSError):
         return f"{error.filename}: {error.strerror}" if error.filename else detail
     return f"Unexpected {type(error).__name__}: {detail}"
@@ -70,6 +76,14 @@ def _disk_is_full(error: BaseException) -> bool:
         return error.errno in _NO_ROOM
     # DuckDB and the databases give it only as text.
     return not isinstance(error, UserError) and bool(_NO_ROOM_TEXT.search(str(error)))
+
+
+def _memory_is_full(error: BaseException) -> bool:
+    if isinstance(error, OSError):
+        return error.errno == errno.ENOMEM
+    if isinstance(error, MemoryError) or type(error).__name__ == "OutOfMemoryException":
+        return True
+    return not isinstance(error, UserError) and bool(_NO_MEMORY_TEXT.search(str(error)))
 
 
 def _database_is_away(error: BaseException) -> bool:

@@ -56,6 +56,15 @@ def test_packs_count_like_their_parts(packed):
     assert set(pack_names()) == {""}
 
 
+def test_a_damaged_pack_is_made_anew(packed):
+    damaged = pack_names()[1]
+    with default_storage.open(damaged, "r+b") as file:
+        file.write(b"spoilt")
+    packed.run("recount", "2025-01")
+    assert packed.usage() == requests(4)
+    assert pack_names()[1] not in ("", damaged)
+
+
 def test_logs_share_jobs_after_a_change_of_time_zone_and_one_failure_stops_no_other(packed, monkeypatch):
     monkeypatch.setattr(recounting, "_MOST_JOBS", 1)
     default_storage.delete(Log.objects.order_by("pk")[1].file)
