@@ -1,5 +1,6 @@
 """The manual's recipe for a single-page site, from its own text."""
 
+import json
 import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -7,12 +8,17 @@ from queue import Queue
 
 import pytest
 
-from tests.ingest.counting.scenes import items
 from tests.ingest.setup.test_manual import DOCS, samples
+from tests.support.installation import Installation
 from tests.support.site import BROWSER, line
 
 pytestmark = pytest.mark.browser
 PAGE = "single-page-sites.md"
+TOTALS = """
+rows = list(Usage.objects.of(Month.objects.all(), None))
+metrics = ("total_item_investigations", "total_item_requests", "no_license", "searches_platform")
+print([sum(getattr(row, metric) for row in rows) for metric in metrics])
+"""
 
 
 @pytest.fixture
@@ -42,8 +48,7 @@ def publishers_server():
         server.shutdown()
 
 
-def test_beacons_are_counted(browser, publishers_server, site, monkeypatch):
-    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright keeps an event loop in this thread.
+def test_beacons_are_counted(browser, publishers_server, tmp_path):
     url, logged = publishers_server
     calls = re.findall(r"`(countUse\(.*?\))`", (DOCS / PAGE).read_text(encoding="utf-8"))
     calls.append(calls[1])  # A double click
@@ -54,6 +59,12 @@ def test_beacons_are_counted(browser, publishers_server, site, monkeypatch):
         lines = [logged.get(timeout=60) for _ in range(len(calls) + 1)]
     assert sum('"POST /beacon' in each and " 204 " in each for each in lines) == 5
 
-    site.set_up(rules=samples(PAGE, "toml")[0], institutions="customer_id,name,ip_ranges\nhere,Here,127.0.0.1")
-    assert site.ingest(*lines)["dropped"] == {"no_rule": 1, "double_click": 1}
-    assert site.usage("here") == items(2, 1, 1, 1, No_License=1, Searches_Platform=1)
+    site = Installation(tmp_path)
+    site.run(
+        "load",
+        site.write("platform.toml", f'id = "spa"\nname = "S"\nprovider = "P"\n{samples(PAGE, "toml")[0]}'),
+        site.write("items.csv", "id,name,data_type,doi\na1,Deltas,Dataset,10.5555/a1"),
+    )
+    summary = json.loads(site.run("ingest", "--json", site.write("access.log", "\n".join(lines))).stdout)
+    assert summary["dropped"] == {"no_rule": 1, "double_click": 1}
+    assert site.python(TOTALS) == "[2, 1, 1, 1]"

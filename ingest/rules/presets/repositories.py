@@ -102,6 +102,8 @@ DATAVERSE = Preset(
             statuses=_SENT,
         ),
         rule("request", rf"{_ACCESS}(?P<item>\d+)(?:,|%2[Cc]|(?:/versions/[^/?]+)?{END})", statuses=_SENT),
+        # Of these lines, only those of a Make Data Count log come this far. They name their dataset themselves.
+        rule("request", rf"{_API}access/datafiles{END}"),
         rule("investigation", rf"/(?:dataset\.xhtml|file\.xhtml|api/(?:v1/)?datasets/[^?]*){_PERSISTENT_ID}"),
         rule("investigation", _file_metadata(r"(?P<item>\d+)") + END),
         rule("investigation", _file_metadata(":persistentId") + "/?" + _PERSISTENT_ID),

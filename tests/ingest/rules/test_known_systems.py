@@ -130,3 +130,10 @@ def test_the_first_report_counts_no_images(site):
     )
     assert site.ingest(*map(line, urls))["dropped"] == {"no_rule": 2}
     assert site.usage() == requests(2)
+
+
+def test_make_data_count_lines_under_the_dataverse_preset(site, shared):
+    site.set_up('unknown_items = "create"\nurl_preset = "dataverse"', rules="", items=None)
+    lines = (shared / "cases/mdc-metadata/counter.log").read_text().splitlines()
+    site.ingest(*lines, lines[1].replace("files/7/metadata", "access/datafiles"))
+    assert site.usage() == items(4, 1, 1, 1)
