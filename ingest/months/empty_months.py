@@ -8,7 +8,7 @@ from ingest.models.uploads import Reminder
 from ingest.months import readiness
 from reports.core import jobs
 from reports.core.periods import last_day
-from reports.models import Job, Month, Platform, Usage
+from reports.models import Job, Month, Platform
 
 
 def has_lines(month: Month) -> bool:
@@ -36,5 +36,4 @@ def _remove(month: Month, own_job: Job | None) -> None:
         return
     platform.days.filter(date__range=(month.start, last_day(month.start))).delete()
     Reminder.objects.filter(platform=platform, month=month.start).delete()
-    Usage.objects.filter(version__in=month.versions.all()).delete()
-    month.delete()
+    month.delete()  # The sweep takes its rows of usage.

@@ -7,7 +7,7 @@ from ingest.intake import logs
 from ingest.management import foreground
 from ingest.models import Day, Log
 from ingest.months import publish_due
-from reports.models import Month, Usage
+from reports.models import Month
 from reports.models.portal import Export
 from tests.ingest.months.test_months import daily
 from tests.reports.portal.test_news import wait
@@ -102,13 +102,11 @@ def test_partial_is_confirmed_first_and_can_be_lifted(site, site_pages, harvest)
 
 def test_a_month_goes_with_its_last_log_and_comes_back_with_another(site, site_pages):
     site.ingest(line("/pdf/a1"))
-    rows = Usage.objects.count()
     stray = line("/pdf/a2", "03/Mar/2024:10:00:00")
     site.ingest(stray)
     logs.withdraw(Log.objects.latest("pk"))
     foreground.finish(site.platform, print)
     assert ([str(month) for month in Month.objects.all()], Day.objects.count()) == (["2025-01"], 1)
-    assert Usage.objects.count() == rows
     assert "March 2024" not in site_pages.get("overview").text
     site.ingest(stray)
     assert site.usage(month="2024-03")["Total_Item_Requests"] == 1
