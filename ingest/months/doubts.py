@@ -26,7 +26,8 @@ class Doubts:
         self.before = days_of(span[0])
         self.ended = today > span[1]
         days = list(platform.days.filter(date__range=span).values_list("date", "lines", "requests"))
-        self.lines, self.requests = ({row[0]: row[column] for row in days} for column in (1, 2))
+        self.lines = {day: lines for day, lines, _ in days}
+        self.requests = {day: requests for day, _, requests in days}
         self.by_reason: dict[str, dict[dt.date, int]] = defaultdict(dict)
         tallies = Tally.objects.filter(log__platform=platform, day__range=span).exclude(reason="repeat")
         for reason, day, lines in tallies.values_list("reason", "day").annotate(Sum("lines")):

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from typing import Self
 
 from django.db import models
 
@@ -35,7 +36,7 @@ class Subject(models.Model):
         return " ".join(name.casefold().split())
 
     @classmethod
-    def named(cls, names: Iterable[str]) -> dict[str, "Subject"]:
+    def named(cls, names: Iterable[str]) -> dict[str, Self]:
         """The subject of each name in any spelling. One that is new is made."""
         stored = list(cls.objects.order_by("-pk"))
         exact, known = {each.name: each for each in stored}, {cls.spelling(each.name): each for each in stored}

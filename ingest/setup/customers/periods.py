@@ -4,8 +4,9 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from ingest import changes
 from ingest.counting import staleness
@@ -42,7 +43,7 @@ def set_dates(platform: Platform, row: AddressRange | Membership, dates: tuple[d
     if dates and dates[0] >= dates[1]:
         raise UserError("It must end after the day on which it starts.")
     with changing(platform, owner, f"{'Changed the dates of' if dates else 'Removed'} {_named(row)}"):
-        alike = (
+        alike: QuerySet[Any] = (
             owner.ranges.filter(text=row.text)  # One range as written may be stored as several spans.
             if isinstance(row, AddressRange)
             else owner.memberships.filter(consortium=row.consortium)

@@ -44,7 +44,7 @@ def overlaps(
 
 def lookalikes(names: Mapping[str, str], new: Collection[str]) -> Iterator[tuple[str, str]]:
     """Each new customer id with another whose id or name differs only in letter case or spaces. `names` is by id."""
-    owners = defaultdict(list)
+    owners: dict[tuple[int, str], list[str]] = defaultdict(list)
 
     def spellings(key: str) -> list[tuple[int, str]]:
         return list(enumerate("".join(text.casefold().split()) for text in (key, names[key])))

@@ -51,8 +51,8 @@ class InstitutionPlan:
 
     def add(self, record: Record) -> None:
         key = record.values["customer_id"]
-        if successor := self._merged.get(key):
-            record.warn("", f"it was merged into {successor}, so this row is left out. Give its ranges in that one's")
+        if key in self._merged:
+            record.warn("", f"it was merged into {self._successor(key)}, and is left out. Give its ranges in that row")
             return
         if key not in self.drafts:
             self.drafts[key] = Draft(-1, None, {**_FIELDS, **dict.fromkeys(_DATED, frozenset()), "credentials": ()})
@@ -104,7 +104,7 @@ class InstitutionPlan:
             draft.new["ip_ranges"] = restate_periods(draft.new["ip_ranges"], texts, when)
         if "member_of" in stated:
             found = (find_by_key(self.drafts, name, "member_of", "institution") for name in stated["member_of"])
-            consortia = {self._merged.get(each.new["customer_id"], each.new["customer_id"]) for each in found}
+            consortia = {self._successor(each.new["customer_id"]) for each in found}
             for ended in sorted(consortia & self._ended):
                 draft.record.warn("member_of", f"{ended} has ended, and is left out")
             draft.new["member_of"] = restate_periods(draft.new["member_of"], consortia - self._ended, when)
@@ -123,6 +123,11 @@ class InstitutionPlan:
         names = {key: draft.new["name"] for key, draft in self.drafts.items() if key not in self._merged}
         for key, other in institution_checks.lookalikes(names, {key for key in records if not self.drafts[key].old}):
             records[key].warn("", f"it looks like {self._label(other)}. If they are one, merge them on its page")
+
+    def _successor(self, key: str) -> str:
+        while key in self._merged:
+            key = self._merged[key]
+        return key
 
     def _label(self, key: str) -> str:
         return f"{self.drafts[key].new['name']} ({key})"
