@@ -16,6 +16,8 @@ from ingest.models import AgentPattern, Log
 from ingest.models.review import Change, PlatformChange
 from reports.core import jobs
 from reports.models import Platform
+from reports.models.institutions import FrozenConsortia
+from reports.usage.breakdown import consortium_links
 
 _LISTS_REASON = "The lists of robots and automated tools were updated."
 _open: ContextVar[Change | None] = ContextVar("open_change", default=None)
@@ -41,14 +43,17 @@ def change(platform: Platform | None, what: str = "") -> Iterator[Change]:
     token = _open.set(record)
     try:
         with transaction.atomic():
-            before = {each.pk: _Months.of(each) for each in lock(_within_reach(platform))}
+            platforms = lock(_within_reach(platform))
+            before = {each.pk: _Months.of(each) for each in platforms}
+            consortia = {provider: consortium_links(provider) for provider in {each.provider_id for each in platforms}}
             record.newest_entries = {
                 model._meta.db_table: model.objects.aggregate(id=Max("pk"))["id"] or 0 for model in tables.CATALOG
             }
             with triggers.noting():
                 yield record
             if not connection.needs_rollback:
-                _record(record, platform, before)
+                for each in _record(record, platform, before):
+                    FrozenConsortia.objects.get_or_create(platform=each, defaults={"links": consortia[each.provider_id]})
     finally:
         _open.reset(token)
 
@@ -107,7 +112,8 @@ def _within_reach(platform: Platform | None) -> QuerySet[Platform]:
     return Platform.objects.filter(provider=platform.provider.pk or 0) if platform else Platform.objects.all()
 
 
-def _record(record: Change, platform: Platform | None, before: dict[int, _Months]) -> None:
+def _record(record: Change, platform: Platform | None, before: dict[int, _Months]) -> list[Platform]:
+    """Returns the platforms on which it waits."""
     record.save()
     changed = [model for model in journal.store(record) if model in tables.SET_UP]
     triggers.forget()
@@ -124,15 +130,16 @@ def _record(record: Change, platform: Platform | None, before: dict[int, _Months
             links[-1].reads_logs = Log in changed and each.logs.filter(state=Log.State.WAITING).exists()
     if not links:
         record.delete()
-        return
+        return []
     record.details = describing.details(record)
     record.what = record.what or (f"Changed {_nouns(changed)}" if changed else "Counted months again")
     record.alters_set_up, record.can_be_undone = _has_set_up(record, changed), len(platforms) == len(before)
     record.save()
-    _hold(record, links)
+    waits_on = _hold(record, links)
     PlatformChange.objects.bulk_create(links)
-    if record.undoes and not any(link.state == PlatformChange.State.WAITING for link in links):
+    if record.undoes and not waits_on:
         removing.carry_out(record)
+    return waits_on
 
 
 def _concerned(
@@ -162,15 +169,17 @@ def _has_set_up(record: Change, changed: list[tables.Table]) -> bool:
     )
 
 
-def _hold(record: Change, links: list[PlatformChange]) -> None:
+def _hold(record: Change, links: list[PlatformChange]) -> list[Platform]:
     """If it may move published figures on one platform, it waits on all: any of them could carry it to libraries."""
     asked = [link for link in links if authors.current().needs_review or link.platform.review_restatements]
-    if any(_reaches_published(link) for link in asked):
-        for link in asked:
-            link.state = PlatformChange.State.WAITING
-            jobs.enqueue("settle", link.platform)
-        if (waiting := _waits.get()) is not None:
-            waiting.append(record)
+    if not any(map(_reaches_published, asked)):
+        return []
+    for link in asked:
+        link.state = PlatformChange.State.WAITING
+        jobs.enqueue("settle", link.platform)
+    if (waiting := _waits.get()) is not None:
+        waiting.append(record)
+    return [link.platform for link in asked]
 
 
 def _reaches_published(link: PlatformChange) -> bool:

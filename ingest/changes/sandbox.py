@@ -26,8 +26,11 @@ from reports.models.usage import ReplacedRow
 
 _REFERENCE = re.compile(r' REFERENCES "\w+" \("\w+"\) DEFERRABLE INITIALLY DEFERRED')
 # Every other table has an empty copy, which takes what is written to it.
-_FILLED = (*tables.SET_UP, Credential, SetupRevision, Month, Version, Day, DayIndex, Part, PartDay, Removal)
-_ONLY_READ = (Usage, ReplacedRow, Change, ChangedRows, PlatformChange)
+_FILLED = (
+    *tables.SET_UP, Credential, SetupRevision, Month, Version, Day, DayIndex, Part, PartDay, Change, PlatformChange,
+    Removal,
+)  # fmt: skip
+_ONLY_READ = (Usage, ReplacedRow, ChangedRows)
 _is_open = ContextVar("sandbox", default=False)
 
 

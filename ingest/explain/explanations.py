@@ -14,6 +14,7 @@ from ingest.counting import Counting, batches, count_days
 from ingest.explain.cells import Cell
 from ingest.explain.tracing import Tracer
 from ingest.models.spikes import Explanation
+from ingest.review.previewing import as_published
 from reports.core import jobs, storage
 from reports.core.errors import UserError
 from reports.core.files_in_use import give_up
@@ -70,13 +71,15 @@ def work_out(run: jobs.Run, explanation: Explanation) -> None:
     groups = batches(platform, [date for date in dates if date.replace(day=1) in kept])
     totals = _Totals()
     with storage.scratch() as folder:
-        for number, days in enumerate(groups):
-            run.progress(number / len(groups), f"Counting {days[0]} to {days[-1]} again")
-            with count_days(platform, days) as counting:
-                Tracer(counting).trace(cell)
-                if explanation.for_publisher:
-                    totals.keep_lines(counting, folder / f"{number:06}.parquet")
-                totals.add(counting)
+        with as_published(platform):
+            platform.refresh_from_db()
+            for number, days in enumerate(groups):
+                run.progress(number / len(groups), f"Counting {days[0]} to {days[-1]} again")
+                with count_days(platform, days) as counting:
+                    Tracer(counting).trace(cell)
+                    if explanation.for_publisher:
+                        totals.keep_lines(counting, folder / f"{number:06}.parquet")
+                    totals.add(counting)
         file = _keep(folder) if explanation.for_publisher and groups else ""
     account = {
         "figure": cell.figure,

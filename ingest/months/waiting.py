@@ -10,6 +10,7 @@ from ingest.models import Log
 from ingest.models.review import MonthReview, PlatformChange
 from reports.core.periods import add_months, last_day
 from reports.models import Month, Platform
+from reports.models.institutions import FrozenConsortia
 
 State = PlatformChange.State
 
@@ -75,3 +76,9 @@ def release_harmless(platform: Platform) -> None:
             if max(moved) < change.pk and not any(is_being_counted(each, change.created_at) for each in platforms):
                 undecided.filter(change=change).update(state=State.APPLIED)
                 removing.carry_out(change)
+        thaw_consortia()
+
+
+def thaw_consortia() -> None:
+    """After a decision."""
+    FrozenConsortia.objects.exclude(platform__changes__state=State.WAITING).delete()

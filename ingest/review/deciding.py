@@ -90,6 +90,7 @@ def _deciding(platform: Platform) -> Iterator[Review]:
         if not (review := Review(platform)):
             raise AlreadyDecided("Nothing waits for review.")
         yield review
+        waiting.thaw_consortia()
         for each in review.platforms:
             jobs.enqueue("settle", each)  # Open months may have waited for this decision alone.
 

@@ -1,13 +1,18 @@
-"""Works out what a change would do to published figures, and stores nothing."""
+"""Counts with another set-up than today's, and stores nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ingest import duck
 from ingest.changes import recording
 from ingest.changes.sandbox import sandbox
-from ingest.months import effects, fresh_count
+from ingest.models import PartDay
+from ingest.months import effects, fresh_count, waiting
 from ingest.review.moves import Move, moves_of, names_of
+from ingest.review.pending import Review
+from ingest.review.undoing import take_back
+from reports.core.periods import last_day
 from reports.core import files_in_use, jobs, storage
 from reports.models import Job, Month, Platform
 
@@ -36,6 +41,24 @@ def effect_of(write: Callable[[], object], provider: int, progress: Progress) ->
         return moves_of(
             [(month, _effect(month, folder, each)) for month, each in zip(months, counts, strict=True)], names
         )
+
+
+@contextmanager
+def as_published(platform: Platform) -> Iterator[None]:
+    """While a review waits, the block sees the set-up and the logs that the published figures were counted from."""
+    if not (review := Review(platform)):
+        yield
+        return
+    unpublished = {link.change for each in review.months for link in waiting.changes_since(each)} | {*review.changes}
+    with sandbox():
+        for change in sorted(unpublished, key=lambda change: -change.pk):
+            if change.alters_set_up:
+                take_back(change)
+        read_logs()
+        for each in review.months:
+            days = PartDay.objects.filter(day__range=(each.month.start, last_day(each.month.start)))
+            days.filter(part__log__platform=each.month.platform, part__log__gt=each.last_log).delete()
+        yield
 
 
 def read_logs() -> None:

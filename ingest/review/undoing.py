@@ -1,7 +1,5 @@
 """Takes a change back: its rows, its logs, and the counts that were made with it."""
 
-import datetime as dt
-
 from django.db import IntegrityError, transaction
 from django.db.models import F
 
@@ -79,7 +77,7 @@ def take_back(change: Change, undo: Change | None = None) -> bool:
     SetupRevision.objects.filter(provider__platforms__in=concerned).update(number=F("number") + 1)
     for link in links:
         _mark(link)
-        _restore_logs(link, outcome, change.created_at)
+        _restore_logs(link, outcome)
     return outcome.overlapped
 
 
@@ -97,12 +95,12 @@ def _mark(link: PlatformChange) -> None:
             Month.objects.filter(pk=month.pk).update(pending_reasons=others)
 
 
-def _restore_logs(link: PlatformChange, outcome: reverting.Outcome, since: dt.datetime) -> None:
+def _restore_logs(link: PlatformChange, outcome: reverting.Outcome) -> None:
     logs = link.platform.logs.exclude(state=Log.State.DELETED)
     reason = "" if link.state == PlatformChange.State.REJECTED else _REASON
     concerned = logs.filter(pk__in=outcome.logs)
     if outcome.columns & _SHAPE_READING:
-        concerned |= logs.filter(state__in=_IN_THE_COUNT, uploaded_at__gt=since)
+        concerned |= logs.filter(state__in=_IN_THE_COUNT)
     for log in concerned:
         if (outcome.logs.get(log.pk) or log.state) in _IN_THE_COUNT:
             read_again(log, reason)

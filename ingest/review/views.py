@@ -13,7 +13,7 @@ from ingest.review.pending import Review
 from reports.core.errors import UserError
 from reports.core.web.paging import page_of
 from reports.formats.sheets import FORMATS, Sheet
-from reports.models import Job, Platform, Restatement
+from reports.models import Job, Month, Platform, Restatement
 from reports.usage import parameters
 from reports.usage.access import PageRequest
 
@@ -32,7 +32,7 @@ def review_page(request: PageRequest, platform: Platform) -> HttpResponse:
         return _download(request, "Waiting restatement", review.moves)
     job = next(filter(None, (counting_jobs(each).first() for each in review.platforms)), None)
     failed = Job.objects.filter(platform__in=review.platforms, state=Job.State.FAILED).order_by("-pk")
-    kept = MonthReview.objects.filter(month__platform=platform, version=None).exclude(digest="")
+    kept = MonthReview.objects.filter(month__platform=platform, month__state=Month.State.PUBLISHED, version=None).exclude(digest="")
     context = {
         "review": review,
         "error": error,

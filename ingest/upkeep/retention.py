@@ -8,6 +8,8 @@ from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from ingest.changes import pruning
+from ingest.months import waiting
 from ingest.models import Finding, Log, Override, PartDay, Reading, Symptom, Tally
 from ingest.months.readiness import refusals
 from ingest.upkeep.forgetting import forget_month
@@ -32,10 +34,12 @@ def apply() -> dict[str, int]:
         kept = first_kept_month(platform.today())
         old = platform.months.filter(state=Month.State.PUBLISHED, start__lt=kept)
         months += sum(_close(pk) for pk in old.values_list("pk", flat=True))
-        logs += sum(_delete_log(pk) for pk in _expired_logs(platform, kept))
+        if not waiting.changes(platform).exists():  # Rejecting one may bring a withdrawn log back.
+            logs += sum(_delete_log(pk) for pk in _expired_logs(platform, kept))
         _forget_readers(platform, kept)
     kept = first_kept_month(timezone.now().date())
     _forget_undone_overrides(kept)
+    pruning.forget_readers(kept)
     _give_up_nameless_files(kept)
     if connection.vendor == "sqlite" and (months or logs) and not connection.in_atomic_block:
         with connection.cursor() as cursor:  # The write-ahead log still holds what was deleted.

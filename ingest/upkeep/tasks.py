@@ -1,9 +1,11 @@
+from ingest.changes import pruning
 from ingest.upkeep import TIDY_SECONDS, retention, sweep
 from reports.core import jobs
 
 
 @jobs.handler("tidy", "Delete what is no longer kept")
 def tidy(run: jobs.Run) -> dict[str, int]:
+    pruning.forget_old_journals()
     return {**retention.apply(), **sweep.sweep(run.job)}
 
 

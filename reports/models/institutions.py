@@ -6,7 +6,7 @@ from django.db import models
 
 from reports.core.countries import iso_code
 from reports.models.fields import ListField
-from reports.models.platforms import Provider
+from reports.models.platforms import Platform, Provider
 
 
 class Institution(models.Model):
@@ -82,3 +82,13 @@ class Membership(Dated):
 
     def __str__(self) -> str:
         return f"{self.member} in {self.consortium}"
+
+
+class FrozenConsortia(models.Model):
+    """While a change waits for review, a platform's reports are broken down by the memberships from before it."""
+
+    platform = models.OneToOneField(Platform, models.CASCADE, related_name="+")
+    links = models.JSONField(help_text="As `reports.usage.breakdown.consortium_links` gave them.")
+
+    def __str__(self) -> str:
+        return f"Consortia of {self.platform}"

@@ -7,6 +7,7 @@ from django.db.models import Min
 
 from reports.core.periods import last_day
 from reports.models import Institution, Membership, Month, Platform
+from reports.models.institutions import FrozenConsortia
 from reports.usage.rows import Rows
 
 
@@ -23,6 +24,20 @@ def by_institution(platform: Platform, months: list[Month], top: Institution | N
     return rows
 
 
+def consortium_links(provider: int) -> list[tuple[int, int, str, str, str]]:
+    """Each membership's consortium, member and two dates, and the day from which the consortium has its own readers."""
+    links = Membership.objects.filter(consortium__provider=provider)
+    consortia = Institution.objects.filter(pk__in=links.values("consortium")).order_by()
+    has_readers_from = {
+        pk: dt.date.min if identifiers else first_range or dt.date.max
+        for pk, identifiers, first_range in consortia.values_list("pk", "identifiers").annotate(Min("ranges__valid_from"))
+    }
+    return [
+        (top, member, str(since), str(until), str(has_readers_from.get(top, dt.date.max)))
+        for top, member, since, until in links.values_list("consortium", "member", "valid_from", "valid_until")
+    ]
+
+
 class _Tree:
     """The provider's consortia and their members."""
 
@@ -30,16 +45,15 @@ class _Tree:
         institutions = Institution.objects.filter(provider=platform.provider_id)
         self._top = top.pk if top else None
         self._all = set(institutions.values_list("pk", flat=True))
-        self._named = set(institutions.exclude(identifiers="").values_list("pk", flat=True))
-        self._first_ranges = dict(institutions.order_by().values_list("pk").annotate(Min("ranges__valid_from")))
-        links = Membership.objects.filter(consortium__in=institutions)
-        self._links = list(links.values_list("consortium", "member", "valid_from", "valid_until"))
+        frozen = FrozenConsortia.objects.filter(platform=platform).first()
+        self._links = frozen.links if frozen else consortium_links(platform.provider_id)
 
     def institutions(self, month: dt.date) -> frozenset[int]:
         """Those that a breakdown lists. A consortium with no readers of its own would only repeat its members."""
-        end = last_day(month)
-        pairs = [(top, member) for top, member, since, until in self._links if since <= end and until > month]
-        repeats = {top for top, _ in pairs if (self._first_ranges[top] or dt.date.max) > end} - self._named
+        start, end = str(month), str(last_day(month))
+        links = [(top, member, own) for top, member, since, until, own in self._links if since <= end and until > start]
+        pairs = [(top, member) for top, member, _ in links]
+        repeats = {top for top, _, has_readers_from in links if has_readers_from > end}
         if self._top is None:
             return frozenset(self._all - repeats)
         found = {self._top}
