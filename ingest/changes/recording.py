@@ -53,7 +53,9 @@ def change(platform: Platform | None, what: str = "") -> Iterator[Change]:
                 yield record
             if not connection.needs_rollback:
                 for each in _record(record, platform, before):
-                    FrozenConsortia.objects.get_or_create(platform=each, defaults={"links": consortia[each.provider_id]})
+                    FrozenConsortia.objects.get_or_create(
+                        platform=each, defaults={"links": consortia[each.provider_id]}
+                    )
     finally:
         _open.reset(token)
 

@@ -32,7 +32,9 @@ def review_page(request: PageRequest, platform: Platform) -> HttpResponse:
         return _download(request, "Waiting restatement", review.moves)
     job = next(filter(None, (counting_jobs(each).first() for each in review.platforms)), None)
     failed = Job.objects.filter(platform__in=review.platforms, state=Job.State.FAILED).order_by("-pk")
-    kept = MonthReview.objects.filter(month__platform=platform, month__state=Month.State.PUBLISHED, version=None).exclude(digest="")
+    kept = MonthReview.objects.filter(
+        month__platform=platform, month__state=Month.State.PUBLISHED, version=None
+    ).exclude(digest="")
     context = {
         "review": review,
         "error": error,

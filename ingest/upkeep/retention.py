@@ -9,8 +9,8 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from ingest.changes import pruning
-from ingest.months import waiting
 from ingest.models import Finding, Log, Override, PartDay, Reading, Symptom, Tally
+from ingest.months import waiting
 from ingest.months.readiness import refusals
 from ingest.upkeep.forgetting import forget_month
 from reports.core import files_in_use

@@ -9,14 +9,17 @@ from django.db import transaction
 from django.utils import timezone
 
 from ingest import duck
-from ingest.counting import batches, count_days, staleness
-from ingest.duck import literal, literals
+from ingest.counting import staleness
+from ingest.duck import literals
+from ingest.events import FORMAT_VERSION
 from ingest.models import Log
-from ingest.months import usage_rows, versions
+from ingest.models.review import MonthReview
+from ingest.months import fresh_count, upgrading, usage_rows, versions
 from ingest.months.readiness import unsettled_months
 from ingest.months.recounting import read_again
 from ingest.months.usage_rows import KEYS, STORED, SUMS
 from ingest.readers import parts, rebuilding
+from ingest.review import previewing
 from reports.core import jobs, storage
 from reports.core.errors import UserError
 from reports.core.periods import last_day
@@ -31,6 +34,7 @@ _LOST = (storage.DamagedFile, rebuilding.EventsLost, duckdb.IOException, duckdb.
 class Problem:
     text: str
     repair: Callable[[], None] | None = None  # Leaves jobs to be run.
+    is_fault: bool = True  # Otherwise it is only listed.
 
 
 def check_log(log: Log, *, events: bool) -> Iterator[Problem]:
@@ -46,6 +50,8 @@ def check_log(log: Log, *, events: bool) -> Iterator[Problem]:
             yield Problem(f"{name} does not fit its checksum. Put it back from a backup.")
         elif lost := _lost(log.parts.values_list("file", flat=True), folder):
             yield Problem(f"{name} has missing or damaged events: {lost}.", lambda: _repair_events(log))
+        elif log.parts.filter(format_version__lt=FORMAT_VERSION).exists():
+            return  # An earlier release read it. `check_month` tells whether that makes a difference.
         elif events and log.state == Log.State.COUNTED and not _has_its_events(log, folder):
             yield Problem(f"{name} gives other events than those stored.", lambda: read_again(log, _REASON))
 
@@ -97,25 +103,46 @@ def check_stalled(month: Month) -> Iterator[Problem]:
 
 
 def check_month(month: Month) -> Iterator[Problem]:
-    """The usage that reports read against a fresh count of the stored events."""
+    """The usage that reports read, or that waits for review, against a fresh count of the stored events."""
     if not (version := month.version):
         return
+    review = MonthReview.objects.filter(month=month).first()
+    note = _why_it_may_differ(month, review) if review else ""
     with storage.scratch() as folder:
         try:
-            counts = list(_count(month, folder))
+            counts = previewing.recounted(month, folder)
         except _LOST:
             yield Problem(f"{month} cannot be counted, since stored events are missing or damaged.")
             return
-        with duck.connect(folder) as db:
-            db.execute(f"CREATE VIEW fresh AS FROM read_parquet([{literals(counts)}])")
-            try:
-                levels = _copy_usage(db, folder, version)
-            except storage.DamagedFile:
-                return  # `check_working_files` tells of that.
-            differences = sum(_differences(db, level, version) for level in levels)
+        try:
+            differences = _wrong_rows(folder, version, None if note else counts)
+            if review and review.version:
+                differences += _wrong_rows(folder, review.version, counts)
+            if note and fresh_count.differs(folder, version, counts):
+                yield Problem(f"{month} {note}", is_fault=False)
+        except storage.DamagedFile:
+            return  # `check_working_files` tells of that.
     if differences:
-        text = f"{month} differs from a fresh count in {differences:,} rows. Has a list of user agents changed since?"
-        yield Problem(text, lambda: _repair_month(month))
+        yield Problem(f"{month} differs from a fresh count in {differences:,} rows.", lambda: _repair_month(month))
+
+
+def _why_it_may_differ(month: Month, review: MonthReview) -> str:
+    if review.version_id:
+        return "has new figures that wait for review."
+    if review.method != upgrading.method():
+        then = (
+            "Recount it." if month.state == Month.State.OPEN else "Its figures stay until you recount and approve it."
+        )
+        return f"was counted by an earlier release, and this one counts it differently. {then}"
+    return "keeps its figures, since those of a fresh count were rejected." if review.digest else ""
+
+
+def _wrong_rows(folder: Path, version: Version, counts: list[Path] | None) -> int:
+    """Without counts, it is compared with the figures that it was written from."""
+    with duck.connect(folder) as db:
+        fresh = db.sql(f"FROM read_parquet([{literals(counts)}])") if counts else versions.figures(db, folder, version)
+        fresh.create_view("fresh")
+        return sum(_differences(db, level, version) for level in _copy_usage(db, folder, version))
 
 
 def _repair_month(month: Month) -> None:
@@ -124,16 +151,6 @@ def _repair_month(month: Month) -> None:
         Month.objects.filter(pk=month.pk, version=month.version).update(version=copy)
         Version.objects.filter(pk=month.version_id or 0).update(touched_at=timezone.now())
         staleness.mark_period(month.platform, _REASON, month.start, last_day(month.start))
-
-
-def _count(month: Month, folder: Path) -> Iterator[Path]:
-    platform = month.platform
-    days = platform.days.filter(date__range=(month.start, last_day(month.start))).values_list("date", flat=True)
-    for number, batch in enumerate(batches(platform, days)):
-        path = folder / f"counts-{number}.parquet"
-        with count_days(platform, batch) as counting:
-            counting.db.execute(f"COPY counts TO {literal(path)}")
-        yield path
 
 
 def _copy_usage(db: duck.Connection, folder: Path, version: Version) -> Sequence[str]:

@@ -30,7 +30,9 @@ def consortium_links(provider: int) -> list[tuple[int, int, str, str, str]]:
     consortia = Institution.objects.filter(pk__in=links.values("consortium")).order_by()
     has_readers_from = {
         pk: dt.date.min if identifiers else first_range or dt.date.max
-        for pk, identifiers, first_range in consortia.values_list("pk", "identifiers").annotate(Min("ranges__valid_from"))
+        for pk, identifiers, first_range in consortia.values_list("pk", "identifiers").annotate(
+            Min("ranges__valid_from")
+        )
     }
     return [
         (top, member, str(since), str(until), str(has_readers_from.get(top, dt.date.max)))

@@ -41,7 +41,7 @@ class Command(commands.Command):
                 repaired.append(problem)
             else:
                 self.stdout.write(f"{platform.key}: {problem.text}")
-                left.append(problem)
+                left += [problem] if problem.is_fault else []
         if repaired:
             foreground.finish(platform, self.say)
         for problem in repaired:

@@ -99,14 +99,16 @@ def test_the_effect_is_seen_before_a_decision_and_undo_restores_the_figures(site
 
     assert "Look at the effect first" in post(step="confirm", action="tdm", permitted="on")
     post(step="confirm", action="exclude")
+    assert requests() == 121
+    site.run("review", "--approve", "--reason", "Not genuine.")
     assert requests() == 1
-    assert Restatement.objects.get().reason == "Usage that was not genuine was excluded"
     assert "changed meanwhile" in post(step="confirm", action="exclude")
     look_for_spikes()
     run_jobs(site)
     assert Spike.objects.get().state == "exclude"
 
     post(step="undo")
+    site.run("review", "--approve", "--reason", "Genuine after all.")
     look_for_spikes()
     run_jobs(site)
     assert (requests(), Override.objects.count(), Spike.objects.get().pk) == (121, 0, spike.pk)
@@ -115,7 +117,38 @@ def test_the_effect_is_seen_before_a_decision_and_undo_restores_the_figures(site
     assert [north, "TDM", "Total_Item_Requests", 0, 120] in spike.effect
     assert "Confirm that you permitted" in post(step="confirm", action="tdm")
     post(step="confirm", action="tdm", permitted="on")
+    site.run("review", "--reject")
+    assert (requests(), Override.objects.count(), Spike.objects.get().state) == (121, 0, "open")
+    post(action="tdm")
+    post(step="confirm", action="tdm", permitted="on")
+    site.run("review", "--approve", "--reason", "Permitted mining.")
     assert (requests(), requests("TDM")) == (1, 120)
+
+
+def test_an_effect_is_worked_out_again_once_a_spike_that_shares_its_lines_is_excluded(world, site):
+    world.platform.key = "other"
+    world.platform.save()
+    site.set_up(items=ITEMS, provider="Spiky Press")
+    site.ingest(*burst(3, 5, "/pdf/a1", ip="192.0.2.66"), *burst(3, 3, "/pdf/a1", ip="192.0.2.7"))
+    world.platform = site.platform
+    reader, item = made_up_spike(world, value=SCRAPER), made_up_spike(world, scope="item", value="a1")
+    client = client_of(world.staff)
+
+    def post(spike, **form):
+        page = client.post(reverse("spike", args=[spike.platform_id, spike.pk]), form, follow=True).text
+        run_jobs(site)
+        spike.refresh_from_db()
+        return page
+
+    post(item, action="exclude")
+    assert [0, "Regular", "Total_Item_Requests", 8, 0] in item.effect
+    post(reader, action="exclude")
+    post(reader, step="confirm", action="exclude")
+    assert "Look at the fresh one" in post(item, step="confirm", action="exclude")
+    assert [0, "Regular", "Total_Item_Requests", 3, 0] in item.effect
+    assert site.usage()["Total_Item_Requests"] == 3
+    post(item, step="confirm", action="exclude")
+    assert site.usage() == {}
 
 
 @pytest.mark.parametrize("decided", [False, True])
