@@ -15,6 +15,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from ingest import changes
 from ingest.models import Finding, Log, LogWarning
 from ingest.models.spikes import Spike
 from ingest.months import coverage, readiness
@@ -199,6 +200,7 @@ def _presets(platform: Platform) -> Iterator[Concern]:
 
 @require_POST
 def sharing(request: PageRequest, platform: Platform) -> HttpResponse:
-    SharingForm(request.POST, instance=platform).save(commit=False).save(update_fields=SharingForm.Meta.fields)
+    with changes.change(platform, "Changed who sees global usage"):
+        SharingForm(request.POST, instance=platform).save(commit=False).save(update_fields=SharingForm.Meta.fields)
     messages.success(request, "Saved who may see global usage.")
     return redirect("overview", platform.pk)

@@ -43,6 +43,11 @@ class Review:
         return any(waiting.is_being_counted(each, asked_at) for each in self.platforms)
 
     @property
+    def is_ready(self) -> bool:
+        """To be approved."""
+        return bool(self.months) and not self.is_being_counted
+
+    @property
     def fingerprint(self) -> str:
         """Of all that approving would do."""
         return _hash([change.pk for change in self.changes], [(each.pk, each.digest) for each in self.months])

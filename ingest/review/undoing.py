@@ -4,10 +4,10 @@ from django.db import IntegrityError, transaction
 from django.db.models import F
 
 from ingest import changes
-from ingest.changes import journal, recording, reverting
+from ingest.changes import recording, reverting
 from ingest.counting import staleness
 from ingest.intake.logs import withdraw
-from ingest.models import AgentPattern, Log
+from ingest.models import Log
 from ingest.models.review import Change, PlatformChange
 from ingest.models.setup import SetupRevision
 from ingest.months import waiting
@@ -34,8 +34,8 @@ def obstacle(change: Change, platform: Platform, user: User | None) -> str:
         return "It made the platform, or is too old to be undone."
     if any(waiting.changes(link.platform).exists() for link in links):
         return "A change waits for review. Approve or reject that first."
-    if user and not user.is_staff and any(journal.pieces([change], AgentPattern)):
-        return "Only staff change the lists of user agents."
+    if user and not user.is_staff and change.via == Change.Via.ADMIN:
+        return "Only staff undo what was changed in the admin."
     for link in links:
         if closed := [month for month in _counted_since(link) if month.state == Month.State.CLOSED]:
             return f"{closed[0]} was counted with it and is closed."

@@ -38,8 +38,8 @@ def review_page(request: PageRequest, platform: Platform) -> HttpResponse:
     context = {
         "review": review,
         "error": error,
-        "counting": job if review and review.is_being_counted else None,
-        "failed": failed.first() if review and review.is_being_counted and not job else None,
+        "counting": job if review and not review.is_ready else None,
+        "failed": failed.first() if review and not (review.is_ready or job) else None,
         "page": page_of(request, review.moves),
         "to_withdraw": deciding.logs_to_withdraw(review),
         "kept": [each.month for each in kept.select_related("month").order_by("month__start")],

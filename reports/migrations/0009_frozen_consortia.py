@@ -5,18 +5,22 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('reports', '0008_layered_versions'),
+        ("reports", "0008_layered_versions"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='FrozenConsortia',
+            name="FrozenConsortia",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('links', models.JSONField(help_text='As `reports.usage.breakdown.consortium_links` gave them.')),
-                ('platform', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='reports.platform')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("links", models.JSONField(help_text="As `reports.usage.breakdown.consortium_links` gave them.")),
+                (
+                    "platform",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="reports.platform"
+                    ),
+                ),
             ],
         ),
     ]

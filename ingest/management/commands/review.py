@@ -24,9 +24,11 @@ class Command(commands.Command):
         platform = commands.find_platform(options["platform"])
         if approve and not reason.strip():
             raise UserError("--approve needs a --reason, which librarians and harvesters will see.")
-        for each in Review(platform).platforms:
-            foreground.catch_up(each, self.say)
         review = Review(platform)
+        if not (reject and review.changes):  # A change that makes counting fail can be rejected too.
+            for each in review.platforms:
+                foreground.catch_up(each, self.say)
+            review = Review(platform)
         if not review and (approve or reject):
             raise UserError("Nothing waits for review.")
         if not (approve or reject):

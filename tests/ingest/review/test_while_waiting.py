@@ -27,7 +27,7 @@ def test_verify_checks_both_sets_of_figures(desk):
     desk.slip()
     assert "2025-01 has new figures that wait for review" in desk.site.run("verify")
     for version in (MonthReview.objects.get().version, desk.platform.months.get().version):
-        rows = Usage.objects.filter(version=version, level="summary")
+        rows = Usage.objects.of_versions([version]).filter(level="summary", audience__customer_id="south")
         assert rows.update(total_item_requests=F("total_item_requests") + 1)
         with pytest.raises(CommandError, match="Problems found"):
             desk.site.run("verify")
