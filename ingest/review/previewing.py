@@ -83,7 +83,7 @@ def _has_old_events(month: Month) -> bool:
 
 def _read_logs() -> None:
     assert is_open()  # So the only jobs are the sandbox's own.
-    for job in Job.objects.filter(kind="read_log", state=Job.State.WAITING):
+    for job in Job.objects.filter(kind__in=("read_log", "read_logs"), state=Job.State.WAITING):
         jobs.run_job(job.pk)
 
 
