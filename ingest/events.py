@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 DOUBLE_CLICK_SECONDS = 30
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 ACTIONS = ("investigation", "request", "search", "no_license", "limit_exceeded", "ai_response")
 SEARCH_TYPES = ("regular", "automated", "federated")

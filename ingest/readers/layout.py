@@ -41,6 +41,7 @@ class Layout:
     synonyms: Mapping[str, str] = field(default_factory=dict)  # Other names for those, as a rule's `where` has
     filled_from: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # By an event's field: logged fields
     expected: tuple[str, ...] = ()  # Those of WEB_FIELDS that a log in this format should have
+    advice: Mapping[str, str] = field(default_factory=dict)  # By such a field: how to have the server log it
     missing: Mapping[str, str] = field(default_factory=dict)  # The entries of `log_fields` that the sample lacks
 
     @property

@@ -55,6 +55,17 @@ def peer_and_hops(chain: str) -> tuple[str, str]:
     )
 
 
+def without_port(address: str) -> str:
+    """For a format that always logs a port. Only that tells it from the last group of an IPv6 address."""
+    return f"rtrim({address}, '0123456789')[:-2]"
+
+
+def with_scheme(url: str) -> str:
+    """For a URL that is logged as example.org/a."""
+    return f"""CASE WHEN {url} IN ('', '-') OR regexp_matches({url}, '^(/|https?://)') THEN {url}
+        ELSE 'https://' || {url} END"""
+
+
 def status(value: str) -> str:
     return f"try_cast({value} AS SMALLINT)"
 
@@ -84,8 +95,9 @@ def _iso_time(value: str) -> str:
 
 
 def with_real_offset(value: str, time: str) -> str:
-    """DuckDB takes any digits as an offset, so that +9900 would move a line by four days."""
-    impossible = r":[\d.,]+ ?[+-](?:(?:2[4-9]|[3-9]\d)(?::?\d\d)?|\d\d:?[6-9]\d)\]?$"
+    """DuckDB takes any digits as an offset, so that +9900 would move a line by four days, and BST as Bangladesh's."""
+    offset = r"[+-](?:(?:2[4-9]|[3-9]\d)(?::?\d\d)?|\d\d:?[6-9]\d)"
+    impossible = rf":[\d.,]+ ?(?:{offset}|(?i:[ABCINPS]ST|ACT|ART|ECT))\]?$"
     return f"CASE WHEN ends_with({value}, 'Z') OR NOT regexp_matches({value}, '{impossible}') THEN {time} END"
 
 
@@ -104,6 +116,12 @@ def any_time(value: str) -> str:
     spelled = f"""coalesce({_iso_time(value)}, {_apache_time(f"trim({value}, '[]')")}, {_iso_time(tidied)})"""
     return f"""CASE WHEN try_cast({value} AS DOUBLE) IS NOT NULL THEN {epoch_time(value)}
         ELSE {with_real_offset(value, spelled)} END"""
+
+
+def utc_time(value: str) -> str:
+    """As `any_time`, for a format whose times are in UTC unless they say otherwise."""
+    bare = rf"NOT ends_with({value}, 'Z') AND regexp_matches({value}, '[ T]\d\d:\d\d:[\d.]+$')"
+    return f"CASE WHEN {bare} THEN try_cast({value} AS TIMESTAMP) AT TIME ZONE 'UTC' ELSE {any_time(value)} END"
 
 
 def cells(line: str, separator: str) -> str:

@@ -29,7 +29,7 @@ def decode(blocks: Iterable[bytes], guess: Callable[[bytes], str | None]) -> Ite
 
     `guess` may name the encoding of a file that does not show it, from its first block.
     """
-    return _line_feeds(_without_controls(block) for block in _utf8(iter(blocks), guess))
+    return _line_feeds(without_controls(block) for block in _utf8(iter(blocks), guess))
 
 
 def _utf8(blocks: Iterator[bytes], guess: Callable[[bytes], str | None]) -> Iterator[bytes]:
@@ -62,7 +62,7 @@ def _encode(text: str) -> bytes:
         return text.encode()
 
 
-def _without_controls(block: bytes) -> bytes:
+def without_controls(block: bytes) -> bytes:
     if b"\0" in block:
         block = block.translate(None, b"\0")
     for control in _RESERVED:

@@ -7,45 +7,50 @@ A line is cut at its quotes, and the pieces at their spaces, which is several ti
 
 import re
 from collections import Counter
+from http import HTTPStatus
 
 from ingest.readers import sql
+from ingest.readers.formats import access_start
+from ingest.readers.formats.looks import HOP, HOPS, IP, MEDIA_TYPE, USER_AGENT
 from ingest.readers.layout import WEB_FIELDS, Check, Format, Layout, Sample
 
-_SHAPE = re.compile(r'[^"]{0,500}(?:"" )?\[[^\]"]{10,40}\] "(?:[^"\\]|\\.)*" (?:\d{3}|-)(?: |$)')
-
-_IP = r"(?:\d+\.\d+\.\d+\.\d+|(?:[0-9A-Fa-f:]*::|(?:[0-9A-Fa-f]+:){6})[0-9A-Fa-f:.]*)"
-_HOP = rf"(?:{_IP}(?::\d+)?|\[{_IP}\](?::\d+)?|unknown)"
-_HOPS = rf"{_HOP}(?: *, *{_HOP})*"
-# Without quotes, a lone address with a port is an upstream server's, unless the port is as high as a client's.
-_BARE_HOPS = rf"{_HOP}(?:, *{_HOP})+|{_IP}(?::[3-6]\d{{4}})?"
-_MEDIA_TYPE = r"(?:application|text|image|audio|video)/[\w.+-]+"
-
-# For a start with more or other words than usual: a syslog prefix, a list of addresses, a user name with spaces.
-# The groups are the host, the addresses before the peer's, the peer and the user. The first pattern that fits decides.
-_SYSLOG, _TIME = r"^(?:.*[a-zA-Z\]]: )?", r" +\[[^\[\]]+\] $"
-_IDENT = r"(?:[A-Za-z][\w.-]*(?::\d+)? -|[\w-]+)"  # A host may stand before it.
-_STARTS = (
-    rf"{_SYSLOG}(?:([^\[]*?) )??((?:{_HOP}, *|{_IP} )*)({_HOP}) {_IDENT} ([^\[]*?){_TIME}",
-    rf"{_SYSLOG}(?:([^\[]*?)(?:, *| ))??()([^ ,/]*[^ ,/-]) - ([^\[]*?){_TIME}",
-    rf"^(?:(\S+) )?()(\S+) \S+ (\S+){_TIME}",
+_SHAPE = re.compile(
+    r'[^"]{0,500}(?:""\s+)?\[[^\]"]{10,40}\]\s+"(?:[^"\\]|\\.)*"\s+(?:[\d.-]+\s+){0,3}(?:\d{3}|-)(?:\s|$)'
 )
+# Without quotes, a lone address with a port is an upstream server's, unless the port is as high as a client's.
+_BARE_HOPS = rf"{HOP}(?:, *{HOP})+|{IP}(?::[3-6]\d{{4}})?"
 _LOGGED_TIME = r"regexp_extract(piece[1], '\[([^\[\]]+)\] $', 1)"
 _FILLED_FROM = {
     **{"time": ("time_local",), "ip": ("remote_addr",), "user_id": ("remote_user",), "method": ("request",)},
     **{"url": ("request",), "status": ("status",), "bytes": ("body_bytes_sent",), "referrer": ("http_referer",)},
     "user_agent": ("http_user_agent",),
 }
+_ADVICE = {"user_agent": "If it is Traefik's, set accessLog.fields.headers.names.User-Agent to keep."}
+_STATUSES = {"-", "444", "499", *(str(status.value) for status in HTTPStatus)}
 
 
 class AccessLog(Format):
-    names = ("combined", "common", "vhost_combined", "apache", "nginx", "ezproxy")
+    names = (
+        "combined",
+        "common",
+        "vhost_combined",
+        "apache",
+        "nginx",
+        "ezproxy",
+        "traefik",
+        "squid",
+        "haproxy",
+        "fastly",
+    )
     label = "Apache, nginx or EZproxy"
 
     def score(self, sample: Sample) -> int:
         return sample.matching(_SHAPE)
 
     def layout(self, sample: Sample) -> Layout:
-        agent = _agent_piece(sample)
+        agent, status = _agent_piece(sample), _status_word(sample)
+        # A number that stands before the status is the size, unless that follows.
+        size = f"result[{status + 1}]" if status == 2 else f"coalesce(nullif(result[{status + 1}], ''), result[2])"
         steps = [
             {"piece": _pieces()},
             {
@@ -58,20 +63,15 @@ class AccessLog(Format):
             # Nearly every line is plain at both ends, and is spared the rest of the work.
             {
                 "utc_offset": "head[-2]",
-                "plain_start": "len(head) = 6 AND starts_with(head[4], '[') AND NOT contains(head[1], ',')",
+                "plain_start": access_start.IS_PLAIN,
                 "plain_end": "len(piece) = 7 AND len(result) = 4 AND piece[5] = ' ' AND piece[7] = ''"
                 if agent == 6
                 else "false",
             },
+            *access_start.STEPS,
             {
-                "who": f"CASE WHEN NOT plain_start THEN {_who()} END",
                 "rest": f"CASE WHEN NOT plain_end THEN nullif({_rest(agent)}, '') END",
                 "target": sql.request_url("piece[2]", "request"),
-            },
-            {
-                "peer": "CASE WHEN plain_start THEN head[1] ELSE who.ip END",
-                "user_name": """CASE WHEN plain_start THEN head[3]
-                    WHEN starts_with(who.name, '- ') THEN ltrim(who.name, '- ') ELSE who.name END""",
             },
         ]
         fields = {
@@ -80,14 +80,14 @@ class AccessLog(Format):
             "forwarded_for": _forwarded_for(),
             "user_id": f"CASE WHEN user_name NOT IN ('-', '') THEN {sql.unescaped('user_name')} END",
             "method": "upper(request[1])",
-            "host": sql.given("who.host"),
+            "host": sql.given("virtual_host"),
             "url": sql.escapes_as_percent("target"),
-            "status": sql.status("result[2]"),
-            "bytes": sql.size("result[3]"),
+            "status": sql.status(f"result[{status}]"),
+            "bytes": sql.size(size),
             "referrer": sql.given("referrer"),
             "user_agent": f"CASE WHEN agent = '-' THEN '' ELSE {sql.unescaped('agent')} END",
             "content_type": f"""CASE WHEN contains(rest, '/')
-                THEN nullif(regexp_extract(rest, '(?:^|[ "=])({_MEDIA_TYPE})', 1), '') END""",
+                THEN nullif(regexp_extract(rest, '(?:^|[ "=])({MEDIA_TYPE})', 1), '') END""",
             "extra": f"CASE WHEN rest IS NOT NULL THEN {sql.json_of({'trailing': 'rest'})} END",
         }
         logged = {
@@ -96,19 +96,29 @@ class AccessLog(Format):
             "remote_user": "user_name",
             "time_local": _LOGGED_TIME,
             "request": "piece[2]",
-            "status": "result[2]",
-            "body_bytes_sent": "result[3]",
+            "status": f"result[{status}]",
+            "body_bytes_sent": size,
             "http_referer": "referrer",
             "http_user_agent": "agent",
             "trailing": "rest",
         }
+        # The common format has no place for the user agent.
+        is_combined = agent and sum(line.count('"') >= agent for line in sample.records) * 2 > len(sample.records)
+        expected = tuple(name for name in WEB_FIELDS if is_combined or name != "user_agent")
         return Layout(
-            self.name, fields, steps, _checks(agent), logged=logged, filled_from=_FILLED_FROM, expected=WEB_FIELDS
+            self.name,
+            fields,
+            steps,
+            _checks(agent),
+            logged=logged,
+            filled_from=_FILLED_FROM,
+            expected=expected,
+            advice=_ADVICE,
         )
 
 
 def _agent_piece(sample: Sample) -> int:
-    """Which piece is the user agent: the sixth, unless browsers' names are mostly in another.
+    """Which piece is the user agent: the sixth, unless products' names are mostly in another.
 
     It is 0 for the common format with one further field in quotes, which never names a browser.
     """
@@ -117,7 +127,7 @@ def _agent_piece(sample: Sample) -> int:
         number
         for pieces in lines
         for number, piece in enumerate(pieces, 1)
-        if number % 2 == 0 and number > 2 and piece.startswith("Mozilla/")
+        if number % 2 == 0 and number > 2 and USER_AGENT.match(piece)
     )
     if not places:
         return 0 if sum(len(pieces) == 5 for pieces in lines) > 0.8 * len(lines) else 6
@@ -125,23 +135,23 @@ def _agent_piece(sample: Sample) -> int:
     return place if browsers > places[6] and browsers * 4 > len(lines) else 6
 
 
+def _status_word(sample: Sample) -> int:
+    """Which word after the request is the status: the second of `result`, unless it is plainly a later one."""
+    results = [pieces[2].split() for line in sample.records if len(pieces := line.split('"', 3)) > 2]
+    counts = Counter(place for words in results for place, word in enumerate(words[:4], 2) if word in _STATUSES)
+    successes = Counter(place for words in results for place, word in enumerate(words[:4], 2) if word == "200")
+    later = (place for place in (3, 4, 5) if counts[place] >= 0.9 * len(results) and successes[place] > successes[2])
+    return next(later, 2) if counts[2] < 0.9 * len(results) else 2
+
+
 def _pieces() -> str:
-    """Apache writes an empty user name as two quotes."""
+    """Apache writes an empty user name as two quotes. Outside quotes, any spacing becomes one space."""
     escaped = sql.hex_escapes("text")
-    return f"""string_split(CASE WHEN contains(text, '"" [') OR contains(text, '\\')
+    pieces = f"""string_split(CASE WHEN contains(text, '"" [') OR contains(text, '\\')
         THEN regexp_replace({escaped}, '^([^"]*) "" \\[', '\\1 - [') ELSE text END, '"')"""
-
-
-def _who() -> str:
-    """A virtual host's name before a plain start is spared the patterns. Some formats put addresses in parentheses."""
-    start = "translate(piece[1], '()', '')"
-    patterns = " ".join(
-        f"WHEN regexp_matches({start}, '{each}') THEN regexp_extract({start}, '{each}', ['host', 'hops', 'ip', 'name'])"
-        for each in _STARTS
-    )
-    return f"""CASE WHEN len(head) = 7 AND head[3] = '-' AND head[2] <> '-' AND head[1] >= 'a'
-            AND head[1] NOT LIKE '%:%:%' AND NOT contains(head[1], ',')
-        THEN {{'host': head[1], 'hops': '', 'ip': head[2], 'name': head[4]}} {patterns} END"""
+    return f"""CASE WHEN contains(text, '  ') OR contains(text, chr(9)) THEN list_transform({pieces},
+            lambda piece, place: CASE WHEN place % 2 = 0 THEN piece ELSE regexp_replace(piece, '[ \\t]+', ' ', 'g') END)
+        ELSE {pieces} END"""
 
 
 def _time() -> str:
@@ -165,9 +175,9 @@ def _rest(agent: int) -> str:
 def _forwarded_for() -> str:
     """Addresses before the peer's, or in a further field."""
     start = "(?:^| |(?i:xff|forwarded.for)=)"
-    return f"""CASE WHEN who.hops <> '' THEN regexp_replace(rtrim(who.hops, ', '), ',? +', ', ', 'g')
+    return f"""CASE WHEN hops <> '' THEN hops
         WHEN rest <> '"-"' AND (contains(rest, '.') OR contains(rest, ':')) THEN coalesce(
-            nullif(regexp_extract(rest, '{start}"({_HOPS})"', 1), ''),
+            nullif(regexp_extract(rest, '{start}"({HOPS})"', 1), ''),
             nullif(regexp_extract(rest, '{start}({_BARE_HOPS})(?: |$)', 1), '')) END"""
 
 

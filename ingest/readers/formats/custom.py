@@ -10,7 +10,7 @@ import duckdb
 
 from ingest.duck import literal
 from ingest.readers import limits, sql
-from ingest.readers.formats import directives
+from ingest.readers.formats import directive_times, directives
 from ingest.readers.formats.directives import Token, Variable
 from ingest.readers.formats.web import WebFields
 from ingest.readers.layout import Check, Format, Layout, Sample
@@ -18,12 +18,13 @@ from reports.core.errors import UserError
 
 _SEPARATORS = '"\t|[]; ,:'
 _MOST_VARIABLES = 100
-_TIMES = {"time_local": sql.apache_time, "time_iso8601": sql.iso_time, "msec": sql.epoch_time}
 _PATTERNS = {
     "status": r"\d{3}|-",
     "original_status": r"\d{3}|-",
     "body_bytes_sent": r"\d+|-",
     "bytes_sent": r"\d+|-",
+    "time_iso8601": r"\d{4}-.+?",
+    "msec": r"[\d.]+",
     "time_local": r"\S+ [+-]\d{4}",
     "request": r"[A-Za-z]+ .+? HTTP/[\d.]+|\S+ \S+|-",
     "uri": r"\S*?",
@@ -54,19 +55,25 @@ class Custom(Format):
         self._variables = {place: each for place, each in enumerate(self._tokens) if isinstance(each, Variable)}
         if len(self._variables) > _MOST_VARIABLES:
             raise UserError(f"A log format has at most {_MOST_VARIABLES} fields.")
-        self._time, self._time_from = (
-            ("NULL::TIMESTAMP", []) if "time" in mapped and not self._has_time else self._time_sql()
-        )
+        self._time = directive_times.time_of({f"value_{place}": each for place, each in self._variables.items()})
+        if not self._time.made_of and "time" not in mapped:
+            raise UserError("The log format has no time. It needs %t, or for nginx $time_local or $time_iso8601.")
         self._web = WebFields({each.name: f"value_{place}" for place, each in self._variables.items()})
         if not self._web.has_url and "url" not in mapped:
             raise UserError("The log format has no URL. It needs %r or %U, or for nginx $request or $request_uri.")
+
+    def score(self, sample: Sample) -> int:
+        matches = f"regexp_matches({sql.hex_escapes('text')}, {self._line_pattern})"
+        with duckdb.cursor() as db:
+            query = f"SELECT count(*) FROM (SELECT unnest(?::VARCHAR[]) AS text) WHERE {matches}"
+            return int(db.execute(query, [sample.records]).fetchall()[0][0])
 
     def layout(self, sample: Sample) -> Layout:
         pieces: list[Piece] = [each if isinstance(each, str) else place for place, each in enumerate(self._tokens)]
         cutter = _Cutter()
         cutter.cut("escaped", pieces, 0)
         groups = ", ".join(f"'group_{place}'" for place in self._variables)
-        pattern = literal(f"^{''.join(self._pattern())}(?:\\s.*)?$")
+        pattern = self._line_pattern
         values = {
             f"logged_{place}": f"CASE WHEN fits THEN {cutter.values.get(place, 'NULL')} ELSE matched.group_{place} END"
             for place in self._variables
@@ -80,38 +87,24 @@ class Custom(Format):
             values,
             {f"value_{place}": _decoded(each, f"logged_{place}") for place, each in self._variables.items()},
         ]
-        misfit = Check("NOT fits AND NOT matches", "malformed", "It does not fit the log format that was given.")
-        return self._web.layout(self.name, steps, [misfit], self._time, self._time_from)
+        checks = [Check("NOT fits AND NOT matches", "malformed", "It does not fit the log format that was given.")]
+        # A user's name may hold spaces, and so it takes in any fields that the format lacks.
+        checks += [
+            Check(f"regexp_matches(value_{place}, '(^| )- | -$')", "malformed", "It has more fields than its format.")
+            for place, each in self._variables.items()
+            if each.name == "remote_user"
+        ]
+        checks += self._time.checks
+        return self._web.layout(self.name, steps, checks, self._time.value, self._time.made_of, self._web.expected)
 
     @property
-    def _has_time(self) -> bool:
-        return any(each.time_format or each.name in _TIMES for each in self._variables.values())
-
-    def _time_sql(self) -> tuple[str, list[str]]:
-        """Also the variables that it is made of."""
-        places = {each.name: f"value_{place}" for place, each in self._variables.items()}
-        for name, read in _TIMES.items():
-            if name in places:
-                return read(places[name]), [name]
-        parts = {f"value_{place}": each.time_format for place, each in self._variables.items() if each.time_format}
-        spelling = " ".join(parts.values())
-        if not re.search("%[yY]", spelling):
-            raise UserError("The log format has no time. It needs %t, or for nginx $time_local or $time_iso8601.")
-        # A Z that is written out says UTC.
-        zone = "" if re.search("(?<!%)(Z|UTC|GMT)", spelling) else "::TIMESTAMPTZ"
-        logged = f"concat_ws(' ', {', '.join(parts)})"
-        time = f"try(try_strptime({logged}, {literal(spelling)})){zone}"
-        try:
-            with duckdb.cursor() as db:
-                db.execute(f"SELECT try_strptime('', {literal(spelling)})")
-        except duckdb.Error as error:
-            raise UserError(f"The log format's time, {spelling}, cannot be read.") from error
-        return sql.with_real_offset(logged, time) if spelling.endswith("%z") else time, ["time_part"]
+    def _line_pattern(self) -> str:
+        return literal(f"^{''.join(self._pattern())}(?:\\s.*)?$")
 
     def _pattern(self) -> Iterator[str]:
         for place, token in enumerate(self._tokens):
             if isinstance(token, str):
-                yield _as_pattern(token)
+                yield _as_pattern(token).replace(_as_pattern(" "), " +")
             elif token.time_format:
                 yield f"({_time_pattern(token.time_format)})"
             elif _is_quoted(self._tokens[place - 1 : place + 2]):

@@ -9,6 +9,7 @@ from ingest.readers.formats.mapping import path_named
 from ingest.readers.layout import Format, Layout, Sample
 
 _KEY = re.compile(rb'"([\w .-]{1,30})"\s*:')
+_URL = re.compile(r"(?:[A-Z]+ )?/|https?://")
 _MOST_SPELLINGS = 5
 
 
@@ -18,6 +19,8 @@ class JsonEvents(Format):
 
     def score(self, sample: Sample) -> int:
         """An event that lacks what it needs is still one, and is listed with its fault."""
+        if _is_web_log_without_url(sample):
+            return 0
         telling = {key for key in sample.keys if event_fields.field_named(key) in ("time", "action")}
         if "time" in sample.log_fields and path_named(sample.log_fields["time"], sample):
             return len(sample.objects)
@@ -45,3 +48,12 @@ class JsonEvents(Format):
             [*json_lines.CHECKS, *event_fields.nesting_checks(spellings), *event_fields.checks(spellings)],
             filled_from={name: found for name, found in seen.items() if found},
         )
+
+
+def _is_web_log_without_url(sample: Sample) -> bool:
+    """Its URL is under a key that we do not know, so that every line would be a bad event."""
+    if any(event_fields.field_named(path) in ("url", "action") for path in sample.paths):
+        return False
+    if "url" in sample.log_fields and path_named(sample.log_fields["url"], sample):
+        return False
+    return any(_URL.match(str(value)) for each in sample.flat_objects for value in each.values())

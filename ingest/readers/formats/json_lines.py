@@ -23,7 +23,11 @@ Key = str | tuple[str, ...]
 
 def steps(keys: Mapping[str, Sequence[Key]]) -> list[dict[str, str]]:
     """Names the text of each value, which is under the first of its `keys` that a line has."""
-    too_deep = f"""CASE WHEN text LIKE '%{{%{{%' OR contains(text, '[') THEN json_valid(text)
+    # A list that is a key's value lies in an object, and so such lists at most double the depth of the other brackets.
+    brackets = """strlen(text) - strlen(replace(replace(replace(replace(text, '":[', '   '), '": [', '    '),
+        '[', ''), '{', ''))"""
+    nested = f"CASE WHEN text LIKE '%{{%{{%' OR contains(text, '[') THEN 2 * ({brackets}) > {limits.DEEPEST_JSON} END"
+    too_deep = f"""CASE WHEN {nested} THEN json_valid(text)
         AND NOT regexp_full_match(regexp_replace(text, '{_STRINGS_AND_WORDS}', '', 'g'), '{_SHALLOW}') ELSE false END"""
     is_object = "starts_with(text, '{') OR regexp_matches(text, '^\\s*\\{')"
     return [{"too_deep": too_deep}, *extraction(keys, "cell", f"NOT too_deep AND ({is_object})")]

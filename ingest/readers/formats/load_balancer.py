@@ -23,8 +23,7 @@ class LoadBalancer(Format):
         steps = [
             {"piece": f"""string_split({sql.hex_escapes("text")}, '"')"""},
             {"word": "string_split(piece[1], ' ')", "request": sql.escapes_as_percent("piece[2]")},
-            # An IPv6 address has no brackets here, so only this format can tell the port from its last group.
-            {"client": "rtrim(word[-10], '0123456789')[:-2]"},
+            {"client": sql.without_port("word[-10]")},
         ]
         web = WebFields(
             {

@@ -8,7 +8,7 @@ import duckdb
 
 from ingest.duck import literal
 from ingest.readers import sql
-from ingest.readers.formats import event_fields, json_lines
+from ingest.readers.formats import event_fields, json_lines, key_names
 from ingest.readers.formats.web import SECRET, header_name
 from ingest.readers.layout import Check, Layout, Sample
 
@@ -23,12 +23,16 @@ _CHECKED = ("status", "action", "search_type", "access_method")
 
 def with_log_fields(layout: Layout, sample: Sample) -> Layout:
     """Where the log lacks a field that `log_fields` names, the format's own choice stands."""
-    if _is_json(sample):
+    given = dict(sample.log_fields)
+    if _is_json(sample) and layout.name != "custom":
         logged = {path: json_lines.value_at(keys) for path, keys in sample.paths.items()}
-        filled_from = {field: _among(names, logged) for field, names in layout.filled_from.items()}
-        if any(filled_from.values()) or not layout.logged:  # Else a format string names the values.
-            layout = replace(layout, logged=logged, filled_from={f: names for f, names in filled_from.items() if names})
-    wanted = {field: sample.log_fields[field] for field in MAPPABLE if field in sample.log_fields}
+        seen = {field: _among(names, logged) for field, names in layout.filled_from.items()}
+        layout = replace(layout, logged=logged, filled_from={field: names for field, names in seen.items() if names})
+        if (layout.expected or "url" in layout.filled_from) and "action" not in layout.filled_from:
+            taken = {*given.values(), *(name for names in layout.filled_from.values() for name in names)}
+            found = key_names.recognised(sample, taken)
+            given = {field: path for field, path in found.items() if field not in layout.filled_from} | given
+    wanted = {field: given[field] for field in MAPPABLE if field in given}
     return _Mapper(layout, sample).mapped(wanted) if wanted else layout
 
 

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 
 from ingest.readers import limits, sql
-from ingest.readers.formats import json_lines
+from ingest.readers.formats import imperva, json_lines
 from ingest.readers.formats.web import WebFields, header_name, nginx_names
 from ingest.readers.layout import Check, Format, Layout, Sample
 from reports.core.errors import UserError
@@ -21,6 +22,8 @@ _NAMES = {
     "cs-host": "host",
     "cs(host)": "host",
     "x-host-header": "http_host",
+    "s-xff": "http_x_forwarded_for",
+    "cs-countrycode": "geoip_country_code",
     "sc-status": "status",
     "sc-bytes": "bytes_sent",
     "sc-content-type": "sent_http_content_type",
@@ -29,6 +32,7 @@ _NAMES = {
 _NOISE = re.compile(
     r"date(-local)?|time.*|[cs]-port|s-ip|cs-(bytes|version|protocol.*)|sc-win32-status|ssl-.*|fle-.*|sc-range-.*"
     r"|x-edge-(location|request-id|response-result-type|detailed-result-type)"
+    r"|cs-(vid|clappsig|sessionid|cicode|lat|long|start|end|protver|postbody|additional.*)|s-externalid"
 )
 # CloudFront's order. It adds new fields only at the end.
 _CLOUDFRONT = (
@@ -42,8 +46,8 @@ _HEADER = b"\n#Fields:"
 
 
 class W3C(Format):
-    names = ("w3c", "iis", "cloudfront")
-    label = "IIS, CloudFront or another W3C extended log"
+    names = ("w3c", "iis", "cloudfront", "iis_advanced", "imperva")
+    label = "IIS, CloudFront, Imperva or another W3C extended log"
 
     def score(self, sample: Sample) -> int:
         if "cs-uri" in _first_header(sample).lower():
@@ -108,7 +112,11 @@ def _layout(names: list[str], sample: Sample) -> Layout:
     values = {name.lower(): f"cell[{place}]" for place, name in enumerate(names[: limits.MOST_COLUMNS], 1)}
     tabs = sum("\t" in line for line in sample.records) * 2 > len(sample.records)
     cloudfront = "x-edge-location" in values or ("cs(host)" in values and tabs)
-    web = _web_fields(names, values, _cloudfront_decoded if cloudfront else _iis_decoded)
+    is_imperva = not imperva.W3C_FIELDS.isdisjoint(values)
+    decoded = _cloudfront_decoded if cloudfront else _iis_decoded
+    if is_imperva:
+        decoded = partial(_imperva_decoded, values.get("cs-uri-query", "NULL::VARCHAR"))
+    web = _web_fields(names, values, decoded)
     time, time_from = _time(values)
     if not (web.has_url or "url" in sample.log_fields) or not (time_from or "time" in sample.log_fields):
         checks = [Check("true", "malformed", "The #Fields line above it lacks the date, the time or the URL.")]
@@ -116,6 +124,8 @@ def _layout(names: list[str], sample: Sample) -> Layout:
         too_many = "false" if cloudfront else f"coalesce(cell[{len(names) + 1}], '') <> ''"
         wrong_width = f"len(cell) < {len(names)} OR {too_many}"
         checks = [Check(wrong_width, "malformed", f"It does not have the {len(names)} fields of its #Fields line.")]
+    if is_imperva:
+        checks = [*imperva.checks(values.get("sc-action", "NULL")), *checks]
     separator = "\t" if tabs else " "
     split = f"string_split(text, '{separator}')"
     # IIS quotes nothing, and so a quote in its log is text. Other servers quote values with spaces.
@@ -156,6 +166,11 @@ def _iis_decoded(name: str, value: str) -> str:
     """IIS writes a plus for each space."""
     spaced = ("http_user_agent", "http_x_forwarded_for", "sent_http_content_type", "http_cookie")
     return f"replace({value}, '+', ' ')" if name in spaced else value
+
+
+def _imperva_decoded(query: str, name: str, value: str) -> str:
+    """Its cs-uri starts with the host, and lacks the query."""
+    return f"({sql.with_query(f'({sql.with_scheme(value)})', query)})" if name == "request_uri" else value
 
 
 def _cloudfront_decoded(name: str, value: str) -> str:

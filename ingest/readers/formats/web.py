@@ -70,6 +70,11 @@ class WebFields:
         self._others = {name: value for name, value in values.items() if not (name in taken or _NOT_KEPT.match(name))}
 
     @property
+    def expected(self) -> tuple[str, ...]:
+        """For a format that often has no place for the user agent."""
+        return tuple(name for name in WEB_FIELDS if name != "user_agent" or name in self._role)
+
+    @property
     def has_url(self) -> bool:
         return not {"request", "url", "path"}.isdisjoint(self._role)
 
@@ -81,6 +86,7 @@ class WebFields:
         time: str,
         time_from: Iterable[str],
         expected: tuple[str, ...] = WEB_FIELDS,
+        advice: Mapping[str, str] | None = None,
     ) -> Layout:
         """`time_from` names the values that `time` is made of."""
         sources = {**self._sources(), "time": list(time_from)}
@@ -93,6 +99,7 @@ class WebFields:
             synonyms={each: logged for each, logged in self._logged_as.items() if each != logged},
             filled_from={field: tuple(self._logged_as[each] for each in names) for field, names in sources.items()},
             expected=expected,
+            advice=advice or {},
         )
 
     def _sources(self) -> dict[str, list[str]]:
@@ -142,6 +149,11 @@ class WebFields:
         if query := self._role.get("query"):
             return f"CASE WHEN contains({path}, '?') THEN {path} ELSE {sql.with_query(path, query)} END"
         return path
+
+
+def no_request(condition: str) -> Check:
+    """Sets aside a line that is in order, but is no reader's request."""
+    return Check(condition, "header", "")
 
 
 def nginx_names(names: Iterable[str]) -> dict[str, str]:
