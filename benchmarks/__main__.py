@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import changes, counting, large_month, recounts, serving, slow_clients, uneven
+from benchmarks import changes, counting, formats, large_month, recounts, serving, slow_clients, uneven
 from benchmarks.bench import MILLION, Bench
 
 BENCHMARKS = {
@@ -39,6 +39,7 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the generated logs and installations here")
     parser.add_argument("--lines", type=int, default=MILLION, help="the size of the month in late-event and hourly")
     parser.add_argument("--millions", type=int, default=100, metavar="N", help="of lines in the month of services")
+    parser.add_argument("--format", action="append", choices=formats.FORMATS, help="for `formats`: only this one")
     options = parser.parse_args()
     if unknown := set(options.names) - set(BENCHMARKS):
         parser.error(f"no such benchmark: {', '.join(unknown)}")
@@ -48,7 +49,10 @@ def main() -> None:
         bench = Bench(options.keep.resolve() if options.keep else Path(folder), Path(folder), options.lines)
         bench.month_lines = options.millions * MILLION
         for name in options.names or BENCHMARKS:
-            BENCHMARKS[name](bench)
+            if name == "formats":
+                counting.other_formats(bench, options.format)
+            else:
+                BENCHMARKS[name](bench)
     raise SystemExit(bench.missed > 0)
 
 

@@ -49,10 +49,10 @@ def ten_million(bench: Bench) -> None:
     bench.show("Ten million lines", figures, ratio <= 12 and ten.megabytes < 1_500)
 
 
-def other_formats(bench: Bench) -> None:
+def other_formats(bench: Bench, names: list[str] | None = None) -> None:
     combined, rewritten = bench.workload() / "access.log", bench.scratch / "rewritten.log"
     base = bench.ingest(combined).seconds
-    for name in formats.FORMATS:
+    for name in names or formats.FORMATS:
         log_format = formats.rewrite(combined, name, rewritten)
         ratio = bench.ingest(rewritten, "--log-format", log_format).seconds / base
         bench.show(f"The format {name}", f"{ratio:.2f} times the combined log", ratio <= 3)

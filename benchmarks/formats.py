@@ -1,6 +1,6 @@
 """Rewrites a combined log in each other line-based format, to show that they all read at much the same speed.
 
-python -m benchmarks.formats access.log
+python -m benchmarks.formats access.log [FORMAT...]
 """
 
 import csv
@@ -13,50 +13,13 @@ import re
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 from urllib.parse import quote
 
-HOST = "journals.example.org"
+from benchmarks.server_formats import SERVER_FORMATS
+from benchmarks.visits import HOST, Rewriting, Visit, combined
+
 _COMBINED = re.compile(r'(\S+) \S+ (\S+) \[(.+?)\] "(\S+) (\S+) \S+" (\d+) (\d+|-) "(.*?)" "(.*)"')
-
-
-class Visit(NamedTuple):
-    ip: str
-    user: str
-    time: dt.datetime  # UTC
-    method: str
-    url: str
-    status: int
-    size: int
-    referrer: str
-    agent: str
-
-    @property
-    def iso(self) -> str:
-        return self.time.isoformat().replace("+00:00", "Z")
-
-    @property
-    def apache_time(self) -> str:
-        month = "JanFebMarAprMayJunJulAugSepOctNovDec"[self.time.month * 3 - 3 :][:3]
-        return self.time.strftime(f"%d/{month}/%Y:%H:%M:%S +0000")
-
-    @property
-    def stem_and_query(self) -> tuple[str, str]:
-        stem, _, query = self.url.partition("?")
-        return stem, query or "-"
-
-
-class Rewriting(NamedTuple):
-    line: Callable[[Visit], str]
-    header: str = ""
-    log_format: str = ""  # What the reader must be told. Blank: it detects the format.
-
-
-def _combined(v: Visit) -> str:
-    request = f'"{v.method} {v.url} HTTP/1.1" {v.status} {v.size}'
-    return f'{v.ip} - {v.user} [{v.apache_time}] {request} "{v.referrer}" "{v.agent}"'
 
 
 def _piped(v: Visit) -> str:
@@ -136,10 +99,10 @@ _CLOUDFRONT = (
 _PIPED = "$time_iso8601|$remote_addr|$remote_user|$request_method|$request_uri|$status|$bytes_sent|$http_user_agent"
 
 FORMATS = {
-    "combined": Rewriting(_combined),
-    "vhost": Rewriting(lambda v: f'{HOST}:443 {_combined(v)} "10.9.8.7" 1520'),
-    "ezproxy": Rewriting(lambda v: _combined(v._replace(url=f"https://{HOST}:443{v.url}"))),
-    "LogFormat": Rewriting(_combined, log_format='%h %l %u %t "%r" %>s %b "%{Referer}i" "%{User-Agent}i"'),
+    "combined": Rewriting(combined),
+    "vhost": Rewriting(lambda v: f'{HOST}:443 {combined(v)} "10.9.8.7" 1520'),
+    "ezproxy": Rewriting(lambda v: combined(v._replace(url=f"https://{HOST}:443{v.url}"))),
+    "LogFormat": Rewriting(combined, log_format='%h %l %u %t "%r" %>s %b "%{Referer}i" "%{User-Agent}i"'),
     "log_format": Rewriting(_piped, log_format=f"{_PIPED}|$request_time"),
     "iis": Rewriting(_iis, f"#Version: 1.0\n#Fields: {_IIS} sc-substatus sc-win32-status time-taken\n"),
     "cloudfront": Rewriting(_cloudfront, f"#Version: 1.0\n#Fields: {_CLOUDFRONT} x-forwarded-for\n"),
@@ -153,6 +116,7 @@ FORMATS = {
     "ojs_3.3": Rewriting(_old_ojs),
     "ojs": Rewriting(_ojs),
     "mdc": Rewriting(_make_data_count),
+    **SERVER_FORMATS,
 }
 # They have no field for the method, or for the status either, as their makers log only what was served.
 ONLY_SUCCESSES = ("ojs_3.3", "ojs", "mdc")
@@ -166,32 +130,32 @@ def parse(line: str) -> Visit | None:
     return Visit(ip, user, utc, method, url, int(status), int(size.replace("-", "0")), referrer, agent)
 
 
-def rewrite(combined: Path, name: str, target: Path) -> str:
+def rewrite(log: Path, name: str, target: Path) -> str:
     """Write the log's visits in the format `name`. Returns the log format that the reader needs, mostly none."""
     rewriting = FORMATS[name]
-    with combined.open(encoding="utf-8") as lines, target.open("w", encoding="utf-8") as out:
+    with log.open(encoding="utf-8") as lines, target.open("w", encoding="utf-8") as out:
         out.write(rewriting.header)
         out.writelines(f"{rewriting.line(visit)}\n" for visit in map(parse, lines) if visit)
     return rewriting.log_format
 
 
-def main(combined: Path) -> None:
+def main(log: Path, names: list[str]) -> None:
     import django
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "counterweb.settings")
     django.setup()
     from ingest.readers import read_log
 
-    print(f"{'Format':12}{'Lines':>10}{'Seconds':>9}{'CPU':>7}")
-    for name in FORMATS:
+    print(f"{'Format':18}{'Lines':>10}{'Seconds':>9}{'CPU':>7}")
+    for name in names or FORMATS:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "log"
-            log_format = rewrite(combined, name, path)
+            log_format = rewrite(log, name, path)
             start, cpu = time.perf_counter(), time.process_time()
             parsed = read_log(path, Path(folder), name=name, timezone="UTC", log_format=log_format)
             lines = sum(part.lines for part in parsed.parts)
-            print(f"{name:12}{lines:10,}{time.perf_counter() - start:9.2f}{time.process_time() - cpu:7.2f}")
+            print(f"{name:18}{lines:10,}{time.perf_counter() - start:9.2f}{time.process_time() - cpu:7.2f}")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), sys.argv[2:])

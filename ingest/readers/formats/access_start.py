@@ -1,15 +1,17 @@
 """What stands before the time in an access log. Mostly it is `ip ident user`, but servers add, drop and move fields.
 
-The steps take `piece` and `head`, the words before the request. They give `peer`, `hops`, `virtual_host` and `user_name`.
+The steps take `piece` and `head`, the words before the request.
+They give `peer`, `hops`, `virtual_host` and `user_name`.
 """
 
 from ingest.readers.formats.looks import HOP, IP
 
 _SYSLOG = r"^(?:.*[a-zA-Z\]]: )?"
+_WORDS = r"(?:[^\[]|\[\S*\])*"  # A bracket that stays open is the time of a line that was cut short.
 # The groups are the host, the addresses before the peer's, the peer, and the rest. The first pattern that fits decides.
 _STARTS = (
-    rf"{_SYSLOG}(?:({IP}:(?:80|443|8\d{{3}})) )()({IP})( .*|)$",
-    rf"{_SYSLOG}(?:(.*?) )??((?:{HOP}, *|{IP} )*)({HOP})( .*|)$",
+    rf"{_SYSLOG}(?:({IP}:(?:80|443|8\d{{3}})) )()({IP})( {_WORDS}|)$",
+    rf"{_SYSLOG}(?:({_WORDS}?) )??((?:{HOP}, *|{IP} )*)({HOP})( {_WORDS}|)$",
     rf"{_SYSLOG}(?:([^\[]*?)(?:, *| ))??()([^ ,/]*[^ ,/-])( - [^\[]*)$",
     r"^(?:(\S+) )?()(\S+)( \S+ \S+)$",
 )
@@ -59,7 +61,8 @@ STEPS = (
     },
     {
         "peer": "CASE WHEN plain_start THEN head[1] ELSE who.ip END",
-        "hops": "CASE WHEN who.hops <> '' THEN regexp_replace(rtrim(who.hops, ', '), ',? +', ', ', 'g') ELSE later_hops END",
+        "hops": """CASE WHEN who.hops <> '' THEN regexp_replace(rtrim(who.hops, ', '), ',? +', ', ', 'g')
+            ELSE later_hops END""",
         "virtual_host": "who.host",
         "user_name": f"""CASE WHEN plain_start THEN head[3] WHEN has_host THEN head[4]
             WHEN NOT {_is_address("split_part(named, ' ', 1)")} THEN named END""",

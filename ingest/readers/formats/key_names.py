@@ -1,4 +1,4 @@
-"""Recognises a web log's keys in JSON under names that people chose. Both the name and the values must leave no doubt."""
+"""Recognises a JSON web log's keys under names that people chose. Name and values must both leave no doubt."""
 
 import re
 from collections.abc import Collection

@@ -73,7 +73,8 @@ def _envoy(lines: list[re.Match[str]]) -> Columns:
 
 
 _HAPROXY = re.compile(
-    r'[^"{]{0,300}:\d+ \[[^\]]+\] \S+ \S+ [\d/+-]+ -?\d+ \+?\d+ \S+ \S+ \S{4} [\d/+]+ \d+/\d+ (?P<captures>\{[^"]*\} )?"'
+    r'[^"{]{0,300}:\d+ \[[^\]]+\] \S+ \S+ [\d/+-]+ -?\d+ \+?\d+ \S+ \S+ \S{4} [\d/+]+ \d+/\d+ '
+    r'(?P<captures>\{[^"]*\} )?"'
 )
 _CAPTURES = {
     "http_user_agent": USER_AGENT,
@@ -119,7 +120,9 @@ def _haproxy(lines: list[re.Match[str]]) -> Columns:
 
 
 def _hashes_as_percent(value: str) -> str:
-    return rf"CASE WHEN contains({value}, '#') THEN regexp_replace({value}, '#([0-9A-F]{{2}})', '%\1', 'g') ELSE {value} END"
+    """HAProxy writes #22 for a quote."""
+    respelled = rf"regexp_replace({value}, '#([0-9A-F]{{2}})', '%\1', 'g')"
+    return f"CASE WHEN contains({value}, '#') THEN {respelled} ELSE {value} END"
 
 
 def _haproxy_time(value: str) -> str:

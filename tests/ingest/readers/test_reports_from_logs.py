@@ -29,10 +29,16 @@ def test_one_set_of_visits_gives_the_same_report_in_every_format(site):
     """Each format has a month of its own, so that one count serves them all."""
     site.set_up()
     names = list(formats.FORMATS)
-    months = [(2024 + number // 12, MONTHS[number % 12]) for number in range(len(names))]
+    months = [(2021 + number // 12, MONTHS[number % 12]) for number in range(len(names))]
     detected = []
     for name, (year, month) in zip(names, months, strict=True):
         lines = VISITS + ([] if name in formats.ONLY_SUCCESSES else FAILURES)
+        lacks = formats.FORMATS[name].lacks
+        if "method" in lacks:
+            lines = [each for each in lines if "HEAD" not in each]
+        if "user_agent" in lacks:  # It takes a robot for a reader, and tells readers apart only by their IP address.
+            lines = [each.replace("192.0.2.5", "192.0.2.6") if "Firefox/129" in each else each for each in lines]
+            lines = [each for each in lines if "Teleport" not in each]
         combined = site.write("access.log", "\n".join(lines).replace("Jan/2025", f"{month}/{year}"))
         if log_format := formats.rewrite(combined, name, combined.with_name(name)):
             site.run("ingest", "--log-format", log_format, combined.with_name(name))
@@ -40,7 +46,7 @@ def test_one_set_of_visits_gives_the_same_report_in_every_format(site):
             detected.append(combined.with_name(name))
     site.run("ingest", *detected)
     last = f"{months[-1][0]}-{(len(months) - 1) % 12 + 1:02}"
-    site.publish("2024-01", last)
+    site.publish("2021-01", last)
 
     expected = {
         "0000000000000000": {"Total_Item_Investigations": 4, "Total_Item_Requests": 3, "Unique_Item_Investigations": 3},
@@ -48,7 +54,7 @@ def test_one_set_of_visits_gives_the_same_report_in_every_format(site):
     }
     for customer, totals in expected.items():
         rows = {
-            row["Metric_Type"]: row for row in site.report("TR", "--customer-id", customer, begin="2024-01", end=last)
+            row["Metric_Type"]: row for row in site.report("TR", "--customer-id", customer, begin="2021-01", end=last)
         }
         for name, (year, month) in zip(names, months, strict=True):
             assert {metric: int(rows[metric][f"{month}-{year}"]) for metric in totals} == totals, name
