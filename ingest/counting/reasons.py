@@ -5,7 +5,7 @@ COUNTED = "counted"
 # A reader gives one of these to a line that yields no event.
 UNREADABLE = {
     "blank": "An empty line.",
-    "header": "A comment, or the header of a table.",
+    "header": "A comment, the header of a table, or a server's line that is no reader's request.",
     "malformed": "The line does not fit the log's format.",
     "bad_time": "The date or time is missing or impossible.",
     "bad_event": "A field has a value that it cannot have, or the event has neither an action nor a URL.",

@@ -7,7 +7,9 @@ from ingest.readers.formats import FORMATS
 from tests.ingest.readers.reading import read
 
 FOLDER = Path(__file__).parents[3] / "docs" / "inputs"
-MANUAL = "".join((FOLDER / f"{name}.md").read_text(encoding="utf-8") for name in ("web-logs", "usage-logs", "events"))
+MANUAL = "".join(
+    (FOLDER / f"{name}.md").read_text(encoding="utf-8") for name in ("web-logs", "servers", "usage-logs", "events")
+)
 SAMPLES = [
     each for each in re.findall(r"```(?:text|json|csv)\n(.*?)```", MANUAL, re.DOTALL) if '"problems"' not in each
 ]
