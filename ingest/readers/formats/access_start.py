@@ -17,6 +17,8 @@ _STARTS = (
 )
 # Further fields, which no reader is called: numbers, hosts, ids, key=value, words in capitals or brackets, schemes.
 _NO_NAME = rf"(?:{HOP},?|[\d.]+(?:m?s)?|[\w-]+(?:\.[\w-]+)+(?::\d+)?|[0-9a-f-]{{16,}}|\S+=\S*|[A-Z_]+|\[\S*\]|https?)"
+# After a public address, such a one is the balancer's or the server's own.
+_PRIVATE = r"^(10\.|127\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|f[cd]\w\w:|::1$)"
 _USER = rf"^(?: {_NO_NAME})* \S+ (\S.*?)(?: (?:{_NO_NAME}|-))*$"
 
 
@@ -61,8 +63,9 @@ STEPS = (
     },
     {
         "peer": "CASE WHEN plain_start THEN head[1] ELSE who.ip END",
-        "hops": """CASE WHEN who.hops <> '' THEN regexp_replace(rtrim(who.hops, ', '), ',? +', ', ', 'g')
-            ELSE later_hops END""",
+        "hops": f"""CASE WHEN who.hops <> '' THEN regexp_replace(rtrim(who.hops, ', '), ',? +', ', ', 'g')
+            WHEN NOT regexp_matches(later_hops, '{_PRIVATE}') OR regexp_matches(who.ip, '{_PRIVATE}')
+            THEN later_hops END""",
         "virtual_host": "who.host",
         "user_name": f"""CASE WHEN plain_start THEN head[3] WHEN has_host THEN head[4]
             WHEN NOT {_is_address("split_part(named, ' ', 1)")} THEN named END""",

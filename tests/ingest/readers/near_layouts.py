@@ -39,10 +39,12 @@ ENVELOPES = [
     lambda text: json.dumps({"log": f"{text}\n", "stream": "stdout", "time": "2030-01-01T00:00:00Z"}),
 ]
 STARTS = [
-    *["{ip} - {user}"] * 4, "{ip} {user}", "- {ip} {user}", "- {ip} - {user}", "{ip} - - {user}", "{ip} {extra} - {user}",
+    *["{ip} - {user}"] * 4, "{ip} {user}", "- {ip} {user}", "- {ip} - {user}", "{ip} - - {user}",
+    "{ip} {extra} - {user}",
     "{extra} {ip} - {user}", "{extra} {ip} {user}", "{ip} - {user} {extra}", "{extra} {extra} {ip} - {user} {extra}",
     "{ip} - {proxy} - {user}", "{proxy} - {ip} - {user}", "{ip}, {proxy} - {user}", "{ip} {proxy} - {user}",
-    "{proxy} {ip} {user}", "{proxy} - {user} {ip}", "{ip} - {user} {proxy}", '"{ip}" {proxy} - {user}', "{ip}:50001 - {user}",
+    "{proxy} {ip} {user}", "{proxy} - {user} {ip}", "{ip} - {user} {proxy}", '"{ip}" {proxy} - {user}',
+    "{ip}:50001 - {user}",
 ]  # fmt: skip
 ENDS = [
     *['{status} {size} "-" "{agent}"'] * 4, '{status} {size} "-" "{agent}" {extra} "{extra}"', '{status} "-" "{agent}"',

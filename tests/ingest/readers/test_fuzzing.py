@@ -43,6 +43,8 @@ def test_damaged_lines_are_accounted_for_and_harm_no_good_one(name):
     for seed in ROUNDS:
         rng = random.Random(f"{name}{seed}")
         lines = [each for _ in range(400) for each in (good, damaged(good, rng))]
+        if name == "docker":  # A record without its line feed is rightly taken as the start of the next.
+            lines = [each if r'\n",' in each else each[:-1] for each in lines]
         rows = read(header + "\n".join([*lines, good]), log_format=log_format, timezone="Europe/Paris")
         rows = rows[header.count("\n") :]
         assert len(rows) == len(lines) + 1

@@ -97,6 +97,17 @@ def test_other_layouts(directive, text, expected):
     has(read([text], log_format=directive, timezone="Europe/Paris")[0], problem=None, **expected)
 
 
+def test_a_zones_name_is_read_only_if_it_means_one_offset():
+    times = {"10:00:00 UTC": TEN, "10:00:00 GMT": TEN, "12:00:00 CEST": TEN, "05:00:00 EST": TEN, "13:00:00 +03": TEN}
+    cases = {f"2025-01-15 {logged} /a": {"time": time} for logged, time in times.items()}
+    cases |= {f"2025-01-15 11:00:00 {zone} /a": "malformed" for zone in ("BST", "CST", "IST", "XYZ")}
+    check_lines(cases, log_format="%{%F %T %Z}t %U", timezone="Asia/Tokyo")
+    has(read(["2025-01-15 11:00:00 +0100 BST /a"], log_format="%{%F %T %z %Z}t %U")[0], time=TEN)
+    with pytest.raises(UserError, match="%z in place of %Z"):
+        read(["2025-07-15 11:00:00 BST /a"], log_format="%{%F %T %Z}t %U")
+    assert read([json.dumps({"time": "2025-07-15 11:00:00 BST", "url": "/a"})]).problems == ["bad_time"]
+
+
 @pytest.mark.parametrize(
     ("directive", "cause"),
     [

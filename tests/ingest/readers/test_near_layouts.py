@@ -32,8 +32,8 @@ def test_no_field_is_misread_in_silence():
             if found == expected and set(rows.column("user_id")) <= {None, "ann"}:
                 read_right += 1
             elif not rows.warnings:
-                misread.append((seed, log.log_format, log.lines[-1], rows[-1]))
-    assert misread == []
+                misread.append(f"{seed} {log.log_format} {log.lines[3]} {rows[3]}")
+    assert not misread, "\n".join(misread)
     assert read_right > ROUNDS * 20
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 
 import pytest
 from django.core.management import CommandError
@@ -12,7 +13,6 @@ from tests.ingest.readers.reading import read
 from tests.ingest.readers.test_other_web_logs import CLOUDFRONT, cloudfront, ojs
 from tests.support.site import BROWSER, line
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 VISITS = [
     line("/abs/10.5555%2Fa1"),
     line("/pdf/a1?download=1", "15/Jan/2025:10:01:00"),
@@ -26,12 +26,13 @@ FAILURES = [line("/pdf/a2", "15/Jan/2025:12:00:00", status=404), line("/pdf/a2",
 
 
 def test_one_set_of_visits_gives_the_same_report_in_every_format(site):
-    """Each format has a month of its own, so that one count serves them all."""
-    site.set_up()
+    """Each format has a journal of its own, so that one count serves them all."""
     names = list(formats.FORMATS)
-    months = [(2021 + number // 12, MONTHS[number % 12]) for number in range(len(names))]
+    titles = ["id,name,data_type", *(f"j{number},{name},Journal" for number, name in enumerate(names))]
+    items = [f"a{a}-{n},A,Article,j{n},10.5555/a{a}-{n}" for n in range(len(names)) for a in (1, 2)]
+    site.set_up(titles="\n".join(titles), items="\n".join(["id,name,data_type,title_id,doi", *items]))
     detected = []
-    for name, (year, month) in zip(names, months, strict=True):
+    for number, name in enumerate(names):
         lines = VISITS + ([] if name in formats.ONLY_SUCCESSES else FAILURES)
         lacks = formats.FORMATS[name].lacks
         if "method" in lacks:
@@ -39,25 +40,22 @@ def test_one_set_of_visits_gives_the_same_report_in_every_format(site):
         if "user_agent" in lacks:  # It takes a robot for a reader, and tells readers apart only by their IP address.
             lines = [each.replace("192.0.2.5", "192.0.2.6") if "Firefox/129" in each else each for each in lines]
             lines = [each for each in lines if "Teleport" not in each]
-        combined = site.write("access.log", "\n".join(lines).replace("Jan/2025", f"{month}/{year}"))
+        combined = site.write("access.log", re.sub(r"(a[12])\b", rf"\1-{number}", "\n".join(lines)))
         if log_format := formats.rewrite(combined, name, combined.with_name(name)):
             site.run("ingest", "--log-format", log_format, combined.with_name(name))
         else:
             detected.append(combined.with_name(name))
     site.run("ingest", *detected)
-    last = f"{months[-1][0]}-{(len(months) - 1) % 12 + 1:02}"
-    site.publish("2021-01", last)
+    site.publish()
 
     expected = {
         "0000000000000000": {"Total_Item_Investigations": 4, "Total_Item_Requests": 3, "Unique_Item_Investigations": 3},
         "north": {"Total_Item_Investigations": 3, "Total_Item_Requests": 2, "Unique_Item_Investigations": 2},
     }
     for customer, totals in expected.items():
-        rows = {
-            row["Metric_Type"]: row for row in site.report("TR", "--customer-id", customer, begin="2021-01", end=last)
-        }
-        for name, (year, month) in zip(names, months, strict=True):
-            assert {metric: int(rows[metric][f"{month}-{year}"]) for metric in totals} == totals, name
+        rows = {(row["Title"], row["Metric_Type"]): row for row in site.report("TR", "--customer-id", customer)}
+        for name in names:
+            assert {metric: int(rows[name, metric]["Reporting_Period_Total"]) for metric in totals} == totals, name
 
 
 DEPOSIT = """<?xml version="1.0" encoding="UTF-8"?>
