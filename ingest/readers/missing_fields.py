@@ -55,7 +55,7 @@ def missing_fields(db: Connection, section: Section) -> Iterator[Doubt]:
                 f"log_fields takes {name} from {layout.missing[name]}, but it has no field of that name. {_MISSPELLED}"
             )
         elif is_lacking and is_certain and name in layout.expected:
-            advice = "Have the server log it."
+            advice = layout.advice.get(name, "Have the server log it.")
             text = f"{start} {advice} If another field has it, name that as {name} in log_fields."
         else:
             continue

@@ -4,7 +4,7 @@ The steps take `piece` and `head`, the words before the request.
 They give `peer`, `hops`, `virtual_host` and `user_name`.
 """
 
-from ingest.readers.formats.looks import HOP, IP
+from ingest.readers.formats.looks import HOP, IP, is_ip_address
 
 _SYSLOG = r"^(?:.*[a-zA-Z\]]: )?"
 _WORDS = r"(?:[^\[]|\[\S*\])*"  # A bracket that stays open is the time of a line that was cut short.
@@ -22,10 +22,6 @@ _PRIVATE = r"^(10\.|127\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|f[cd]\w\w:|::1$)"
 _USER = rf"^(?: {_NO_NAME})* \S+ (\S.*?)(?: (?:{_NO_NAME}|-))*$"
 
 
-def _is_address(word: str) -> str:
-    return f"CASE WHEN {word} = '-' THEN false ELSE regexp_full_match({word}, '{HOP},?') AND {word} <> 'unknown' END"
-
-
 def _split() -> str:
     """A virtual host's name before a plain start is spared the patterns."""
     patterns = " ".join(
@@ -37,10 +33,10 @@ def _split() -> str:
 
 
 IS_PLAIN = f"""CASE WHEN len(head) = 6 AND starts_with(head[4], '[') AND NOT contains(head[1], ',')
-    THEN NOT ({_is_address("head[2]")} OR {_is_address("head[3]")}) ELSE false END"""
+    THEN NOT ({is_ip_address("head[2]")} OR {is_ip_address("head[3]")}) ELSE false END"""
 _HAS_HOST = f"""CASE WHEN len(head) = 7 AND head[3] = '-' AND head[2] <> '-' AND head[1] >= 'a'
     AND head[1] NOT LIKE '%:%:%' AND NOT contains(head[1], ',')
-    THEN {_is_address("head[2]")} AND NOT {_is_address("head[4]")} ELSE false END"""
+    THEN {is_ip_address("head[2]")} AND NOT {is_ip_address("head[4]")} ELSE false END"""
 
 STEPS = (
     {"has_host": _HAS_HOST},
@@ -68,6 +64,6 @@ STEPS = (
             THEN later_hops END""",
         "virtual_host": "who.host",
         "user_name": f"""CASE WHEN plain_start THEN head[3] WHEN has_host THEN head[4]
-            WHEN NOT {_is_address("split_part(named, ' ', 1)")} THEN named END""",
+            WHEN NOT {is_ip_address("split_part(named, ' ', 1)")} THEN named END""",
     },
 )

@@ -4,19 +4,20 @@ A line is first cut at the format's own separators, which is fast. If a value ho
 """
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 
 import duckdb
 
 from ingest.duck import literal
 from ingest.readers import limits, sql
-from ingest.readers.formats import directive_times, directives
+from ingest.readers.formats import directive_times, directives, looks
+from ingest.readers.formats.cutter import Cutter, Piece
 from ingest.readers.formats.directives import Token, Variable
 from ingest.readers.formats.web import WebFields
 from ingest.readers.layout import Check, Format, Layout, Sample
 from reports.core.errors import UserError
 
-_SEPARATORS = '"\t|[]; ,:'
 _MOST_VARIABLES = 100
 _PATTERNS = {
     "status": r"\d{3}|-",
@@ -39,8 +40,11 @@ _PATTERNS = {
     "ident": r"\S+?",
 }
 
-# A variable's place among the tokens, or text.
-Piece = int | str
+# Signs that a variable has taken in a field that the format lacks. A user's name may hold spaces.
+_OVERFILLED: dict[str, Callable[[str], str]] = {
+    "remote_user": lambda user: f"CASE WHEN {user} <> '-' THEN regexp_matches({user}, '(^| )- | -$|^{looks.IP} ') END",
+    "ident": looks.is_ip_address,
+}
 
 
 class Custom(Format):
@@ -70,7 +74,7 @@ class Custom(Format):
 
     def layout(self, sample: Sample) -> Layout:
         pieces: list[Piece] = [each if isinstance(each, str) else place for place, each in enumerate(self._tokens)]
-        cutter = _Cutter()
+        cutter = Cutter()
         cutter.cut("escaped", pieces, 0)
         groups = ", ".join(f"'group_{place}'" for place in self._variables)
         pattern = self._line_pattern
@@ -83,23 +87,23 @@ class Custom(Format):
             *cutter.steps,
             {"fits": f"coalesce({' AND '.join(cutter.conditions) or 'true'}, false)"},
             {"matches": f"CASE WHEN NOT fits THEN regexp_matches(escaped, {pattern}) ELSE false END"},
-            {"matched": f"CASE WHEN matches THEN regexp_extract(escaped, {pattern}, [{groups}]) END"},
+            {"matched": f"CASE WHEN matches THEN regexp_extract(escaped, {pattern}, [{groups}, 'rest']) END"},
             values,
             {f"value_{place}": _decoded(each, f"logged_{place}") for place, each in self._variables.items()},
         ]
         checks = [Check("NOT fits AND NOT matches", "malformed", "It does not fit the log format that was given.")]
-        # A user's name may hold spaces, and so it takes in any fields that the format lacks.
         checks += [
-            Check(f"regexp_matches(value_{place}, '(^| )- | -$')", "malformed", "It has more fields than its format.")
+            Check(_OVERFILLED[each.name](f"value_{place}"), "malformed", "It has other fields than its format.")
             for place, each in self._variables.items()
-            if each.name == "remote_user"
+            if each.name in _OVERFILLED
         ]
         checks += self._time.checks
-        return self._web.layout(self.name, steps, checks, self._time.value, self._time.made_of, self._web.expected)
+        layout = self._web.layout(self.name, steps, checks, self._time.value, self._time.made_of, self._web.expected)
+        return _with_stray_agent(layout)
 
     @property
     def _line_pattern(self) -> str:
-        return literal(f"^{''.join(self._pattern())}(?:\\s.*)?$")
+        return literal(f"^{''.join(self._pattern())}(\\s.*)?$")
 
     def _pattern(self) -> Iterator[str]:
         for place, token in enumerate(self._tokens):
@@ -114,51 +118,18 @@ class Custom(Format):
                 yield f"({_PATTERNS.get(token.name, anything)})"
 
 
-class _Cutter:
-    """Finds the splits that take a line apart, and the conditions under which they are right."""
-
-    def __init__(self) -> None:
-        self.steps: list[dict[str, str]] = []
-        self.conditions: list[str] = []
-        self.values: dict[int, str] = {}
-
-    def cut(self, value: str, pieces: list[Piece], depth: int) -> None:
-        places = [piece for piece in pieces if isinstance(piece, int)]
-        if not places:
-            self.conditions.append(f"{value} = {literal(''.join(map(str, pieces)))}")
-        elif len(places) == 1:
-            self._strip(value, pieces, places[0])
-        elif separator := _separator(pieces[pieces.index(places[0]) : pieces.index(places[-1])]):
-            name, groups = f"split_{depth}_{places[0]}", _split(pieces, separator)
-            self.steps += [{}] * (depth + 1 - len(self.steps))
-            self.steps[depth] = {**self.steps[depth], name: f"string_split({value}, {literal(separator)})"}
-            self.conditions.append(f"len({name}) = {len(groups)}")
-            for number, group in enumerate(groups, 1):
-                self.cut(f"{name}[{number}]", group, depth + 1)
-        else:
-            self.conditions.append("false")
-
-    def _strip(self, value: str, pieces: list[Piece], place: int) -> None:
-        at = pieces.index(place)
-        before, after = "".join(map(str, pieces[:at])), "".join(map(str, pieces[at + 1 :]))
-        if before or after:
-            self.conditions.append(f"starts_with({value}, {literal(before)}) AND ends_with({value}, {literal(after)})")
-            value = f"{value}[{len(before) + 1}:{-len(after) - 1}]"
-        self.values[place] = value
-
-
-def _separator(pieces: list[Piece]) -> str | None:
-    between = "".join(piece for piece in pieces if isinstance(piece, str))
-    return next((each for each in _SEPARATORS if each in between), None)
-
-
-def _split(pieces: list[Piece], separator: str) -> list[list[Piece]]:
-    groups: list[list[Piece]] = [[]]
-    for piece in pieces:
-        parts: list[Piece] = [*piece.split(separator)] if isinstance(piece, str) else [piece]
-        groups[-1].append(parts[0])
-        groups += [[part] for part in parts[1:]]
-    return groups
+def _with_stray_agent(layout: Layout) -> Layout:
+    """Text may follow what the format names. If the user agent is in there, the log is to get its warning."""
+    agent, extra = (layout.fields.get(name, "NULL::VARCHAR") for name in ("user_agent", "extra"))
+    stray = f"CASE WHEN contains(matched.rest, 'Mozilla/') THEN NOT coalesce(contains({agent}, 'Mozilla/'), false) END"
+    with_rest = (
+        f"json_merge_patch(coalesce({extra}, '{{}}'), {sql.json_of({'trailing': 'trim(matched.rest)'})})::VARCHAR"
+    )
+    fields = {
+        "user_agent": f"CASE WHEN {stray} THEN NULL ELSE {agent} END",
+        "extra": f"CASE WHEN {stray} THEN {with_rest} ELSE {extra} END",
+    }
+    return replace(layout, fields={**layout.fields, **fields})
 
 
 def _is_quoted(around: list[Token]) -> bool:

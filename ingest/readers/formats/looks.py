@@ -7,3 +7,8 @@ HOP = rf"(?:{IP}(?::\d+)?|\[{IP}\](?::\d+)?|unknown)"
 HOPS = rf"{HOP}(?: *, *{HOP})*"
 MEDIA_TYPE = r"(?:application|text|image|audio|video)/[\w.+-]+"
 USER_AGENT = re.compile(r"(?!HTTP/|TLS)[A-Za-z][\w .-]{0,40}/\d")
+
+
+def is_ip_address(word: str) -> str:
+    """SQL. It may have a port."""
+    return f"CASE WHEN {word} = '-' THEN false ELSE regexp_full_match({word}, '{HOP},?') AND {word} <> 'unknown' END"

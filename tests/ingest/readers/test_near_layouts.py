@@ -29,7 +29,7 @@ def test_no_field_is_misread_in_silence():
             rows = read(log.lines, log_format=log.log_format)
             found = [(*map(row.get, ("time", "url", "status", "user_agent")), client(row)) for row in rows.events]
             # A user id may go unread, but nothing else may be taken for one.
-            if found == expected and set(rows.column("user_id")) <= {None, "ann"}:
+            if found == expected and set(rows.events.column("user_id")) <= {None, "ann"}:
                 read_right += 1
             elif not rows.warnings:
                 misread.append(f"{seed} {log.log_format} {log.lines[3]} {rows[3]}")
