@@ -24,7 +24,7 @@ def assemble(run: jobs.Run, month: Month) -> None:
     review, _ = MonthReview.objects.get_or_create(month=month, defaults={"method": upgrading.method()})
     version, changed, findings = add_up_month(month, days)
     restates = is_published and bool(changed)
-    if restates and upgrading.needs_recount(review):
+    if changed and upgrading.needs_recount(review):
         upgrading.start_recount(month, review)
         return
     effect, digest = effects.between_versions(month, version) if restates else ([], "")

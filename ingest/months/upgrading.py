@@ -20,7 +20,10 @@ def needs_recount(review: MonthReview) -> bool:
 
 
 def start_recount(month: Month, review: MonthReview) -> None:
-    """Reads its logs and counts all of its days with this release, so that its figures never mix two."""
+    """Reads its logs and counts all of its days with this release, so that its figures never mix two.
+
+    An open month needs that too: a line that two releases read differently would not be seen as a repeat.
+    """
     with changes.unrecorded():
         recount(month.platform, month.start, month.start, reason=next(iter(month.pending_reasons), ""))
         MonthReview.objects.filter(pk=review.pk).update(recounted_with=method())
