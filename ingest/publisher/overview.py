@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from django import forms
@@ -18,31 +17,18 @@ from django.views.decorators.http import require_POST
 from ingest import changes
 from ingest.models import Finding, Log, LogWarning
 from ingest.models.spikes import Spike
-from ingest.months import coverage, readiness
-from ingest.months.doubts import Doubts
 from ingest.months.settling import counting_jobs
 from ingest.publisher import findings
+from ingest.publisher.concerns import MOST_MONTHS, RECENT, Concern
 from ingest.publisher.jobs import unresolved_failures
+from ingest.publisher.month_concerns import month_concerns
 from ingest.review import telling
 from ingest.review.pending import Review
 from ingest.rules.presets import PRESETS
 from ingest.rules.presets.copies import outdated_presets
-from reports.core.periods import last_day
 from reports.models import Month, Platform
 from reports.usage.access import PageRequest
 from reports.usage.periods import Period
-
-MOST_MONTHS = 3
-RECENT = dt.timedelta(days=14)
-
-
-@dataclass(frozen=True)
-class Concern:
-    tone: str
-    heading: str
-    details: list[str]
-    action: str
-    url: str
 
 
 class SharingForm(forms.ModelForm):
@@ -61,9 +47,7 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
     finders = (
         _failures,
         _restatements,
-        _late_months,
-        _doubtful_months,
-        _partial_months,
+        month_concerns,
         _warnings,
         _held_usage,
         _spikes,
@@ -112,46 +96,6 @@ def _restatements(platform: Platform) -> Iterator[Concern]:
         details = [alarm.restatement.reason, *map(str, telling.far_moves(alarm)[:2])]
         url = reverse("restatement", args=[platform.pk, alarm.restatement_id])
         yield Concern("warning", heading, details, "See the restatement", url)
-
-
-def _late_months(platform: Platform) -> Iterator[Concern]:
-    held = [each for each in coverage.unpublished(platform) if each.held] if platform.logs.exists() else []
-    for each in held[:MOST_MONTHS]:
-        start = each.month.start
-        due = f"COUNTER's deadline {'was' if each.overdue else 'is'} {each.deadline.day} {each.deadline:%B %Y}."
-        url = reverse("month", args=[platform.pk, f"{start:%Y-%m}"])
-        tone = "error" if each.overdue else "warning"
-        state = (
-            "was taken back" if each.month.unpublished_at else "is ready to publish" if each.ready else "is held back"
-        )
-        yield Concern(tone, f"{start:%B %Y} {state}", [*each.holds, due], f"See {start:%B %Y}", url)
-    if more := held[MOST_MONTHS:]:
-        url = reverse("calendar", args=[platform.pk], query={"year": more[0].month.start.year})
-        heading = f"{len(more)} earlier month{pluralize(more, ' is,s are')} held back"
-        yield Concern("warning", heading, [], "See the calendar", url)
-
-
-def _doubtful_months(platform: Platform) -> Iterator[Concern]:
-    """Those that are not due yet, while there is still time to mend them."""
-    today = platform.today()
-    first = (today - dt.timedelta(days=platform.grace_days)).replace(day=1)
-    for month in platform.months.between(first, today).filter(state=Month.State.OPEN).reverse()[:MOST_MONTHS]:
-        silent = readiness.silent_sources(month) if today > last_day(month.start) else []
-        details = [f"The daily source {source.name} has sent nothing for it." for source in silent]
-        doubts = Doubts(month)
-        details += doubts.of_whole_month() or ([] if readiness.missing_days(month) else doubts.of_some_days())
-        if details:
-            name, url = f"{month.start:%B %Y}", reverse("month", args=[platform.pk, str(month)])
-            yield Concern("warning", f"{name} will be held back", details, f"See {name}", url)
-
-
-def _partial_months(platform: Platform) -> Iterator[Concern]:
-    for month in platform.months.filter(state=Month.State.PUBLISHED).exclude(partial_reason=""):
-        late = platform.logs.filter(uploaded_at__gt=max(timezone.now() - RECENT, month.published_at or timezone.now()))
-        if late.filter(parts__days__day__range=(month.start, last_day(month.start))).exists():
-            name, url = f"{month.start:%B %Y}", reverse("month", args=[platform.pk, str(month)])
-            details = ["Its reports still say that usage is lost. If none is, mark it as complete."]
-            yield Concern("warning", f"More logs came for {name}, which is partial", details, f"See {name}", url)
 
 
 def _warnings(platform: Platform) -> Iterator[Concern]:

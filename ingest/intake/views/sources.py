@@ -124,5 +124,6 @@ def delete(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
         messages.error(request, f"{source.name} has logs, so it stays. You can mark it as ended.")
         return redirect("source", platform.pk, pk)
     source.delete()
+    jobs.enqueue("settle", platform)  # A month may have waited for it.
     messages.success(request, f"Deleted {source.name}.")
     return redirect("sources", platform.pk)

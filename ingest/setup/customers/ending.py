@@ -80,7 +80,7 @@ def why_it_stays(institution: Institution) -> str:
     if merged := institution.merged.first():
         return f"{merged} was merged into it."
     if has_usage(institution):
-        return "It has usage, which libraries may have acted on. End it, or merge it into another."
+        return "It has usage. End it, merge it into another, or first remove the ranges that give it that."
     if figures_may_change(institution.provider):
         return "Months are being counted or wait for review, and may give it usage. Try again after that."
     return ""

@@ -28,7 +28,7 @@ class EndForm(forms.Form):
     revoke = forms.BooleanField(
         label="Revoke its credentials too",
         required=False,
-        help_text="Otherwise it can still harvest its earlier usage, as COUNTER expects.",
+        help_text="Otherwise it can still harvest its earlier usage.",
     )
 
 

@@ -7,6 +7,7 @@ from ingest.intake import logs
 from ingest.management import foreground
 from ingest.models import Day, Log
 from ingest.months import publish_due
+from reports.core import jobs
 from reports.models import Month
 from reports.models.portal import Export
 from tests.ingest.months.test_months import daily
@@ -79,6 +80,20 @@ def test_the_page_takes_a_month_back_and_names_frozen_factors(site, site_pages):
     page = site_pages.post("unpublish", first="2025-01", reason="A slip.").text
     assert "It was taken back on" in page and "Usage Factors of 2026 stay" in page
     assert "January 2025 was taken back" in site_pages.get("overview").text
+
+
+def test_a_month_that_is_taken_back_during_a_review_returns_with_the_decided_figures(site, site_pages):
+    site.ingest(line("/pdf/a1"))
+    site.publish()
+    north = site.institution("north")
+    site_pages.post("institution-end", north.pk, do="end", day="2025-01-01")
+    jobs.drain(site.platform)
+    site.run("unpublish", "2025-01", "--reason", "We are checking it.")
+    with pytest.raises(CommandError, match="waits for review"):
+        site.publish()
+    site.run("review", "--reject")
+    site.publish()
+    assert (site.usage("north")["Total_Item_Requests"], site.institution("north").ended_on) == (1, None)
 
 
 def test_partial_is_confirmed_first_and_can_be_lifted(site, site_pages, harvest):
