@@ -20,6 +20,7 @@ def load(counting: Counting, extra_overrides: Iterable[Override]) -> None:
     counting.terms.update(
         ojs_prefix=literal(f"{platform.key}:"),
         ai_metrics=str(platform.ai_metrics),
+        attribute_by_ip_too=str(platform.attribute_by_ip_too),
         default_access_type=literal(platform.access_type),
         local_time=f"timezone({literal(platform.timezone)}, to_timestamp(epoch(time)))",
     )

@@ -46,6 +46,9 @@ class Platform(models.Model):
     review_restatements = models.BooleanField(
         default=False, db_default=False, help_text="What commands, the API and watched folders change waits too."
     )
+    attribute_by_ip_too = models.BooleanField(
+        "attribute by IP too", default=False, db_default=False, help_text="Also where a line names an institution."
+    )
     excluded_ips = ListField()
     trusted_proxies = ListField()
     tdm_ips = ListField()

@@ -14,6 +14,7 @@ from ingest.intake.uploads import CHUNK_BYTES
 from tests.browser.checks import check_page
 from tests.support.example import expected_figures, reported_figures
 from tests.support.installation import Installation
+from tests.support.logs import odd_json_log
 from tests.support.site import line
 
 pytestmark = pytest.mark.browser
@@ -104,6 +105,7 @@ def test_a_large_upload_survives_a_lost_connection_and_a_reload(page, tmp_path):
 
     page.route("**/logs/uploads/*/*/", unreliable)
     page.goto("/manage/1/logs/")
+    page.get_by_label("From the source").fill("archive")
     page.get_by_label("Log files").set_input_files(path)
     expect(page.get_by_role("button", name="Try again")).to_be_visible()
     expect(page.get_by_text("Unfinished.")).to_be_visible()
@@ -113,7 +115,34 @@ def test_a_large_upload_survives_a_lost_connection_and_a_reload(page, tmp_path):
     expect(row_of(page, "large.log")).to_contain_text("Counted")
     assert offsets == [0, 1, 1, 2, 2]
     [log] = page.request.get("/api/v1/uploads/?name=large.log").json()["results"]
-    assert log["sha256"] == hashlib.sha256(path.read_bytes()).hexdigest()
+    assert (log["source"], log["sha256"]) == ("archive", hashlib.sha256(path.read_bytes()).hexdigest())
+
+
+def test_an_unknown_json_log_gets_from_upload_to_right_figures(page, tmp_path):
+    (tmp_path / "app.log").write_text(odd_json_log("/doi/pdf/s1").replace("2025-01-15", "2024-03-15"))
+    page.goto("/manage/1/logs/")
+    page.get_by_label("From the source").fill("app")
+    page.get_by_label("Preview each file first").check()
+    page.get_by_label("Log files").set_input_files(tmp_path / "app.log")
+    expect(page.get_by_text("It can be read once its time and URL are named")).to_be_visible()
+    check_page(page, "logs-preview")
+    assert not page.request.get("/api/v1/uploads/?name=app.log").json()["results"]
+    page.get_by_role("button", name="Upload: app.log").click()
+    expect(row_of(page, "app.log")).to_contain_text("Failed")
+    page.get_by_role("link", name="app.log").click()
+    page.get_by_role("link", name="say what its fields mean").click()
+
+    expect(page.get_by_label("URL (url)")).to_have_value("req.target")
+    page.get_by_label("Status (status)").fill("res.outcom")
+    expect(page.locator("#result")).to_contain_text("The ignored field res.outcome looks like it")
+    check_page(page, "log-fields")
+    page.get_by_label("Status (status)").fill("res.outcome")
+    expect(page.locator("#result .warning")).to_have_count(0)
+    page.get_by_role("button", name="Save and read again").click()
+    expect(page.locator(".stat", has_text="Counted").locator(".stat-value")).to_have_text("10")
+    check_page(page, "log-reading")
+    page.goto("/manage/1/calendar/2024-03/")
+    expect(page.get_by_role("row", name="Total_Item_Requests").get_by_role("cell").first).to_have_text("10")
 
 
 def test_logs_are_uploaded_without_javascript(example, browser, tmp_path):

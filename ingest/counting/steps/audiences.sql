@@ -1,5 +1,6 @@
 -- Whose usage it is: each institution that the visitor names, or else each whose ranges held the IP address that day.
 -- An event's own customer_id rules the IP address out even if no institution has it. A logged affiliation does not.
+-- With attribute_by_ip_too, neither does.
 CREATE TABLE visits AS SELECT DISTINCT visitor, day FROM lines WHERE reason = 'counted';
 
 -- OJS's id 3 is named `platform:3`. If no institution has that, it is the only one's with the identifier 3, or else
@@ -41,8 +42,8 @@ WITH spans AS MATERIALIZED (
     SELECT start, institution, valid_from, valid_until FROM stretches JOIN spans ON start BETWEEN low AND high
 ), placed AS MATERIALIZED (
     SELECT visitor, start FROM (
-        SELECT visitor, number FROM visitors ANTI JOIN named_institutions USING (visitor)
-        WHERE customer_id IS NULL AND number IS NOT NULL
+        SELECT visitor, number FROM visitors WHERE number IS NOT NULL
+        AND ({{attribute_by_ip_too}} OR (customer_id IS NULL AND visitor NOT IN (SELECT visitor FROM named_institutions)))
     )
     ASOF JOIN stretches ON number >= start
 )

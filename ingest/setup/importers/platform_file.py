@@ -128,6 +128,7 @@ _CHECKS: dict[str, Callable[[object], Any]] = {
     "unknown_items": _string(values.choice(Platform.UnknownItems.values)),
     "grace_days": _grace_days,
     "self_publishing": _switch,
+    "attribute_by_ip_too": _switch,
     "excluded_ips": _list(values.ranges),
     "trusted_proxies": _list(values.ranges),
     "tdm_ips": _list(values.ranges),

@@ -17,7 +17,7 @@ from reports.models import AccessChange, Platform
 
 _COUNTED = {
     "timezone", "ai_metrics", "access_type", "changes", "unknown_items", "excluded_ips", "trusted_proxies", "tdm_ips",
-    "tdm_users", "url_rules",
+    "tdm_users", "url_rules", "attribute_by_ip_too",
 }  # fmt: skip
 
 

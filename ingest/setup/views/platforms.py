@@ -101,6 +101,11 @@ class SettingsForm(PlatformForm):
         required=False,
         help_text="Late logs, and changes from commands, the API and watched folders, then wait for approval too.",
     )
+    attribute_by_ip_too = forms.BooleanField(
+        label="Give a signed-in reader's usage to the institution of their IP address too",
+        required=False,
+        help_text="COUNTER recommends this. Without it, only the institutions that the log names get it.",
+    )
     ai_metrics = forms.BooleanField(label="Report the AI metrics", required=False)
     excluded_ips = lines_field("Excluded addresses", "Your staff and monitors, one range a line. They count nothing.")
     trusted_proxies = lines_field(

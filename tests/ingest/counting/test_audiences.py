@@ -1,5 +1,7 @@
 """Whose usage it is."""
 
+from django.urls import reverse
+
 from ingest.models import Finding
 from tests.ingest.counting.scenes import event, requests
 from tests.support.site import line
@@ -122,3 +124,14 @@ action = "request"
         "not-harbour.example": 1,
         "(a user id)": 1,
     }
+
+
+def test_the_ip_address_counts_beside_a_sign_in_where_the_platform_says_so_in_public(site, client):
+    def outcome():
+        page = client.get(reverse("public-platform", args=[site.platform.pk])).text
+        return [site.usage(name) for name in ("south", "north", "group", None)], "to no further institution" in page
+
+    site.set_up().ingest(event(item="a1", ip="192.0.2.5", customer_id="south"))
+    assert outcome() == ([requests(1), {}, requests(1), requests(1)], True)
+    site.set_up("attribute_by_ip_too = true")
+    assert outcome() == ([requests(1)] * 4, False)

@@ -1,0 +1,20 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("reports", "0007_review_restatements"),
+    ]
+
+    operations = [
+        migrations.AddField(
+            model_name="platform",
+            name="attribute_by_ip_too",
+            field=models.BooleanField(
+                db_default=False,
+                default=False,
+                help_text="Also where a line names an institution.",
+                verbose_name="attribute by IP too",
+            ),
+        ),
+    ]
