@@ -38,7 +38,8 @@ def _reading(reading: Mapping[str, Any]) -> Iterator[str]:
         yield f"  Line {line['line']:,}: {line['text']}".rstrip()
         if line["problem"]:
             yield f"    It gives no event. {line['problem']}"
-        yield from _pairs(line["fields"] | {f"{name} (ignored)": value for name, value in line["ignored"].items()})
+        fields = {f"{name} (UTC)" if name == "time" else name: value for name, value in line["fields"].items()}
+        yield from _pairs(fields | {f"{name} (ignored)": value for name, value in line["ignored"].items()})
 
 
 def _pairs(values: Mapping[str, str]) -> Iterator[str]:

@@ -1,10 +1,11 @@
+from typing import Any
+
 import django.db.models.deletion
-from django.apps.registry import Apps
 from django.conf import settings
 from django.db import migrations, models
 
 
-def keep_warnings(apps: Apps, schema_editor: object) -> None:
+def keep_warnings(apps: Any, schema_editor: object) -> None:
     warning = apps.get_model("ingest", "LogWarning")
     stored = apps.get_model("ingest", "Log").objects.exclude(sentences=[]).order_by("pk")
     for log, sentences in list(stored.values_list("pk", "sentences")):

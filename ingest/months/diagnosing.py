@@ -3,7 +3,7 @@
 import itertools
 import statistics
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.db import transaction
@@ -44,7 +44,7 @@ def diagnose(platform: Platform) -> None:
         platform.days.filter(date=date, counted=revision).update(needs_diagnosis=False)
 
 
-def _doubts(logs: list[Log], history: "_History") -> dict[Log, list[Doubt]]:
+def _doubts(logs: Sequence[Log], history: "_History") -> dict[Log, list[Doubt]]:
     outcomes, symptoms = _outcomes(logs), defaultdict(list)
     for symptom in Symptom.objects.filter(log__in=logs):
         symptoms[symptom.log_id].append(symptom)
@@ -54,7 +54,7 @@ def _doubts(logs: list[Log], history: "_History") -> dict[Log, list[Doubt]]:
     }
 
 
-def _outcomes(logs: list[Log]) -> dict[int, Counter[str]]:
+def _outcomes(logs: Sequence[Log]) -> dict[int, Counter[str]]:
     """Each log's lines by reason, without its assets."""
     found: dict[int, Counter[str]] = defaultdict(Counter)
     for log, reason, lines in Tally.objects.filter(log__in=logs).values_list("log", "reason").annotate(Sum("lines")):

@@ -20,7 +20,11 @@ _LOOKS = {
     ),
     "url": _Look(r"([A-Z]+ )?(/|https?://[^/]+/)", "ur[il]|path|request", "refer|upstream|file|origin|location|root"),
     "method": _Look(r"(?i)(GET|POST|HEAD|PUT|DELETE|OPTIONS)$", "method|verb", "upstream|origin"),
-    "status": _Look(r"(20[0-6]|30[1-478]|4[0-2]\d|499|50[0-4])$", "status|code", "byte|size|len|port|time|ms$|dur|id$"),
+    "status": _Look(
+        r"(20[0-6]|30[1-478]|4[0-2]\d|499|50[0-4])$",
+        "status|code|result|outcome",
+        "byte|size|len|port|time|ms$|dur|took|latency|count|id$",
+    ),
     "ip": _Look(
         r"(\d{1,3}\.){3}\d{1,3}\b|\[?[0-9a-fA-F]{0,4}(:[0-9a-fA-F]{0,4}){2,7}(?<!\d\d:\d\d:\d\d)(\]|,|$)",
         "client|remote|peer|visitor",

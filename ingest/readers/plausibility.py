@@ -10,6 +10,7 @@ from ingest.readers.readings import Section
 from reports.core.errors import UserError
 
 _CDN_AGENTS = r"(?i)^(amazon cloudfront|cloudflare|akamai|fastly|varnish|bunnycdn|keycdn|azure front door|cdn77)"
+_IP_START = r'^[ "]*(\d+\.\d+\.\d+\.\d+($|[^\w.-])|\[?[0-9A-Fa-f]*:[0-9A-Fa-f]*:)'
 _OJS_FORMATS = ("ojs", "ojs_3.3")
 
 
@@ -21,7 +22,9 @@ def review(db: Connection, parts: list[ParsedPart], sections: list[Section], nam
     for section in sections:
         member = section.parts[0].member_name
         start = f"In {member}: " if member != name else ""
-        doubts += [Doubt(kind, start + text) for kind, text in missing_fields(db, section)]
+        doubts += [
+            Doubt(kind, start + text) for kind, text in (*missing_fields(db, section), *_no_ip_addresses(db, section))
+        ]
     return doubts
 
 
@@ -62,6 +65,22 @@ def _user_agents(db: Connection, parts: list[ParsedPart]) -> Iterator[Doubt]:
             "cdn_user_agent",
             f'Nearly every user agent is a CDN\'s ("{agent[:60]}"). This log cannot tell readers from robots, '
             "and lacks what the CDN served from its cache. Send the CDN's log instead.",
+        )
+
+
+def _no_ip_addresses(db: Connection, section: Section) -> Iterator[Doubt]:
+    if "ip" not in section.layout.expected:
+        return
+    [(lines, others)] = db.execute(
+        f"""SELECT count(ip), count(*) FILTER (NOT regexp_matches(ip, '{_IP_START}'))
+        FROM {_events(db, section.parts[:1])} WHERE problem IS NULL"""
+    ).fetchall()
+    if others >= 5 and others >= lines * 0.8:
+        yield Doubt(
+            "not_ip",
+            f"On {others / lines:.0%} of its lines, what is read as the IP address is none, so readers reach no "
+            "library. If it is a host name, turn the server's lookups off. If it is another field, give the log's "
+            "LogFormat or log_format string, or name the right field as ip in log_fields.",
         )
 
 

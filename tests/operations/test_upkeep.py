@@ -52,7 +52,7 @@ def test_retention_closes_a_month_with_its_figures_and_leaves_no_trace_of_reader
     site.platform.overrides.create(scope="address", value=READER, first_day=day, last_day=day, action="exclude")
     before = site.report("IR")
     site.run("tidy")
-    assert traces("203.0.113") >= {"logs", "events", "findings", "Tally", "Finding", "Override"}
+    assert traces("203.0.113") >= {"logs", "events", "findings", "Tally", "Finding", "Override", "Reading"}
 
     settings.RETENTION_MONTHS = 1
     site.run("tidy")

@@ -1,7 +1,9 @@
 """Every later version must open what a release wrote, and give the same reports."""
 
 import json
+import sqlite3
 import tarfile
+from contextlib import closing
 
 import pytest
 
@@ -13,6 +15,7 @@ pytestmark = [
     pytest.mark.process,
     pytest.mark.parametrize("version", sorted({"1.0.0", *(folder.name for folder in FIXTURES.glob("*/"))})),
 ]
+WARNINGS = ["Left out: README is no log.", "The sources a and b overlap."]
 
 
 def check(installation, version):
@@ -26,7 +29,13 @@ def test_its_data_folder_opens(tmp_path, version):
     installation = Installation(tmp_path, migrated=False)
     with tarfile.open(FIXTURES / version / "data.tar.xz") as archive:
         archive.extractall(installation.data, filter="data")
+    if version == "1.0.0":  # Its logs happen to have no warning, which it kept in a column.
+        with closing(sqlite3.connect(installation.data / "db.sqlite3")) as db, db:
+            db.execute("UPDATE ingest_log SET warnings = ? WHERE id = 1", [json.dumps(WARNINGS)])
     check(installation, version)
+    if version == "1.0.0":
+        kept = installation.python("import json; print(json.dumps([*map(str, Log.objects.get(pk=1).warnings.all())]))")
+        assert json.loads(kept) == WARNINGS
 
 
 def test_its_backup_restores(tmp_path, version):
