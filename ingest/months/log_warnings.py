@@ -12,7 +12,7 @@ from ingest.models import Log, LogWarning, PartDay
 from reports.core.periods import last_day
 from reports.models import Month, Platform, User
 
-_MOST_NAMED = 3
+MOST_NAMED = 3
 
 
 def replace(stage: str, found: Mapping[Log, Iterable[Doubt]]) -> None:
@@ -47,8 +47,8 @@ def sentences(warnings: QuerySet[LogWarning]) -> list[str]:
 def holds(month: Month) -> list[str]:
     platform = month.platform
     warnings = of_months(platform, month.start, month.start)
-    found = [f"A log has a warning. {sentence}" for sentence in sentences(warnings[:_MOST_NAMED])]
-    if len(found) == _MOST_NAMED and (more := warnings.count() - _MOST_NAMED):
+    found = [f"A log has a warning. {sentence}" for sentence in sentences(warnings[:MOST_NAMED])]
+    if len(found) == MOST_NAMED and (more := warnings.count() - MOST_NAMED):
         found.append(f"Further warnings of its logs: {more:,}.")
     if found:
         found.append("Mend or accept each warning on its log's page. Publishing by hand accepts them.")

@@ -17,8 +17,6 @@ from reports.core.periods import months_between, parse_month
 from reports.models import Platform
 from reports.usage.access import PageRequest
 
-MOST_WARNINGS = 3
-
 
 @require_POST
 def publish(request: PageRequest, platform: Platform) -> HttpResponse:
@@ -31,7 +29,7 @@ def publish(request: PageRequest, platform: Platform) -> HttpResponse:
         # A slip in the year must not open months that never had a line.
         if first != last and (empty := [start for start in months_between(first, last) if start not in known]):
             raise UserError(f"{empty[0]:%B %Y} has no lines. If that is right, publish it from its own page.")
-        warnings = log_warnings.sentences(log_warnings.of_months(platform, first, last)[:MOST_WARNINGS])
+        warnings = log_warnings.sentences(log_warnings.of_months(platform, first, last)[: log_warnings.MOST_NAMED])
         months.publish(platform, first, last, partial=reason)
         for warning in warnings:
             messages.warning(request, f"Accepted a warning. {warning}")

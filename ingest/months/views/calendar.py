@@ -8,6 +8,7 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
 from ingest.models import Log
+from ingest.months import log_warnings
 from ingest.months.coverage import coverage
 from ingest.months.settling import counting_jobs
 from ingest.months.unpublishing import LONGEST_REASON
@@ -58,6 +59,7 @@ def month_page(request: PageRequest, platform: Platform, month: str) -> HttpResp
         "totals": _totals(covered.month, platform.months.filter(start=add_months(start, -1)).first()),
         "restatements": restatements.annotate(affected=Count("institutions")).order_by("-id"),
         "failed": platform.logs.filter(state=Log.State.FAILED).count(),
+        "warned": log_warnings.of_months(platform, start, start)[: log_warnings.MOST_NAMED],
         "reports": RELEASES["5.1"].reports.values(),
         "longest_reason": LONGEST_REASON,
     }

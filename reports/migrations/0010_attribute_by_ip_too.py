@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("reports", "0008_layered_versions"),
+        ("reports", "0009_frozen_consortia"),
     ]
 
     operations = [
