@@ -38,6 +38,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"by default all of: {', '.join(BENCHMARKS)}")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the generated logs and installations here")
     parser.add_argument("--lines", type=int, default=MILLION, help="the size of the month in late-event and hourly")
+    parser.add_argument("--hurry", action="store_true", help="in hourly, wait only for the first and last day's hours")
     parser.add_argument("--millions", type=int, default=100, metavar="N", help="of lines in the month of services")
     parser.add_argument("--format", action="append", choices=formats.FORMATS, help="for `formats`: only this one")
     options = parser.parse_args()
@@ -47,7 +48,7 @@ def main() -> None:
         os.environ["COUNTERWEB_DATA"] = folder
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         bench = Bench(options.keep.resolve() if options.keep else Path(folder), Path(folder), options.lines)
-        bench.month_lines = options.millions * MILLION
+        bench.month_lines, bench.hurry = options.millions * MILLION, options.hurry
         for name in options.names or BENCHMARKS:
             if name == "formats":
                 counting.other_formats(bench, options.format)

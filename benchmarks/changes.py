@@ -40,8 +40,7 @@ def late_event(bench: Bench) -> None:
         file.writelines(line for line in lines if "[15/Jan/" in line)
     with bench.installation() as month, bench.installation() as alone:
         run(month, "ingest", log)
-        run(alone, "ingest", day)
-        run(alone, "publish", "2025-01")
+        run(alone, "ingest", day)  # Its month stays open, so nothing is restated and no row is written.
         seconds, grown = [], []
         for number in range(1, ROUNDS + 1):
             late.write_text(_LATE.format(number, number))
@@ -67,25 +66,28 @@ def hourly_logs(bench: Bench) -> None:
         token = upload_token(installation)
         installation.start()
         seconds, most = [], 0
-        for _, of_hour in itertools.groupby(lines, lambda line: line.split("[")[1][:14]):
+        for number, (_, of_hour) in enumerate(itertools.groupby(lines, lambda line: line.split("[")[1][:14])):
             hour_file.write_text("".join(of_hour))
             before = _server_seconds(installation.server)
             upload(installation, token, hour_file)
+            if bench.hurry and _HOURS <= number < 30 * _HOURS - 1:
+                continue
             while query(installation, "SELECT 1 FROM reports_job WHERE queue = 'count' AND finished_at IS NULL"):
                 most = max(most, _bytes(installation.data) - empty)
-                time.sleep(0.2)
-            wait_until_counted(installation)
+                time.sleep(0.5)
             seconds.append(_server_seconds(installation.server) - before)
+        wait_until_counted(installation)
         most = max(most, _bytes(installation.data) - empty)
         if query(installation, "SELECT state FROM reports_month") != [("published",)]:
             raise SystemExit("The hourly logs did not publish their month.")
-    what = f"{len(seconds)} hourly logs with {bench.lines:,} lines"
+    what = f"{number + 1} hourly logs with {bench.lines:,} lines"
     figures = f"{most / one_file:.2f} times the disk of one file ({most / MILLION:.0f} MB at most)"
     bench.show(what, figures, most <= 3 * one_file)
     first, last = statistics.median(seconds[:_HOURS]), statistics.median(seconds[-_HOURS:])
     figures = f"the last day's hours take {last / first:.2f} times the first's CPU ({last:.2f} s against {first:.2f} s)"
     bench.show(what, figures, last <= 1.5 * first)
-    bench.show(what, f"the second hour takes {seconds[1]:.2f} s, and the last {seconds[-1]:.2f} s")
+    single = ", ".join(f"{seconds[hour]:.2f} s" for hour in (0, 1, -2, -1))
+    bench.show(what, f"the first two hours and the last two, of which the last publishes the month: {single}")
 
 
 def _server_seconds(server: psutil.Process) -> float:

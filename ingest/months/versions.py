@@ -13,6 +13,7 @@ from django.utils import timezone
 from duckdb import DuckDBPyRelation
 
 from ingest import duck
+from ingest.changes import sandbox
 from ingest.months import day_files, layers, usage_rows
 from ingest.months.day_files import union
 from ingest.months.usage_rows import COLUMNS, FIGURES, KEYS, NOT_ZERO, STORED, SUMS
@@ -79,6 +80,8 @@ def write_rows(month: Month) -> None:
     """Give rows to a month that has none. If it was counted again meanwhile, `month` moves on to the new version."""
     if not month.version or month.version.has_rows:
         return
+    if sandbox.is_open():  # Its versions are copies, but its rows are the real ones.
+        raise RuntimeError("A preview cannot read the rows of an open month.")
     # One thread's work serves the others. In a transaction, we might hold a lock that that thread needs.
     with nullcontext() if connection.in_atomic_block else _writing, files_in_use.lease():
         current = Month.objects.select_related("version__base").get(pk=month.pk)
