@@ -55,6 +55,7 @@ class ExplanationView(AnalysisView):
         explanation = get_object_or_404(results.own_explanations(self.user, self.platform()), pk=pk)
         if not Scope(explanation.platform, explanation.institution, self.user).is_readable():
             raise exceptions.NotFound
+        explanations.start_over_if_damaged(explanation)
         if explanation.account is not None:
             asked = results.ExplanationQuery.read(request.GET)
             return results.Account(explanation).sheet(asked["table"]).response(asked["format"])

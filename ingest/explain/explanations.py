@@ -62,6 +62,17 @@ def start(platform: Platform, institution: Institution | None, user: User, given
     return explanation
 
 
+def start_over_if_damaged(explanation: Explanation) -> None:
+    if explanation.file and storage.is_damaged(explanation.file):
+        with transaction.atomic():
+            give_up([explanation.file])
+            explanation.account, explanation.file = None, ""
+            explanation.job = jobs.enqueue(
+                "explain", explanation.platform, explanation.user, explanation=explanation.pk
+            )
+            explanation.save(update_fields=["account", "file", "job"])
+
+
 def work_out(run: jobs.Run, explanation: Explanation) -> None:
     platform = explanation.platform
     cell = Cell.named(platform, explanation.institution, explanation.parameters, explanation.for_publisher)

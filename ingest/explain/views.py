@@ -68,6 +68,7 @@ def _own(request: PageRequest, scope: Scope) -> Any:
 
 def show(request: PageRequest, scope: Scope, pk: int) -> HttpResponseBase:
     explanation = get_object_or_404(_own(request, scope), pk=pk)
+    explanations.start_over_if_damaged(explanation)
     context: dict[str, Any] = {"explanation": explanation}
     if explanation.account is not None:
         account = context["account"] = results.Account(explanation)

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Protocol
 
 from django.conf import settings
-from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import TemporaryUploadedFile
 from django.db import transaction
 from django.http import HttpRequest
@@ -105,7 +104,7 @@ def assemble(upload: Upload, progress: Callable[[float], None]) -> None:
     with storage.scratch() as folder:
         with (folder / "log").open("wb") as whole:
             for name in upload.chunks:
-                with default_storage.open(name) as chunk:
+                with storage.scratch() as own, storage.local_path(name, own).open("rb") as chunk:
                     shutil.copyfileobj(chunk, whole, 1 << 20)
                 progress(whole.tell() / upload.size)
         log = logs.store_log(upload.source, folder / "log", upload.name, user=upload.user)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from django.db import connection, transaction
+from django.db.models import Sum
 from django.utils import timezone
 from duckdb import DuckDBPyRelation
 
@@ -18,7 +19,9 @@ from ingest.months import day_files, layers, usage_rows
 from ingest.months.day_files import union
 from ingest.months.usage_rows import COLUMNS, FIGURES, KEYS, NOT_ZERO, STORED, SUMS
 from reports.core import files_in_use, storage
+from reports.counter.vocabulary import METRICS
 from reports.models import Job, Month, Usage, Version
+from reports.models.usage import RELEASES
 
 _NEGATED = ", ".join((*KEYS, *(f"-{metric} AS {metric}" for metric in FIGURES)))
 _writing = threading.Lock()
@@ -30,10 +33,20 @@ def figures(db: duck.Connection, folder: Path, version: Version) -> DuckDBPyRela
 
 
 def ask(version: Version, columns: str, condition: str = "true") -> list[tuple[Any, ...]]:
-    """The result of one query on a version's `figures`."""
+    """The result of one query on rows that add up to a version's `figures`. It needs no rows in the database."""
     with storage.scratch() as folder, duck.connect(folder) as db:
-        figures(db, folder, version).create_view("figures")
-        return db.execute(f"SELECT {columns} FROM figures WHERE {condition}").fetchall()
+        rows = union(_scans(db, folder, version, COLUMNS))
+        return db.execute(f"SELECT {columns} FROM {rows} WHERE {condition}").fetchall()
+
+
+def world_totals(month: Month) -> dict[str, int]:
+    """Of Release 5.1, by metric. A glance at an open month is no reason to write its rows."""
+    if month.version and not month.version.has_rows:
+        with suppress(storage.DamagedFile):
+            [sums] = ask(month.version, SUMS, f"audience_id = 0 AND release <> {RELEASES.index('5')}")
+            return {metric: total or 0 for metric, total in zip(METRICS, sums, strict=True)}
+    rows = Usage.objects.of([month], None, level="summary")
+    return rows.aggregate(**{metric: Sum(metric.lower(), default=0) for metric in METRICS})
 
 
 def difference(db: duck.Connection, folder: Path, old: Version | None, new: Version) -> DuckDBPyRelation:

@@ -58,8 +58,9 @@ def _close(pk: int) -> bool:
     month.state = Month.State.CLOSED
     month.save(update_fields=["state"])
     days = month.platform.days.filter(date__range=(month.start, last_day(month.start)))
-    files_in_use.give_up(days.values_list("findings_file", flat=True))
-    days.update(findings_file="")
+    files_in_use.give_up(name for pair in days.values_list("counts_file", "findings_file") for name in pair)
+    days.update(counts_file="", findings_file="")
+    month.versions.filter(has_rows=True).update(counts={})
     month.findings.filter(kind__in=_FINDINGS_OF_READERS).delete()
     forget_month(month.platform, month.start)
     return True

@@ -21,7 +21,7 @@ _NO_MEMORY_TEXT = re.compile(
 )
 _TRANSIENT_SQLITE = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN)
 _NO_FILE_TEXT = re.compile(r"No files found|No such file|File does not exist")
-_STORED_NAME = re.compile(r"\b(?:logs|events|counts|findings|usage)/[0-9a-f]{32}\b")
+_STORED_NAME = re.compile(r"\b(?:logs|events|counts|findings)/[0-9a-f]{32}(?:-[0-9a-f]{32})?\b")
 _SECRETS = re.compile(r"(?<=://)[^/\s]*(?=@)|(?<=\w\?)[\w.%-]+=[^\s'\"]*")
 
 

@@ -11,7 +11,7 @@ import shutil
 import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -109,9 +109,10 @@ def checksum_in(name: str) -> str:
     return name.rpartition("/")[2].partition("-")[2]
 
 
-def is_damaged(name: str, folder: Path) -> bool:
+def is_damaged(name: str, folder: Path | None = None) -> bool:
     try:
-        local_path(name, folder)
+        with nullcontext(folder) if folder else scratch() as place:
+            local_path(name, place)
     except DamagedFile:
         return True
     return False

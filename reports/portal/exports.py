@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
-from reports.core import files_in_use
+from reports.core import files_in_use, storage
 from reports.core.errors import UserError
 from reports.core.jobs import enqueue
 from reports.models import Job
@@ -76,6 +76,9 @@ def _is_still_allowed(scope: Scope, export: Export) -> bool:
 
 def export_file(request: PageRequest, scope: Scope, pk: int) -> FileResponse:
     found = get_object_or_404(own_exports(scope), pk=pk)
-    if not (found.file and default_storage.exists(found.file) and _is_still_allowed(scope, found)):
+    if not (found.file and _is_still_allowed(scope, found)):
         raise Http404
+    if storage.is_damaged(found.file):
+        discard(own_exports(scope).filter(pk=pk))
+        raise UserError("This file was lost or damaged in our storage. Please ask for the report again.")
     return FileResponse(default_storage.open(found.file), as_attachment=True, filename=found.name)

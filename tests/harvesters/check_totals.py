@@ -20,10 +20,11 @@ MEDIA = ("Audiovisual", "Image", "Interactive_Resource", "Multimedia", "Sound")
 USE = (*ITEM_METRICS, *TITLE_METRICS)
 STORED = """
 import json
+from django.db import models
 from reports.models import Usage
-rows = Usage.objects.filter(audience__customer_id="auditor1", level="item", version__in=Month.objects.values("version"))
-names = {each.version_id: str(each) for each in Month.objects.all()}
-print(json.dumps([row | {"month": names[row["version_id"]]} for row in rows.values()]))
+rows = Usage.objects.of_versions([month.version for month in Month.objects.exclude(version=None)])
+rows = rows.filter(audience__customer_id="auditor1", level="item").annotate(start=models.F("version__month__start"))
+print(json.dumps([row | {"month": f"{row['start']:%Y-%m}", "start": None} for row in rows.values()]))
 """
 
 

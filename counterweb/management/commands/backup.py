@@ -25,7 +25,7 @@ class Command(commands.Command):
             self.say(f"Warning: {problem.msg} {problem.hint}")
         if lost := save(file, self.say):
             raise UserError(
-                f"{file} was written, but without {len(lost):,} files that the storage has lost, such as {lost[0]}. "
+                f"{file} was written, but without {len(lost):,} files that are missing or damaged, such as {lost[0]}. "
                 "To see what they are, run: counterweb verify"
             )
         LastRun.note(LastRun.BACKUP)

@@ -3,15 +3,17 @@
 import datetime as dt
 
 from django.contrib import messages
-from django.db.models import Count, Sum
+from django.db.models import Count
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
 from ingest.models import Log
 from ingest.months import log_warnings
 from ingest.months.coverage import coverage
+from ingest.months.day_files import BeingRebuilt
 from ingest.months.settling import counting_jobs
 from ingest.months.unpublishing import LONGEST_REASON
+from ingest.months.versions import world_totals
 from reports.building import parse_request
 from reports.core.errors import UserError
 from reports.core.periods import add_months, days_of, last_day, parse_month
@@ -19,7 +21,7 @@ from reports.core.web.paging import search_text
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import METRICS, WORLD_ID
 from reports.formats.responses import report_response
-from reports.models import Month, Platform, Restatement, Usage
+from reports.models import Month, Platform, Restatement
 from reports.usage.access import PageRequest
 
 
@@ -68,12 +70,13 @@ def month_page(request: PageRequest, platform: Platform, month: str) -> HttpResp
 
 def _totals(month: Month, before: Month | None) -> list[tuple[str, int, int | None]]:
     """The World's metrics, beside those of the month before."""
-
-    def add_up(months: list[Month]) -> dict[str, int | None]:
-        return Usage.objects.of(months, None, level="summary").aggregate(**{m: Sum(m.lower()) for m in METRICS})
-
-    now, earlier = add_up([month]), add_up([before] if before else [])
-    return [(name, now[name] or 0, earlier[name]) for name in METRICS if month.version and (now[name] or earlier[name])]
+    try:
+        now, earlier = world_totals(month), world_totals(before) if before and before.version else {}
+    except BeingRebuilt:
+        return []
+    return [
+        (name, now[name], earlier.get(name)) for name in METRICS if month.version and (now[name] or earlier.get(name))
+    ]
 
 
 def preview(request: PageRequest, platform: Platform, month: str) -> HttpResponseBase:

@@ -13,6 +13,7 @@ from reports.counter.vocabulary import AI_METRICS, METRICS
 from reports.models import Month, Platform
 from tests.ingest.counting.scenes import event
 from tests.support.clients import client_of, publisher_of, run_jobs
+from tests.support.damage import damage, flip_a_bit
 from tests.support.site import line
 from tests.support.world import person
 
@@ -135,6 +136,11 @@ def test_a_publisher_gets_lines_and_a_librarian_only_totals(site, settings):
     assert "user:ada" in publisher.get(theirs).text
     assert "FooBOT" in publisher.get(theirs, {"outcome": "robot"}).text
     assert librarian.get(theirs).status_code == 404
+
+    damage(Explanation.objects.get().file, flip_a_bit)
+    assert "user:ada" not in publisher.get(theirs).text
+    run_jobs(site)
+    assert "user:ada" in publisher.get(theirs).text
 
     started = librarian.post(f"/api/v1/explanations/?{NUMBER}").json()
     from_api = f"/api/v1/explanations/{started['id']}/"

@@ -11,6 +11,7 @@ from ingest.models import Log
 from ingest.models.uploads import Upload
 from reports.core import jobs
 from reports.core.errors import UserError
+from tests.support.damage import damage, flip_a_bit
 from tests.support.world import person
 
 CONTENT = b"0123456789"
@@ -51,6 +52,15 @@ def test_an_upload_resumes_and_ignores_a_chunk_sent_twice(pages):
     jobs.run_job(upload.job_id)
     assert stored(Log.objects.get()) == CONTENT
     assert not any(map(default_storage.exists, upload.chunks))
+
+
+def test_a_damaged_chunk_becomes_no_log(pages):
+    send(pages, begin(pages).json())
+    upload = Upload.objects.get()
+    damage(upload.chunks[1], flip_a_bit)
+    jobs.run_job(upload.job_id)
+    assert "does not fit its checksum" in Upload.objects.get().job.error
+    assert not Log.objects.exists()
 
 
 def test_of_two_requests_with_one_chunk_only_one_is_kept(pages):

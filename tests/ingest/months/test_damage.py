@@ -13,30 +13,10 @@ from ingest.months.day_files import BeingRebuilt
 from reports.core import files_in_use, storage
 from reports.models import Month, Restatement, Version
 from tests.ingest.counting.scenes import requests
+from tests.support.damage import cut_short, damage, flip_a_bit, lose
 from tests.support.site import line
 
 KINDS = ("events", "counts", "findings")
-
-
-def flip_a_bit(content):
-    middle = len(content) // 2
-    return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
-
-
-def cut_short(content):
-    return content[:-20]
-
-
-def lose(content):
-    return None
-
-
-def damage(name, how):
-    with default_storage.open(name) as file:
-        content = how(file.read())
-    default_storage.delete(name)
-    if content:
-        default_storage.save(name, ContentFile(content))
 
 
 def damage_all(kind, how):
@@ -114,22 +94,22 @@ def test_without_its_log_a_month_keeps_its_figures_and_others_go_on(site, settin
     assert site.usage(month="2025-01") == requests(2)
 
 
-def without_checksum(name, source):
+def without_checksum(source):
     """As 1.0.0 named files."""
     with default_storage.open(source) as file:
-        return default_storage.save(f"{name.partition('/')[0]}/{uuid.uuid4().hex}", ContentFile(file.read()))
+        return default_storage.save(f"{source.partition('/')[0]}/{uuid.uuid4().hex}", ContentFile(file.read()))
 
 
 @pytest.mark.parametrize("read_alike", [True, False])
 def test_files_without_a_checksum_are_made_anew_before_they_count(site, read_alike):
     site.ingest(request_at(1), request_at(1, "16/Jan"), request_at(1, "15/Feb"))
     site.publish("2025-01", "2025-02")
-    part, day = Part.objects.get(), Day.objects.first()
+    part = Part.objects.get()
     # Files that can be read and have other contents, as a flipped bit may leave them.
     site.set_up(key="other").ingest(*(line("/pdf/a2", f"{n}/Jan/2025:05:00:00") for n in (15, 16, 16)))
     site.key, other = "test", Day.objects.filter(platform__key="other").first()
-    Part.objects.filter(pk=part.pk).update(file=without_checksum(part.file, Part.objects.latest("pk").file))
-    site.platform.days.update(counts_file=without_checksum(day.counts_file, other.counts_file))
+    Part.objects.filter(pk=part.pk).update(file=without_checksum(Part.objects.latest("pk").file))
+    site.platform.days.update(counts_file=without_checksum(other.counts_file))
     Version.objects.filter(month__platform=site.platform).update(counts={})
     if not read_alike:
         PartDay.objects.filter(part=part).update(lines=2)

@@ -8,12 +8,14 @@ import pytest
 from django.db import connection
 from django.db.models import F, Sum
 
+from counterweb.backup import figures
 from ingest import duck
+from ingest.models.review import MonthReview
 from ingest.months import versions
 from ingest.months.adding_up import add_up_month
 from ingest.upkeep import sweep
 from reports.core import files_in_use, storage
-from reports.models import Month, Usage, Version
+from reports.models import Month, Platform, Usage, Version
 from reports.models.usage import LEVELS, ReplacedRow
 from tests.support.site import line
 
@@ -62,6 +64,7 @@ def stored(kind):
 def test_an_open_month_gets_rows_only_when_it_is_read(site):
     unread = month()
     site.ingest(*requests_for([1], ip="192.0.2.6"))
+    assert versions.world_totals(month())["Total_Item_Requests"] == ITEMS + 1
     assert not Usage.objects.exists()
     assert (len(stored("counts")), len(stored("findings"))) == (1, 1)
     assert by_item(unread) == once_each(x1=2)  # Its own counts are gone, so it moves on.
@@ -124,17 +127,28 @@ def test_rows_that_were_changed_in_the_database_give_no_negative_figure(site):
     assert by_item(month()) == [row for row in once_each() if row[0] != "x5"]
 
 
-@pytest.mark.django_db(transaction=True)
-def test_a_backup_leaves_out_replaced_figures(site, tmp_path):
+def test_a_backup_leaves_out_replaced_figures_and_keeps_those_that_wait(site, tmp_path):
     site.publish()
     rows = Usage.objects.count()
-    site.ingest(*requests_for(range(40), day=16))
+    site.ingest(*requests_for(range(ITEMS), day=16))
     site.ingest(*requests_for([1], day=17))
-    assert Usage.objects.count() == 2 * rows + 7
+    Platform.objects.update(review_restatements=True)
+    site.ingest(*requests_for([2], day=17))
     site.run("backup", tmp_path / "backup.zip")
     with zipfile.ZipFile(tmp_path / "backup.zip") as backup:
-        assert len(json.loads(backup.read("tables/reports_usage.jsonl"))) == rows
-        assert backup.read("tables/reports_replacedrow.jsonl") == b""
+        for model in (Usage, ReplacedRow, Version):  # Leaves what a restore would.
+            saved = json.loads(backup.read(f"tables/{model._meta.db_table}.jsonl"))
+            model.objects.exclude(pk__in=[row[0] for row in saved]).delete()
+    assert Usage.objects.count() == rows + 7 + 10  # The published layer, and the waiting one that took it in.
+    waiting = month()
+    waiting.version = MonthReview.objects.get().version
+    twice_each = {f"x{number}": 2 for number in range(ITEMS)}
+    assert by_item(month()) == once_each(**twice_each | {"x1": 3})
+    assert by_item(waiting) == once_each(**twice_each | {"x1": 3, "x2": 3})
+    assert (totals(month()), totals(waiting)) == ({201}, {202})
+
+    MonthReview.objects.update(version=None)
+    assert (figures.current_rows()[Usage].count(), figures.current_rows()[ReplacedRow].count()) == (rows, 0)
 
 
 @pytest.mark.django_db(transaction=True)

@@ -17,6 +17,7 @@ from reports.models import Credential, Job, Membership, Month
 from reports.models.portal import Export
 from reports.portal import builder
 from reports.portal.tasks import discard_exports
+from tests.support.damage import damage, flip_a_bit
 from tests.support.pages import page_text, run_jobs, table_rows, tsv_body, usage_url
 from tests.support.world import person
 
@@ -152,6 +153,16 @@ def test_a_large_report_becomes_a_job_with_a_link(world, librarian, everything_i
     Export.objects.update(created_at=timezone.now() - dt.timedelta(hours=2))  # A title may have been renamed since.
     assert download(librarian, world, "tr_j1").url.startswith(usage_url(world, "saved-reports"))
     assert download(librarian, world, "tr_j1").url not in (page, newer)
+
+
+def test_a_damaged_export_is_not_sent_and_can_be_asked_for_again(world, librarian, everything_is_large):
+    page = download(librarian, world, "tr_j1").url
+    run_jobs()
+    damage(Export.objects.get().file, flip_a_bit)
+    assert "ask for the report again" in page_text(librarian.get(f"{page}download/"))
+    page = download(librarian, world, "tr_j1").url
+    run_jobs()
+    assert totals(librarian.get(f"{page}download/"))["Total_Item_Requests"] == 2
 
 
 def test_old_exports_go_with_their_files(world, librarian, everything_is_large, django_capture_on_commit_callbacks):
