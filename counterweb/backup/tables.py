@@ -1,5 +1,6 @@
 """A table as lines of JSON, each a list of rows. Values stay as stored, so what is encrypted stays so."""
 
+import base64
 import datetime as dt
 import json
 import re
@@ -50,20 +51,29 @@ def dump(table: str, columns: list[str], only: QuerySet[Any] | None = None) -> I
 
 def load(model: type[Model], columns: list[str], lines: Iterable[bytes]) -> None:
     table = _quoted([model._meta.db_table])
+    kinds = {field.column: field.get_internal_type() for field in model._meta.concrete_fields}
+    binary = [place for place, column in enumerate(columns) if kinds[column] == "BinaryField"]
     with connection.cursor() as cursor:
         cursor.execute(f"DELETE FROM {table}")
         if connection.vendor != "postgresql":
             insert = f"INSERT INTO {table} ({_quoted(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"
             for line in lines:
-                cursor.executemany(insert, json.loads(line))
+                cursor.executemany(insert, _rows(line, binary))
             return
-        kinds = {field.column: field.get_internal_type() for field in model._meta.concrete_fields}
         holds_json = [kinds[column] == "JSONField" for column in columns]
         with connection.wrap_database_errors, cursor.copy(f"COPY {table} ({_quoted(columns)}) FROM STDIN") as copy:
             for line in lines:
                 doubtful = _MAY_HOLD_THOSE.search(line)
-                for row in json.loads(line):
+                for row in _rows(line, binary):
                     copy.write_row(list(map(_for_postgresql, row, holds_json)) if doubtful else row)
+
+
+def _rows(line: bytes, binary: list[int]) -> list[list[Any]]:
+    rows = json.loads(line)
+    for place in binary:
+        for row in rows:
+            row[place] = None if row[place] is None else base64.b64decode(row[place])
+    return rows
 
 
 def _quoted(names: list[str]) -> str:
@@ -71,9 +81,11 @@ def _quoted(names: list[str]) -> str:
 
 
 def _as_text(value: Any) -> str:
-    """As Django stores it in SQLite. PostgreSQL reads the same text."""
+    """As Django stores it in SQLite. PostgreSQL reads the same text. Bytes are decoded by `load`."""
     if isinstance(value, dt.datetime):
         return str(value.astimezone(dt.UTC).replace(tzinfo=None) if value.tzinfo else value)
+    if isinstance(value, bytes | memoryview):
+        return base64.b64encode(value).decode()
     if isinstance(value, uuid.UUID):
         return value.hex
     if isinstance(value, dt.date | dt.time | Decimal):

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from django.db import connection
+
 from ingest import duck
 from ingest.months import usage_rows
 from ingest.months.day_files import union
@@ -46,6 +48,9 @@ def write(db: duck.Connection, folder: Path, base: Version, version: Version) ->
     hidden += [pk for pk, layer in before if layer in kept]
     for pks in chunks(sorted(hidden), _CHUNK):
         ReplacedRow.objects.bulk_create(ReplacedRow(version=version, usage_id=pk) for pk in pks)
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:  # Taking them for one row, it would go through them for each that is read.
+            cursor.execute(f"ANALYZE {ReplacedRow._meta.db_table}")
     return True
 
 

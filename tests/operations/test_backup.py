@@ -9,7 +9,7 @@ from django.core.files.storage import default_storage
 from django.core.management import CommandError
 
 from counterweb.backup import tables
-from ingest.models import Log
+from ingest.models import DayIndex, Log
 from reports.models import Credential
 from tests.operations.setups import query, reports_of
 from tests.support.installation import Installation
@@ -105,7 +105,16 @@ def test_an_empty_installation_never_replaces_the_backup_of_a_full_one(site, tmp
 
 def test_every_field_can_go_into_a_backup():
     kinds = {field.get_internal_type() for model in apps.get_models() for field in model._meta.concrete_fields}
-    assert not kinds & {"BinaryField", "DurationField", "FileField", "GeneratedField"}
+    assert not kinds & {"DurationField", "FileField", "GeneratedField"}
+
+
+def test_binary_values_come_back_as_they_were(world):
+    day = world.platform.days.create(date=world.month.start)
+    DayIndex.objects.create(day=day, revision=1, customers=bytes(range(256)), ip_addresses=b"", content=b"\\x00")
+    columns = tables.columns_of(DayIndex)
+    tables.load(DayIndex, columns, list(tables.dump(DayIndex._meta.db_table, columns)))
+    restored = DayIndex.objects.values_list("customers", "ip_addresses", "content").get()
+    assert list(map(bytes, restored)) == [bytes(range(256)), b"", b"\\x00"]
 
 
 def test_text_that_only_sqlite_can_hold_is_mended_for_postgresql():
