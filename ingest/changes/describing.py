@@ -11,7 +11,7 @@ from ingest.changes import journal, tables
 from ingest.changes.triggers import ADDED, DELETED, UPDATED
 from ingest.models import Log, Override
 from ingest.models.review import Change
-from reports.models import AddressRange
+from reports.models import AddressRange, Institution
 
 _VERBS = {ADDED: "added", UPDATED: "changed", DELETED: "removed"}
 _NO_DATE = ("0001-01-01", "9999-12-31")
@@ -40,7 +40,8 @@ def _lines(model: tables.Table, kind: str, pk: int, rest: Any) -> Iterator[str]:
     noun = capfirst(model._meta.verbose_name)
     if kind == DELETED:
         name = next((rest[column] for column in ("name", "text", "pattern") if column in rest), "")
-        yield " ".join(f"{noun} {_short(name)} removed".split())
+        owner = Institution.objects.filter(pk=rest.get("institution_id") or rest.get("member_id") or 0).first()
+        yield " ".join(f"{noun} {_short(name)} {f'of {owner}' if owner else ''} removed".split())
         return
     for row in model._base_manager.filter(pk__range=(pk, rest if kind == ADDED else pk)):
         name = f"{row} of {row.institution}" if isinstance(row, AddressRange) else row
@@ -56,6 +57,9 @@ def _column(model: tables.Table, column: str, old: Any, new: Any) -> str:
         return "withdrawn" if new == Log.State.WITHDRAWN else "read again"
     if isinstance(field, BooleanField):
         return f"{field.verbose_name} turned {'on' if new else 'off'}"
+    if isinstance(old, list) and isinstance(new, list):
+        added, removed = sum(each not in old for each in new), sum(each not in new for each in old)
+        return f"{field.verbose_name} {f'{added} added, {removed} removed' if added or removed else 'reordered'}"
     if field.is_relation or isinstance(field, JSONField):
         return f"{field.verbose_name} changed"
     old, new = ("none" if value in (None, "", *_NO_DATE) else f"“{_short(value)}”" for value in (old, new))

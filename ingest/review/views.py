@@ -100,7 +100,7 @@ def restatement_page(request: PageRequest, platform: Platform, pk: int) -> HttpR
         "restatement": restatement,
         "effect": effect,
         "page": page_of(request, moved),
-        "links": restatement.changes.select_related("change__user", "decided_by"),
+        "causes": restatement.changes.select_related("change__user", "decided_by"),
         "advice": deciding.ALERT_COUNTER,
     }
     return render(request, "review/restatement.html", context)

@@ -25,7 +25,9 @@ def test_libraries_keep_the_old_figures_until_one_approval_with_a_reason(desk):
     assert "Give a reason" in page_text(desk.decide("approve", reason=" "))
     assert desk.figures() == (20, 10, 4)
     shown = desk.review
-    assert "alert COUNTER at code@countermetrics.org" in page_text(desk.decide("approve", shown))
+    page = page_text(desk.decide("approve", shown))
+    assert "alert COUNTER at code@countermetrics.org" in page
+    assert "Approved by publisher@example.org" in page
     assert "already decided" in desk.decide("approve", shown).text
     assert desk.figures() == (20, 10, 10)
     restatement = Restatement.objects.get()
