@@ -3,9 +3,11 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from auditlog.context import disable_auditlog
 from django.core.cache import caches
 from django.test import override_settings
 
+from reports.core import schema
 from tests.support.site import Site
 from tests.support.world import World
 
@@ -29,6 +31,13 @@ def servers():
         yield [stack.enter_context(server()) for server in (PostgreSQL, Redis, S3)]
 
 
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """As a first start does, it makes the tables from the models. tests/release runs the migrations."""
+    with django_db_blocker.unblock():
+        schema.note_as_migrated()
+
+
 @pytest.fixture
 def site(db, tmp_path):
     return Site(tmp_path)
@@ -43,7 +52,8 @@ def own_storage(settings, tmp_path):
 
 @pytest.fixture
 def world(db):
-    return World()
+    with disable_auditlog():  # Half of its time.
+        return World()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -6,7 +6,6 @@ from pathlib import Path
 from django.apps import apps
 from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
-from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
@@ -85,7 +84,7 @@ def _restore_database(backup: zipfile.ZipFile, manifest: archive.Manifest) -> No
             for statement in connection.ops.sequence_reset_sql(no_style(), models):
                 cursor.execute(statement)
         ContentType.objects.clear_cache()
-        call_command("migrate", verbosity=0, skip_checks=True)
+        schema.migrate()
         Job.objects.filter(state=Job.State.RUNNING).update(state=Job.State.WAITING, token="", owner="")
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
@@ -93,13 +92,17 @@ def _restore_database(backup: zipfile.ZipFile, manifest: archive.Manifest) -> No
 
 
 def _create_tables(applied: set[schema.Migration]) -> list[type[Model]]:
-    executor = MigrationExecutor(connection)
-    plan = [
-        (migration, backwards)
-        for migration, backwards in executor.migration_plan(executor.loader.graph.leaf_nodes())
-        if applied.issuperset(migration.replaces or [(migration.app_label, migration.name)])
-    ]
-    models = executor.migrate([], plan).apps.get_models(include_auto_created=True)
+    if applied == schema.known_migrations():
+        schema.create_tables()
+        models = apps.get_models(include_auto_created=True)
+    else:
+        executor = MigrationExecutor(connection)
+        plan = [
+            (migration, backwards)
+            for migration, backwards in executor.migration_plan(executor.loader.graph.leaf_nodes())
+            if applied.issuperset(migration.replaces or [(migration.app_label, migration.name)])
+        ]
+        models = executor.migrate([], plan).apps.get_models(include_auto_created=True)
     return [model for model in models if not model._meta.proxy]
 
 

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.apps import apps
+from django.core.management import call_command
+from django.core.management.sql import emit_post_migrate_signal
 from django.db import connection, transaction
+from django.db.migrations.recorder import MigrationRecorder
 
 from reports.core.errors import UserError
 
@@ -20,10 +23,34 @@ def ensure_schema() -> None:
     if from_newer_version(applied):
         raise UserError("The database was written by a newer version of Counterweb. Upgrade Counterweb to open it.")
     if known_migrations() - applied:
-        from django.core.management import call_command
-
         with changing_schema():
-            call_command("migrate", verbosity=0, skip_checks=True)
+            if not applied_migrations():  # Asked again, since another process may have been first.
+                create_tables()
+            migrate()
+
+
+def create_tables() -> None:
+    """Make today's tables in an empty database. Replaying every migration would take ten times as long."""
+    with connection.schema_editor() as editor:
+        for model in apps.get_models():
+            if model._meta.managed and not model._meta.proxy:
+                editor.create_model(model)
+    note_as_migrated()
+
+
+def note_as_migrated() -> None:
+    recorder = MigrationRecorder(connection)
+    recorder.ensure_schema()
+    recorder.migration_qs.bulk_create(
+        recorder.Migration(app=app, name=name) for app, name in sorted(known_migrations())
+    )
+
+
+def migrate() -> None:
+    if known_migrations() - applied_migrations():
+        call_command("migrate", verbosity=0, skip_checks=True)
+    else:
+        emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias)  # It adds the first rows.
 
 
 @contextmanager

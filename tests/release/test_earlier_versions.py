@@ -17,6 +17,16 @@ pytestmark = [
 ]
 WARNINGS = ["Left out: README is no log.", "The sources a and b overlap."]
 
+SCHEMA = """
+from django.db import connection
+with connection.cursor() as cursor:
+    for table in sorted(connection.introspection.table_names()):
+        columns = connection.introspection.get_table_description(cursor, table)
+        rules = connection.introspection.get_constraints(cursor, table).values()
+        print(table, sorted((each.name, each.type_code, each.null_ok) for each in columns))
+        print(sorted(str([rule[key] for key in ("columns", "unique", "foreign_key", "check")]) for rule in rules))
+"""
+
 
 def check(installation, version):
     assert reports_of(installation, *SPAN) == json.loads((FIXTURES / version / "reports.json").read_text())
@@ -36,6 +46,9 @@ def test_its_data_folder_opens(tmp_path, version):
     if version == "1.0.0":
         kept = installation.python("import json; print(json.dumps([*map(str, Log.objects.get(pk=1).warnings.all())]))")
         assert json.loads(kept) == WARNINGS
+    # A new installation skips the migrations, so the two must agree.
+    assert installation.python(SCHEMA) == Installation(tmp_path / "new").python(SCHEMA)
+    installation.run("makemigrations", "--check", "--dry-run")
 
 
 def test_its_backup_restores(tmp_path, version):
