@@ -10,12 +10,14 @@ CREATE MACRO is_spelling(name) AS coalesce(lower(name) IN (SELECT lower(spelling
 -- Shibboleth's persistent id is the identity provider's entity id, the service's and the reader's, joined by "!".
 CREATE MACRO scope_of(name) AS trim(split_part(split_part(name, '@', -1), '!', 1), ' <>');
 
+CREATE MACRO entries_of(claim, logged) AS string_split(if(logged, replace(decoded(claim), chr(0), ''), claim), '|');
+
 CREATE TABLE customer_names AS
 WITH claims AS MATERIALIZED (
     SELECT visitor, coalesce(customer_id, affiliation) AS claim, customer_id IS NULL AS logged, user_id
     FROM visitors WHERE coalesce(customer_id, affiliation) IS NOT NULL
 ), entries AS (
-    SELECT claim, logged, unnest(string_split(if(logged, replace(decoded(claim), chr(0), ''), claim), '|')) AS entry
+    SELECT claim, logged, unnest(entries_of(claim, logged)) AS entry
     FROM (SELECT DISTINCT claim, logged FROM claims)
 ), pieces AS (
     SELECT claim, logged, whole, unnest(if(whole, [entry], string_split_regex(entry, '[;,]'))) AS piece
@@ -36,5 +38,5 @@ CREATE MACRO possible_customer_names(claim, logged) AS flatten([
         [bare_piece, scope_of(bare_piece)]
         FOR bare_piece IN [trim(piece, ' "''[]\') FOR piece IN string_split_regex(entry, '[;,]')]
     ])
-    FOR entry IN string_split(if(logged, decoded(claim), claim), '|')
+    FOR entry IN entries_of(claim, logged)
 ]);

@@ -14,7 +14,7 @@ WITH day_targets AS MATERIALIZED (
     SELECT target, day, if(kind = 'item', {{item_tokens}}, {{title_tokens}})::UBIGINT + id::UBIGINT AS token
     FROM asked JOIN name_candidates USING (asked_as, name) WHERE kind <> 'database'
     UNION ALL  -- Nothing can take a name from the entry that has it as its id. Any other name may find a new one.
-    SELECT target, day, unnest([name_token(folded(name)), name_token(standard_number(name))])
+    SELECT target, day, name_token(unnest([folded(name), standard_number(name), folded(preprint_id(name))]))
     FROM asked ANTI JOIN (FROM name_candidates WHERE by_id) USING (asked_as, name)
 ), content AS (
     SELECT day_targets.day, token FROM day_targets JOIN tokens USING (target)

@@ -51,6 +51,9 @@ END;
 
 CREATE MACRO standard_number(name) AS compact_number(upper(translate(name, '- ', '')));
 
+-- As the preset for Janeway names a preprint.
+CREATE MACRO preprint_id(name) AS CASE WHEN starts_with(name, 'repository/') THEN name[len('repository/') + 1:] END;
+
 -- A name as the index of a day holds it. The top bit keeps it apart from the ids there.
 CREATE MACRO name_token(name) AS md5_number_lower(name) | (1::UBIGINT << 63::UBIGINT);
 

@@ -33,8 +33,8 @@ WITH asked AS (
     FROM others JOIN (SELECT asked_as, kind, id, rank, unnest(numbers) AS number FROM entries) AS numbered
     ON others.asked_as = numbered.asked_as AND standard_number(name) = standard_number(number)
     UNION ALL  -- Janeway numbers its preprints apart from its articles, which are in a journal.
-    SELECT others.*, 'item', id, 9 FROM others JOIN catalog_items ON key = name[12:]
-    WHERE asked_as = 'item' AND starts_with(name, 'repository/') AND title IS NULL AND NOT from_log
+    SELECT others.*, 'item', id, 9 FROM others JOIN catalog_items ON key = preprint_id(name)
+    WHERE asked_as = 'item' AND title IS NULL AND NOT from_log
 )
 SELECT *, 0 AS rank, true AS by_id FROM by_id
 UNION ALL SELECT *, false FROM candidates;

@@ -32,6 +32,7 @@ DAYS = {
     11: {"action": "investigation", "title": "j1"},
     12: {"item": "c2", "time": "23:59:50", "user_id": "late"},
     13: {"item": "soon", "time": "00:00:05", "user_id": "late"},
+    14: {"item": "repository/77"},
 }
 ITEM, TITLE = "id,name,data_type,title_id,doi,aliases\n", "id,name,data_type,isbn\n"
 CUSTOMER = "customer_id,name,ip_ranges,identifiers,member_of\n"
@@ -42,6 +43,7 @@ CHANGES = [
     ("items", ITEM + "a9,New,Article,j1,,Second", [2]),
     ("items", ITEM + "a9,New,Article,j1,,a1", []),  # An id comes before any alias.
     ("items", ITEM + "Quoted,New,Article,j1,,", [9]),
+    ("items", ITEM + "77,Preprint,Article,,,", [14]),
     ("items", ITEM + "c9,New,Book_Segment,b1,,", [5]),
     ("items", ITEM + "c9,New,Book_Segment,b2,,", []),
     ("items", ITEM + "a1,Deltas,Article,j1,10.5555/a1,other", [1, 3]),  # "shared" now fits one item.
