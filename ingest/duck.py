@@ -1,7 +1,6 @@
 """DuckDB, set up to need nothing from outside and to stay within its memory."""
 
 import csv
-import itertools
 import os
 import uuid
 from collections import deque
@@ -108,17 +107,22 @@ def create_table(
     db: Connection, folder: Path, name: str, columns: Mapping[str, str], rows: Iterable[Sequence[object]]
 ) -> None:
     """Make a table from Python's rows, through a file, which is far faster than INSERT. "" becomes NULL."""
-    remaining = iter(rows)
-    if (first := next(remaining, None)) is None:
-        declared = ", ".join(f'"{column}" {kind}' for column, kind in columns.items())
-        db.execute(f"CREATE OR REPLACE TABLE {name} ({declared})")
-        return
     path = folder / f"{name}.csv"
     with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(itertools.chain([first], remaining))
-    types = ", ".join(f"{literal(column)}: {literal(kind)}" for column, kind in columns.items())
-    db.execute(
-        f"""CREATE OR REPLACE TABLE {name} AS FROM read_csv({literal(path)}, columns = {{{types}}}, header = false,
-            auto_detect = false, delim = ',', quote = '"', escape = '"', new_line = '\\r\\n', strict_mode = false)"""
-    )
+        csv.writer(file).writerows(rows)
+    load_csv(db, path, name, columns, new_line=r"\r\n")
+
+
+def load_csv(db: Connection, path: Path, name: str, columns: Mapping[str, str], new_line: str = r"\n") -> None:
+    """Make a table from a file without a header, and delete the file."""
+    if path.stat().st_size:
+        types = ", ".join(f"{literal(column)}: {literal(kind)}" for column, kind in columns.items())
+        db.execute(
+            f"""CREATE OR REPLACE TABLE {name} AS FROM read_csv({literal(path)}, columns = {{{types}}}, header = false,
+                auto_detect = false, delim = ',', quote = '"', escape = '"', new_line = '{new_line}',
+                strict_mode = false)"""
+        )
+    else:
+        declared = ", ".join(f'"{column}" {kind}' for column, kind in columns.items())
+        db.execute(f"CREATE OR REPLACE TABLE {name} ({declared})")
     path.unlink()

@@ -3,7 +3,7 @@
 import datetime as dt
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from ingest import events
@@ -125,18 +125,27 @@ def _create_events(counting: Counting, scan: str, present: set[str]) -> None:
         JOIN wanted_days USING (day) WHERE time <= last_wanted"""
     )
 
-    def key(fields: tuple[str, ...]) -> str:
-        return f"hash(0, {', '.join(name for name in fields if name in present or name in for_rules) or 0})"
+    for name, keys in (("visitor", _VISITOR_FIELDS), ("target", (*TARGET_FIELDS, *for_rules))):
+        counting.terms.update(distinct_terms(name, keys, {*present, *for_rules}))
 
     fields = ", ".join(name for name in (*events.FIELDS, "outside_source") if name in present or name == "time")
     counting.terms.update(
         fields=fields,
         # Every field, so that the order it gives does not depend on which formats a batch happens to hold.
         fingerprint=f"md5_number(concat(json_array({_FINGERPRINTED}, outside_source)::VARCHAR, affiliation))",
-        visitor_keys=", ".join(_VISITOR_FIELDS),
-        visitor_hash=key(_VISITOR_FIELDS),
-        target_hash=key((*TARGET_FIELDS, *for_rules)),
     )
+
+
+def distinct_terms(name: str, keys: Sequence[str], present: Collection[str]) -> dict[str, str]:
+    """SQL for the distinct visitors or targets. Fields that no file has are not worth comparing, hashing or sorting."""
+    kept = [key for key in keys if key in present] or [keys[0]]
+    absent = "".join(f", NULL::{events.FIELDS.get(key, 'VARCHAR')} AS {key}" for key in keys if key not in kept)
+    logged = ", ".join(kept)
+    return {
+        f"distinct_{name}s": f"(SELECT * {absent} FROM (SELECT DISTINCT {logged} FROM events))",
+        f"{name}_order": logged,
+        f"{name}_hash": f"hash(0, {logged})",
+    }
 
 
 def _overlaps(part_days: list[_PartDay]) -> Iterator[tuple[dt.date, dt.datetime, dt.datetime]]:

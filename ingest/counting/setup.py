@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ingest.counting.inputs import TARGET_FIELDS
+from ingest.counting.inputs import TARGET_FIELDS, distinct_terms
 from ingest.counting.rule_terms import rule_columns, rule_terms
 from ingest.counting.workspace import Counting
 from ingest.duck import literal
@@ -30,7 +30,8 @@ def load(counting: Counting, extra_overrides: Iterable[Override]) -> None:
 
 
 def load_rules(counting: Counting, rules: list[Rule]) -> None:
-    counting.terms.update(rule_terms(rules), target_keys=", ".join((*TARGET_FIELDS, *rule_columns(rules))))
+    keys = (*TARGET_FIELDS, *rule_columns(rules))
+    counting.terms.update(rule_terms(rules), target_keys=", ".join(keys), **distinct_terms("target", keys, keys))
     columns = ("action", "search_type", "access_method", "data_type")
     counting.create(
         "rules",

@@ -78,15 +78,27 @@ class Counting:
     def copy(self, name: str, columns: Mapping[str, str], queryset: QuerySet[Any]) -> None:
         """Copy the fields that `columns` names from Django's database."""
         queryset = Removal.objects.leave_out(queryset)
-        self.create(name, columns, _stored_rows(queryset.order_by().values_list(*columns)))
+        query, parameters = queryset.order_by().values_list(*columns).query.sql_with_params()
+        path = self.folder / f"{name}.csv"
+        with path.open("wb") as file:
+            file.writelines(_as_csv(query, parameters, len(columns)))
+        duck.load_csv(self.db, path, name, columns)
 
 
-def _stored_rows(queryset: QuerySet[Any, Any]) -> Iterator[Sequence[object]]:
-    # The ORM's conversion of each value would take several times as long as the query.
-    with connection.chunked_cursor() as cursor:
-        cursor.execute(*queryset.query.sql_with_params())
+def _as_csv(query: str, parameters: Sequence[Any], width: int) -> Iterator[bytes]:
+    """The database writes the lines, since making a Python object of each value takes several times as long."""
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY ({query}) TO STDOUT (FORMAT csv)", parameters) as lines:
+                yield from lines
+            return
+        names = [f"c{number}" for number in range(width)]
+        layout = ",".join(['"%%w"'] * width)  # SQLite's %w doubles each quote.
+        values = ", ".join(f"coalesce({name}, '')" for name in names)
+        line = f"printf('{layout}', {values})"
+        cursor.execute(f"WITH copied({', '.join(names)}) AS ({query}) SELECT {line} FROM copied", parameters)
         while rows := cursor.fetchmany(10_000):
-            yield from rows
+            yield "".join(f"{text}\n" for (text,) in rows).encode()
 
 
 def _filled(path: Path, terms: Mapping[str, object]) -> str:

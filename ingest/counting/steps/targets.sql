@@ -3,7 +3,7 @@
 CREATE TABLE targets AS
 WITH asked AS (
     SELECT *, coalesce(action IN ('no_license', 'limit_exceeded'), false) AS any_status
-    FROM (SELECT DISTINCT {{target_keys}} FROM events)
+    FROM {{distinct_targets}}
 ), tried AS (
     SELECT *, {{first_fitting_rule}} AS fitting_rule FROM asked
 ), matched AS (
@@ -30,7 +30,7 @@ WITH asked AS (
     FROM judged
 )
 SELECT
-    row_number() OVER (ORDER BY {{target_keys}})::INTEGER AS target,
+    row_number() OVER (ORDER BY {{target_order}})::INTEGER AS target,
     {{target_keys}},
     rule,
     coalesce(fault, CASE WHEN action IS NULL AND rule_action = 'ignore' THEN 'ignored' END)::line_reason AS reason,

@@ -34,7 +34,8 @@ SELECT id, day, visitor, session, kind, access_method, release, if(for_the_rest,
     title, book, turn(time, target, visitor) AS turn, attributed, country,
     access_type * len([{{r5_access_types}}])::TINYINT + r5_access_type AS access,  -- One number for each pair.
     -- The event's database, if the item is in it, else the first that the item lists.
-    if(named IS NULL, first_database, coalesce(list_filter(named, lambda id: list_contains(databases, id))[1], first_database)) AS database
+    CASE WHEN named IS NOT NULL THEN list_filter(named, lambda id: list_contains(databases, id))[1] END AS named_database,
+    coalesce(named_database, first_database) AS database
 FROM touched LEFT JOIN (SELECT target, databases AS named FROM subjects WHERE databases IS NOT NULL) USING (target)
 JOIN contents ON contents.item = touched.item AND day >= since AND day < until
 JOIN places USING (visitor, day)
@@ -48,16 +49,24 @@ WITH used AS NOT MATERIALIZED (
 ), apart AS (
     SELECT session, title FROM used WHERE title IS NOT NULL AND (book OR release <> 'both') AND access_method <> 'Agent'
     GROUP BY ALL HAVING bool_or(release <> 'both') OR min(access) < max(access)
-), by_release AS (
+), unsteady AS (
+    -- In any other session each use is like the first, which spares nearly all of them a sort.
+    SELECT session FROM (SELECT session, hash(named_database, attributed, country) AS setting FROM used)
+    GROUP BY session HAVING min(setting) < max(setting)
+), by_release AS NOT MATERIALIZED (
     SELECT used.* REPLACE (coalesce(each_release.release, used.release) AS release)
     FROM used LEFT JOIN (
         SELECT session, title, unnest(['5.1', '5'])::release_name AS release, 'both'::release_name AS shared FROM apart
     ) AS each_release ON (used.session, used.title, used.release) = (each_release.session, each_release.title, shared)
 )
 SELECT id, day, visitor, session, kind = 'request' AS request, access_method, release, content, component, book, turn,
+    database, attributed, country
+FROM by_release ANTI JOIN unsteady USING (session)
+UNION ALL
+SELECT id, day, visitor, session, kind = 'request' AS request, access_method, release, content, component, book, turn,
     first(database) OVER in_session AS database, first(attributed) OVER in_session AS attributed,
     first(country) OVER in_session AS country
-FROM by_release
+FROM by_release SEMI JOIN unsteady USING (session)
 WINDOW in_session AS (
     PARTITION BY session, content, release, access_method = 'Agent' ORDER BY turn ROWS UNBOUNDED PRECEDING
 );

@@ -1,7 +1,7 @@
 -- Who it was, judged once for all lines that agree in it.
 CREATE TABLE logged_visitors AS
-SELECT row_number() OVER (ORDER BY {{visitor_keys}})::INTEGER AS visitor, *
-FROM (SELECT DISTINCT {{visitor_keys}} FROM events);
+SELECT row_number() OVER (ORDER BY {{visitor_order}})::INTEGER AS visitor, *
+FROM {{distinct_visitors}};
 
 CREATE TABLE agents AS
 WITH sorted AS (
