@@ -1,5 +1,7 @@
 """Gives DuckDB the catalog, and adds the entries that counting makes up."""
 
+from django.db import connection, transaction
+
 from ingest.counting.workspace import Counting
 from reports.counter.vocabulary import ITEM_TYPE_OF_TITLE
 from reports.models import Database, Item, Title
@@ -38,9 +40,9 @@ def load(counting: Counting) -> None:
 def add_made_up(counting: Counting) -> None:
     """Whole books, their tables of contents and the database `All` get a catalog entry when they are first used."""
     platform = counting.platform
-    if missing := counting.rows("FROM missing_made_up"):
-        titles = platform.titles.in_bulk({title for title, _ in missing})
-        Item.objects.bulk_create([made_up_item(titles[title], role) for title, role in missing], ignore_conflicts=True)
+    if missing := counting.rows("SELECT title, role FROM missing_made_up"):
+        titles = platform.titles.only("platform", "key", "name", "data_type").in_bulk({title for title, _ in missing})
+        _insert([made_up_item(titles[title], role) for title, role in missing])
         counting.copy("made_up", _ITEM, platform.items.exclude(role=Item.Role.LISTED))
         counting.db.execute("INSERT INTO catalog_items FROM made_up ANTI JOIN catalog_items USING (id)")
     if counting.rows("FROM uses_of_all_databases LIMIT 1"):
@@ -48,6 +50,20 @@ def add_made_up(counting: Counting) -> None:
         values = {"name": "All", "data_type": first.data_type if first else "Database_Aggregated"}
         platform.databases.get_or_create(key=Database.ALL_KEY, defaults=values)
         counting.copy("catalog_databases", _ENTRY, platform.databases.all())
+
+
+def _insert(made_up: list[Item]) -> None:
+    """As bulk_create with ignore_conflicts, but the many fields that all leave empty are prepared only once."""
+    own = ("platform_id", "title_id", "role", "key", "name", "data_type")
+    others = [field for field in Item._meta.concrete_fields if field.attname not in ("id", *own)]
+    defaults = [field.get_db_prep_save(field.get_default(), connection) for field in others]
+    columns = [connection.ops.quote_name(name) for name in (*own, *(field.attname for field in others))]
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.executemany(
+            f"""INSERT INTO {Item._meta.db_table} ({", ".join(columns)}) VALUES ({", ".join(["%s"] * len(columns))})
+            ON CONFLICT DO NOTHING""",
+            sorted([*(getattr(item, name) for name in own), *defaults] for item in made_up),  # Or two could deadlock.
+        )
 
 
 def made_up_item(title: Title, role: str) -> Item:

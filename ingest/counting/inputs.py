@@ -137,15 +137,13 @@ def _create_events(counting: Counting, scan: str, present: set[str]) -> None:
 
 
 def distinct_terms(name: str, keys: Sequence[str], present: Collection[str]) -> dict[str, str]:
-    """SQL for the distinct visitors or targets. Fields that no file has are not worth comparing, hashing or sorting."""
+    """SQL for the distinct visitors or targets, numbered in order. It spends no time on fields that no file has."""
     kept = [key for key in keys if key in present] or [keys[0]]
     absent = "".join(f", NULL::{events.FIELDS.get(key, 'VARCHAR')} AS {key}" for key in keys if key not in kept)
     logged = ", ".join(kept)
-    return {
-        f"distinct_{name}s": f"(SELECT * {absent} FROM (SELECT DISTINCT {logged} FROM events))",
-        f"{name}_order": logged,
-        f"{name}_hash": f"hash(0, {logged})",
-    }
+    numbered = f"""(SELECT row_number() OVER (ORDER BY {logged})::INTEGER AS {name}, * {absent}
+        FROM (SELECT DISTINCT {logged} FROM events))"""
+    return {f"distinct_{name}s": numbered, f"{name}_hash": f"hash(0, {logged})"}
 
 
 def _overlaps(part_days: list[_PartDay]) -> Iterator[tuple[dt.date, dt.datetime, dt.datetime]]:

@@ -16,13 +16,13 @@ _SPAN = {"first": "VARCHAR", "last": "VARCHAR"}
 
 
 def load(counting: Counting, extra_overrides: Iterable[Override]) -> None:
-    platform = counting.platform
+    platform, zone = counting.platform, literal(counting.platform.timezone)
     counting.terms.update(
         ojs_prefix=literal(f"{platform.key}:"),
         ai_metrics=str(platform.ai_metrics),
         attribute_by_ip_too=str(platform.attribute_by_ip_too),
         default_access_type=literal(platform.access_type),
-        local_time=f"timezone({literal(platform.timezone)}, to_timestamp(epoch(time)))",
+        local_time="time" if platform.timezone == "UTC" else f"timezone({zone}, to_timestamp(epoch(time)))",
     )
     load_rules(counting, [Rule(**rule) for rule in platform.url_rules])
     _load_lists(counting, extra_overrides)

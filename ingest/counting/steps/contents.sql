@@ -92,7 +92,9 @@ JOIN coverage USING (title) WHERE published BETWEEN first AND last;
 -- Each item for each period in which it had one Access_Type, with the attributes that stored usage has.
 CREATE TABLE contents AS
 WITH changes AS (
-    SELECT item, title, date, arg_max(coalesce(access_type, ''), id) AS stated FROM access_changes GROUP BY item, title, date
+    SELECT item, title, date, arg_max(coalesce(access_type, ''), id) AS stated,
+        lead(date, 1, DATE 'infinity') OVER (PARTITION BY item, title ORDER BY date) AS next_date
+    FROM access_changes GROUP BY item, title, date
 ), turns AS (
     SELECT item, DATE '0001-01-01' AS since FROM used_items
     UNION SELECT item, embargo_end FROM used_items WHERE embargo_end IS NOT NULL
@@ -115,9 +117,10 @@ WITH changes AS (
             nullif(of_platform.stated, ''), {{default_access_type}}
         ) AS stated_access
     FROM turns JOIN used_items USING (item) LEFT JOIN by_kbart USING (item, since)
-    ASOF LEFT JOIN changes AS of_item ON of_item.item = used_items.item AND since >= of_item.date
-    ASOF LEFT JOIN changes AS of_title ON of_title.title = used_items.title AND since >= of_title.date
-    ASOF LEFT JOIN (FROM changes WHERE item IS NULL AND title IS NULL) AS of_platform ON since >= of_platform.date
+    LEFT JOIN changes AS of_item ON of_item.item = used_items.item AND since >= of_item.date AND since < of_item.next_date
+    LEFT JOIN changes AS of_title ON of_title.title = used_items.title AND since >= of_title.date AND since < of_title.next_date
+    LEFT JOIN (FROM changes WHERE item IS NULL AND title IS NULL) AS of_platform
+    ON since >= of_platform.date AND since < of_platform.next_date
 ), periods AS (
     SELECT *, if(stated_access = 'Controlled' AND (since >= embargo_end OR covered_access = 'Free_To_Read'),
         'Free_To_Read', stated_access) AS access,

@@ -30,7 +30,7 @@ WITH asked AS (
     FROM judged
 )
 SELECT
-    row_number() OVER (ORDER BY {{target_order}})::INTEGER AS target,
+    target,
     {{target_keys}},
     rule,
     coalesce(fault, CASE WHEN action IS NULL AND rule_action = 'ignore' THEN 'ignored' END)::line_reason AS reason,

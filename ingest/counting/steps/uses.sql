@@ -14,6 +14,9 @@ QUALIFY row_number() OVER (
     PARTITION BY response ORDER BY customer_id IS NULL, affiliation IS NULL, reader IS NULL, turn(time, target, visitor), id
 ) = 1;
 
+-- Join in the order written. DuckDB takes the filters to leave few lines, and would build its hash tables of those.
+SET GLOBAL disabled_optimizers = 'compressed_materialization,join_order,build_side_probe_side';
+
 -- One row for each item that a line investigates, requests or is denied. A used chunk is an investigation or request.
 CREATE TABLE touches AS
 WITH touched AS (
@@ -40,6 +43,8 @@ FROM touched LEFT JOIN (SELECT target, databases AS named FROM subjects WHERE da
 JOIN contents ON contents.item = touched.item AND day >= since AND day < until
 JOIN places USING (visitor, day)
 WHERE controlled OR NOT only_if_controlled;
+
+SET GLOBAL disabled_optimizers = 'compressed_materialization';
 
 -- Usage counts alike in both releases, but for a session's use of a title as a whole, or under several Access_Types.
 -- An item keeps the database, country and attribution of its first use in the session. AI use keeps its own.

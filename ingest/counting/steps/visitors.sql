@@ -1,24 +1,24 @@
 -- Who it was, judged once for all lines that agree in it.
-CREATE TABLE logged_visitors AS
-SELECT row_number() OVER (ORDER BY {{visitor_order}})::INTEGER AS visitor, *
-FROM {{distinct_visitors}};
+CREATE TABLE logged_visitors AS FROM {{distinct_visitors}};
 
 CREATE TABLE agents AS
-WITH sorted AS (
-    SELECT user_agent, {{agent_kind}} AS agent_kind
-    FROM (SELECT DISTINCT user_agent FROM logged_visitors WHERE user_agent IS NOT NULL)
-)
-FROM sorted WHERE agent_kind IS NOT NULL;
+SELECT user_agent, {{agent_kind}} AS agent_kind
+FROM (SELECT DISTINCT user_agent FROM logged_visitors WHERE user_agent IS NOT NULL);
+
+-- As a condition above, DuckDB would try the lists on each visitor rather than on each user agent.
+DELETE FROM agents WHERE agent_kind IS NULL;
 
 -- The client is the last hop that is no trusted proxy. Anything before that hop could be forged.
 CREATE TABLE hops AS
 WITH listed AS (
     SELECT visitor, list_append(string_split(forwarded_for, ','), ip) AS chain FROM logged_visitors
 ), each_hop AS (
-    SELECT visitor, generate_subscripts(chain, 1) AS place, trim(unnest(chain), ' "') AS logged FROM listed
+    SELECT visitor, generate_subscripts(chain, 1) AS place, unnest(chain) AS hop FROM listed
+), trimmed AS MATERIALIZED (
+    SELECT visitor, place, if(contains(hop, ' ') OR contains(hop, '"'), trim(hop, ' "'), hop) AS logged FROM each_hop
 ), cleaned AS MATERIALIZED (
     SELECT visitor, place, lower(split_part(without_port(logged), '%', 1)) AS text
-    FROM each_hop WHERE logged NOT IN ('', '-')
+    FROM trimmed WHERE logged NOT IN ('', '-')
 ), halves AS (
     -- What stands before and after an IPv6 address's `::`, with four digits to each group.
     SELECT visitor, place, text, [coalesce(array_to_string([
