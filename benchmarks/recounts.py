@@ -9,8 +9,8 @@ import statistics
 import sys
 from pathlib import Path
 
-from benchmarks.bench import Bench, measure, run, watch_disk
-from benchmarks.workload import BROWSERS, INSTITUTIONS, write_table
+from benchmarks.bench import MILLION, Bench, measure, run, watch_disk
+from benchmarks.workload import BROWSERS, INSTITUTIONS, PLATFORM, write_table
 from tests.support.installation import Installation
 
 ROUNDS = 3
@@ -21,10 +21,11 @@ _NEW_ENTRIES = {
     "institution": ("institutions", "customer_id name ip_ranges", ("new", "New", "203.0.113.0/24")),
 }
 _ZONE_CHANGE = """
-import time
-from ingest.months.recounting import read_all_again
+import pathlib, time
+from ingest.setup.loading import Load
+from ingest.setup.records import SetupFile
 start = time.perf_counter()
-read_all_again(Platform.objects.get(), "The time zone was changed.")
+assert Load([SetupFile(pathlib.Path({path!r}), "platform.toml", "platform")]).run().changes_something
 print(time.perf_counter() - start)
 """
 
@@ -48,7 +49,7 @@ def minute_batches(bench: Bench) -> None:
     """Twenty events a minute. The first count of the cut logs does what their arrival would have done bit by bit."""
     rng, start, log = random.Random(1), dt.datetime(2025, 1, 1), bench.scratch / "events.jsonl"
     with log.open("w") as out:
-        for second in range(0, 31 * 86_400, 3):
+        for second in range(0, min(31 * bench.lines // MILLION, 31) * 86_400, 3):
             action, reader = rng.choice(("request", "investigation")), rng.randrange(20_000)
             event = {"time": f"{start + dt.timedelta(seconds=second)}Z", "action": action, "user_id": f"u{reader}"}
             event |= {"item": f"j{rng.randrange(200)}a{rng.randrange(250)}", "customer_id": f"c{reader % INSTITUTIONS}"}
@@ -60,11 +61,12 @@ def minute_batches(bench: Bench) -> None:
         first, many = (run(installation, "recount", "2025-01") for _ in range(2))
         if "Restated" in first.output + many.output:
             raise SystemExit("The same events gave other figures as many logs.")
-        seconds = float(installation.python(_ZONE_CHANGE))
+        settings = installation.write("platform.toml", PLATFORM.replace('"UTC"', '"Asia/Tokyo"'))
+        seconds = float(installation.python(_ZONE_CHANGE.format(path=str(settings))))
     figures = f"{many.cpu / one.cpu:.1f} times the CPU of one file ({many.cpu:.1f} s), {many.megabytes:,.0f} MB"
     bench.show(f"A month of {logs:,} logs, counted again", figures, many.cpu <= 3 * one.cpu and many.megabytes < 1_074)
     bench.show("Their first count, all at once", f"{first.cpu:.0f} s of CPU, {first.megabytes:,.0f} MB")
-    bench.show("The transaction that has them all read again", f"{seconds:.1f} s", seconds < 5)
+    bench.show("The transaction that changes their time zone", f"{seconds:.1f} s", seconds < 5)
     log.unlink()
 
 

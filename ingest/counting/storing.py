@@ -3,9 +3,9 @@
 import datetime as dt
 from collections.abc import Iterable
 
-from ingest.counting import Counting, count_days, day_index, symptoms, tallies
+from ingest.counting import Counting, count_days, day_index, log_rows, symptoms
 from ingest.duck import literal
-from ingest.models import Day
+from ingest.models import Day, Tally
 from reports.core import files_in_use, jobs, storage
 from reports.models import Platform
 
@@ -36,8 +36,9 @@ def count_stale_days(run: jobs.Run, platform: Platform, days: Iterable[dt.date])
                 holds_usage=holds_usage,
             )
         }
-        symptoms.store(platform, won, found)
-        tallies.store(platform, won, tallied)
+        changed = symptoms.store(platform, won, found)
+        changed |= log_rows.replace(Tally, ("reason", "lines", "samples"), platform, won, tallied)
+        platform.days.filter(date__in=changed).update(needs_diagnosis=True)
         day_index.store(platform, won, index)
 
 

@@ -1,11 +1,12 @@
 """What `steps/symptoms.sql` finds in a day's lines, and how much of it in a whole log makes a warning."""
 
 import datetime as dt
+import json
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from ingest.counting import reasons
+from ingest.counting import log_rows, reasons
 from ingest.counting.workspace import Counting
 from ingest.duck import literals
 from ingest.models import Log, Symptom
@@ -126,14 +127,13 @@ def _of_presets(counting: Counting) -> list[tuple[Any, ...]]:
     return counting.rows("FROM preset_symptoms")
 
 
-def store(platform: Platform, days: Collection[dt.date], found: list[tuple[Any, ...]]) -> None:
-    """In the transaction that stores the count of these days."""
+def store(platform: Platform, days: Collection[dt.date], found: list[tuple[Any, ...]]) -> set[dt.date]:
+    """In the transaction that stores the count of these days. Returns those whose symptoms changed."""
     least = {each.kind: each.least_lines for each in DIAGNOSES} | {ASSETS: 1}
     sizes = dict(Log.objects.filter(platform=platform, parts__days__day__in=days).values_list("pk", "lines").distinct())
-    Symptom.objects.filter(log__platform=platform, day__in=days).delete()
-    Symptom.objects.bulk_create(
-        Symptom(log_id=log, day=day, kind=kind, subject=(subject or "")[:100], lines=lines, witnesses=witnesses)
+    rows = (
+        (log, day, kind, (subject or "")[:100], lines, json.dumps(witnesses))
         for log, day, kind, subject, lines, witnesses in found
-        if day in days and sizes.get(log, 0) >= least[kind]
+        if sizes.get(log, 0) >= least[kind]
     )
-    platform.days.filter(date__in=days).update(needs_diagnosis=True)
+    return log_rows.replace(Symptom, ("kind", "subject", "lines", "witnesses"), platform, days, rows)
