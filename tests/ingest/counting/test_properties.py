@@ -47,7 +47,7 @@ def test_counts_equal_the_reference(site, seed):
 
 def test_segments_that_join_their_book_count_as_in_the_reference(site):
     events = list(reference.random_events(random.Random(4), 600))
-    site.set_up(**reference.TABLES)
+    site.set_up(rules=reference.RULES, **reference.TABLES)
     for key, day in reference.JOINING.items():
         site.platform.items.filter(key=key).update(segment_from=day)
     site.ingest(*events)
