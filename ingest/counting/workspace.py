@@ -14,8 +14,8 @@ from ingest import duck, events
 from ingest.counting import reasons
 from ingest.duck import literal, literals
 from ingest.models.review import Removal
-from reports.core.countries import ISO_CODES
 from reports.counter import data_types, vocabulary
+from reports.counter.countries import ISO_CODES
 from reports.models import Database, Platform
 from reports.models.usage import RELEASES
 

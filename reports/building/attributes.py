@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from reports.building.query import access_types, key_fields
 from reports.building.request import ReportRequest
-from reports.core.countries import iso_code
 from reports.counter import columns as col
 from reports.counter import data_types
 from reports.counter import vocabulary as v
+from reports.counter.countries import iso_code
 from reports.models import Database, Institution
 
 _OF_DATABASE = (*v.DATABASE_SEARCH_METRICS, *v.DENIAL_METRICS)

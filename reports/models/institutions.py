@@ -4,7 +4,7 @@ from typing import Self
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from reports.core.countries import iso_code
+from reports.counter.countries import iso_code
 from reports.models.fields import ListField
 from reports.models.platforms import Platform, Provider
 

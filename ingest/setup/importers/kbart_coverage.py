@@ -38,10 +38,15 @@ def read_coverage(record: Record, row: Row, table: Table) -> list[Coverage]:
         record.warn("embargo_info", f"{shown(embargo)} is no moving wall such as P1Y or R6M, and is left out")
     days = {}
     for name, column, text in (("first", COLUMNS[0], first), ("last", COLUMNS[1], last)):
-        if span := _days(text, column, table):
+        try:
+            span = _days(text, column, table)
+        except UserError as error:
+            span = _whole_year(year_of(text))
+            if free:
+                outcome = "Only its year is used" if span else "It is left out"
+                record.warn(column, f"{str(error).removesuffix('.')}. {outcome}")
+        if span:
             days[name] = span[name == "last"]
-        elif text and free:
-            record.warn(column, f"{shown(text)} is not a date, and is left out")
     return [Coverage(free, **days, free_after=walls.get("P", ""), free_for=walls.get("R", ""))]
 
 
@@ -50,11 +55,13 @@ def _days(text: str, column: str, table: Table) -> tuple[dt.date, dt.date] | Non
     if month := re.fullmatch(r"([12]\d{3})[-/](0?[1-9]|1[0-2])", text, re.ASCII):
         start = dt.date(int(month[1]), int(month[2]), 1)
         return start, start.replace(day=calendar.monthrange(start.year, start.month)[1])
-    if not re.fullmatch(r"(?:\d{4}(?:\.0)?)?", text):
-        with suppress(UserError):
-            day = table.date(text, column)
-            return day, day
-    year = year_of(text)
+    if re.fullmatch(r"(?:\d{4}(?:\.0)?)?", text):
+        return _whole_year(year_of(text))
+    day = table.date(text, column)
+    return day, day
+
+
+def _whole_year(year: int | None) -> tuple[dt.date, dt.date] | None:
     return (dt.date(year, 1, 1), dt.date(year, 12, 31)) if year else None
 
 

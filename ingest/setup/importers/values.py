@@ -10,11 +10,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
-from reports.core.countries import iso_code
 from reports.core.errors import Doubt, UserError, shown
 from reports.core.identifiers import NOTHING
 from reports.core.ip_ranges import parse_range
 from reports.counter import vocabulary
+from reports.counter.countries import iso_code
 
 LONGEST_ID = 500
 MOST_RANGES = 100_000

@@ -2,7 +2,7 @@ import pycountry
 import pytest
 from django.core.exceptions import ValidationError
 
-from reports.core.countries import ISO_CODES
+from reports.counter.countries import ISO_CODES
 from reports.models import Institution
 from tests.ingest.counting.scenes import event, requests
 

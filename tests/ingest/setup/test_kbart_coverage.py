@@ -88,5 +88,6 @@ def test_a_later_list_or_table_leaves_the_past_alone(site):
 
 
 def test_what_cannot_be_read_in_a_free_row_is_named(site):
-    load_file(site.set_up(), "list.txt", kbart({"j": ["soon,,12 months,F"]}))
+    load_file(site.set_up(), "list.txt", kbart({"j": ["soon,01/02/2023,12 months,F"]}))
     assert "'soon' is not a date" in site.messages and "'12 months' is no moving wall" in site.messages
+    assert "Only its year is used" in site.messages
