@@ -71,7 +71,7 @@ class Container(Envelope):
 
 class Docker(Container):
     def count(self, sample: Sample) -> int:
-        return sum(isinstance(each.get("log"), str) for each in sample.objects)
+        return sum(isinstance(each.get("log"), str) and "stream" in each for each in sample.objects)
 
     def _pieces(self, lines: list[str]) -> Iterator[tuple[str, str, bool]]:
         decode = json.JSONDecoder().raw_decode

@@ -21,9 +21,8 @@ _SHAPE = re.compile(
 _BARE_HOPS = rf"{HOP}(?:, *{HOP})+|{IP}(?::[3-6]\d{{4}})?"
 _LOGGED_TIME = r"regexp_extract(piece[1], '\[([^\[\]]+)\] $', 1)"
 _FILLED_FROM = {
-    **{"time": ("time_local",), "ip": ("remote_addr",), "user_id": ("remote_user",), "method": ("request",)},
-    **{"url": ("request",), "status": ("status",), "bytes": ("body_bytes_sent",), "referrer": ("http_referer",)},
-    "user_agent": ("http_user_agent",),
+    **{"time": "time_local", "ip": "remote_addr", "user_id": "remote_user", "method": "request", "url": "request"},
+    **{"status": "status", "bytes": "body_bytes_sent", "referrer": "http_referer", "user_agent": "http_user_agent"},
 }
 _ADVICE = {"user_agent": "If it is Traefik's, set accessLog.fields.headers.names.User-Agent to keep."}
 _STATUSES = {"-", "444", "499", *(str(status.value) for status in HTTPStatus)}
@@ -104,14 +103,16 @@ class AccessLog(Format):
         }
         # The common format has no place for the user agent.
         is_combined = agent and sum(line.count('"') >= agent for line in sample.records) * 2 > len(sample.records)
-        expected = tuple(name for name in WEB_FIELDS if is_combined or name != "user_agent")
+        lacking = () if is_combined else ("user_agent", "referrer")
+        filled_from = {field: (name,) for field, name in _FILLED_FROM.items() if field not in lacking}
+        expected = tuple(name for name in WEB_FIELDS if name not in lacking)
         return Layout(
             self.name,
             fields,
             steps,
             _checks(agent),
             logged=logged,
-            filled_from=_FILLED_FROM,
+            filled_from=filled_from,
             expected=expected,
             advice=_ADVICE,
         )

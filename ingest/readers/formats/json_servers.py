@@ -84,7 +84,7 @@ JSON_SERVERS = (
     JsonLog(
         ("envoy_json", "envoy", "istio"),
         "Envoy or Istio, as JSON",
-        marks="response_flags downstream_remote_address upstream_cluster",
+        marks="response_code response_flags downstream_remote_address upstream_cluster",
         also="start_time",
         paths={
             "time_logged": "start_time",

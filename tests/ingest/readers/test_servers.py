@@ -145,6 +145,10 @@ def test_a_containers_split_lines_are_joined_and_its_errors_set_aside():
         has(rows[2], line=3, time=TEN, url="/a", user_agent=BROWSER)
 
 
+def test_a_key_called_log_makes_no_container():
+    has(read([json.dumps({"time": TEN, "url": "/a", "log": "access"})])[0], time=TEN, url="/a")
+
+
 def test_a_container_may_hold_any_format_on_either_stream():
     has(read([docker(f"{logged('caddy')}\n", "stderr")])[0], **READ)
     has(read([docker(logged("envoy"))], log_format="docker")[0], **READ)
