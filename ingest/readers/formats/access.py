@@ -6,12 +6,10 @@ A line is cut at its quotes, and the pieces at their spaces, which is several ti
 """
 
 import re
-from collections import Counter
-from http import HTTPStatus
 
 from ingest.readers import sql
-from ingest.readers.formats import access_start
-from ingest.readers.formats.looks import HOP, HOPS, IP, MEDIA_TYPE, USER_AGENT
+from ingest.readers.formats import access_places, access_start
+from ingest.readers.formats.looks import HOP, HOPS, IP, MEDIA_TYPE
 from ingest.readers.layout import WEB_FIELDS, Check, Format, Layout, Sample
 
 _SHAPE = re.compile(
@@ -25,7 +23,6 @@ _FILLED_FROM = {
     **{"status": "status", "bytes": "body_bytes_sent", "referrer": "http_referer", "user_agent": "http_user_agent"},
 }
 _ADVICE = {"user_agent": "If it is Traefik's, set accessLog.fields.headers.names.User-Agent to keep."}
-_STATUSES = {"-", "444", "499", *(str(status.value) for status in HTTPStatus)}
 
 
 class AccessLog(Format):
@@ -47,7 +44,7 @@ class AccessLog(Format):
         return sample.matching(_SHAPE)
 
     def layout(self, sample: Sample) -> Layout:
-        agent, status = _agent_piece(sample), _status_word(sample)
+        agent, status = access_places.agent_piece(sample), access_places.status_word(sample)
         # A number that stands before the status is the size, unless that follows.
         size = f"result[{status + 1}]" if status == 2 else f"coalesce(nullif(result[{status + 1}], ''), result[2])"
         steps = [
@@ -116,33 +113,6 @@ class AccessLog(Format):
             expected=expected,
             advice=_ADVICE,
         )
-
-
-def _agent_piece(sample: Sample) -> int:
-    """Which piece is the user agent: the sixth, unless products' names are mostly in another.
-
-    It is 0 for the common format with one further field in quotes, which never names a browser.
-    """
-    lines = [line.split('"', 20) for line in sample.records]
-    places = Counter(
-        number
-        for pieces in lines
-        for number, piece in enumerate(pieces, 1)
-        if number % 2 == 0 and number > 2 and USER_AGENT.match(piece)
-    )
-    if not places:
-        return 0 if sum(len(pieces) == 5 for pieces in lines) > 0.8 * len(lines) else 6
-    [(place, browsers)] = places.most_common(1)
-    return place if browsers > places[6] and browsers * 4 > len(lines) else 6
-
-
-def _status_word(sample: Sample) -> int:
-    """Which word after the request is the status: the second of `result`, unless it is plainly a later one."""
-    results = [pieces[2].split() for line in sample.records if len(pieces := line.split('"', 3)) > 2]
-    counts = Counter(place for words in results for place, word in enumerate(words[:4], 2) if word in _STATUSES)
-    successes = Counter(place for words in results for place, word in enumerate(words[:4], 2) if word == "200")
-    later = (place for place in (3, 4, 5) if counts[place] >= 0.9 * len(results) and successes[place] > successes[2])
-    return next(later, 2) if counts[2] < 0.9 * len(results) else 2
 
 
 def _pieces() -> str:

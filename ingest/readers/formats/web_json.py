@@ -69,7 +69,7 @@ class JsonLog(Format):
 
     def _headers(self, sample: Sample) -> dict[str, str]:
         """The path of each header that the sample has or `log_fields` names, by nginx's name for it."""
-        found = {}
+        found: dict[str, str] = {}
         for start, prefix in self.headers.items():
             named = [name for name in sample.log_fields.values() if name.startswith(prefix)]
             found |= {name: start + name.removeprefix(prefix).replace("_", "-").title() for name in named}
