@@ -28,7 +28,7 @@ def agent_piece(sample: Sample) -> int:
 
 
 def status_word(sample: Sample) -> int:
-    """Which word after the request is the status: the second, since a space comes first, unless it is plainly a later one."""
+    """Which word after the request is the status: 2, as an empty one comes first, unless it is plainly later."""
     results = [pieces[2].split() for line in sample.records if len(pieces := line.split('"', 3)) > 2]
     counts = Counter(place for words in results for place, word in enumerate(words[:4], 2) if word in _STATUSES)
     successes = Counter(place for words in results for place, word in enumerate(words[:4], 2) if word == "200")

@@ -132,7 +132,7 @@ class WebFields:
     def _checks(self) -> list[Check]:
         checks = [Check("event_url IS NULL", "malformed", "The request has no URL.")]
         if "status" in self._role:
-            checks.append(Check("event_status IS NULL", "malformed", "Its status is not a number."))
+            checks.append(Check("coalesce(event_status > 999, true)", "malformed", "Its status is no HTTP status."))
         return checks
 
     def _url(self) -> str:

@@ -37,6 +37,9 @@ def test_a_directive_as_it_stands_in_a_configuration(directive):
         COMBINED.replace("Fox 1", "-"): {"user_agent": ""},
         COMBINED.replace("/a", '/"a'): "malformed",
         COMBINED.replace("15/Jan", "32/Jan"): "bad_time",
+        COMBINED.replace("200 512", "5120 200"): "malformed",
+        COMBINED.replace("- ann", "- 10.0.0.1 - ann"): "malformed",
+        COMBINED.replace("- ann", "-  ann "): {"user_id": "ann"},
         COMBINED[:40]: "malformed",
     }
     check_lines(cases, log_format=directive)
