@@ -33,7 +33,7 @@ def load(counting: Counting) -> None:
     counting.copy("catalog_databases", _ENTRY, platform.databases.all())
     counting.copy("access_changes", _CHANGE, platform.access_changes.all())
     covered = platform.titles.filter(coverage__isnull=False).values_list("pk", "coverage")
-    entries = ({"title": pk, **entry} for pk, coverage in covered for entry in coverage)
+    entries = ({"title": pk, **entry} for pk, coverage in covered for entry in coverage or ())
     counting.create("coverage", _COVERAGE, ([entry[name] for name in _COVERAGE] for entry in entries))
 
 

@@ -36,7 +36,7 @@ def _age(draft: ItemDraft) -> tuple[str, float, str]:
 
 
 def _is_version_of_one(draft: ItemDraft, refs: set[int], staging: Staging) -> bool:
-    seen = set()
+    seen: set[int] = set()
     while (ref := draft.new["version_of_id"]) and ref not in refs | seen:
         seen.add(ref)
         draft = staging.by_ref(ref)
