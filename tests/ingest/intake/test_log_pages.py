@@ -10,6 +10,10 @@ from tests.support.site import line
 
 
 def test_a_log_is_explained_withdrawn_and_brought_back(site, site_pages):
+    def approve(reason):
+        jobs.drain(site.platform)
+        site.run("review", "--approve", "--reason", reason)
+
     site.ingest(line("/pdf/a1"), line("/pdf/a2"), line("/pdf/a1", status=404), "<script>rubbish")
     site.publish()
     log = Log.objects.get()
@@ -21,13 +25,13 @@ def test_a_log_is_explained_withdrawn_and_brought_back(site, site_pages):
     assert "January 2025" in site_pages.get("log-withdraw", log.pk).text
     assert Log.objects.get().state == "counted"
     site_pages.post("log-withdraw", log.pk)
-    jobs.drain(site.platform)
+    approve("A wrong log was withdrawn.")
     assert site.usage() == {}
     assert LogEntry.objects.get_for_object(log).get().actor_email == "publisher@example.org"
     assert "A wrong log was withdrawn." in site_pages.get("month", "2025-01").text
 
     site_pages.post("log-retry", log.pk)
-    jobs.drain(site.platform)
+    approve("It was right after all.")
     assert site.usage()["Total_Item_Requests"] == 2
 
 
