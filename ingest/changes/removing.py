@@ -51,7 +51,7 @@ def _delete(rows: QuerySet[Any]) -> None:
             referring.update(**{link.name: None})
         elif referring.model is not rows.model:
             _delete(referring)
-    rows._raw_delete(rows.db)  # type: ignore[attr-defined]
+    rows._raw_delete(rows.db)
 
 
 def drop_dead_links(rows: QuerySet[Any]) -> None:

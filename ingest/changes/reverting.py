@@ -87,7 +87,9 @@ class _Reverter:
     def list_entries_from_logs(self, undo: Change | None) -> None:
         """Counting made these, so the journal lacks them. And it must be free to make one in place of one that goes."""
         for platform, model in itertools.product(Platform.objects.filter(changes__change=self.change), tables.CATALOG):
-            newer = model.objects.filter(platform=platform, pk__gt=self.change.newest_entries[model._meta.db_table])
+            newer = model._base_manager.filter(
+                platform=platform, pk__gt=self.change.newest_entries[model._meta.db_table]
+            )
             if platform.unknown_items == Platform.UnknownItems.HOLD:
                 self._list(model, journal.runs(newer.filter(from_log=True).values_list("pk", flat=True)), undo)
             elif undo:

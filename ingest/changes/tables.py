@@ -63,7 +63,8 @@ _RESULTS: dict[Table, set[str]] = {
 def recorded() -> dict[str, Table]:
     """By name: the set-up, and what a merge or a deletion takes along, such as credentials and roles."""
     dependants = (model for model in apps.get_models(include_auto_created=True) if _depends_on_set_up(model))
-    return {model._meta.db_table: model for model in (*SET_UP, SetupRevision, *dependants)}
+    found: list[Table] = [*SET_UP, SetupRevision, *dependants]
+    return {model._meta.db_table: model for model in found}
 
 
 def _depends_on_set_up(model: Table) -> bool:

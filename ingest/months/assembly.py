@@ -53,7 +53,7 @@ def assemble(run: jobs.Run, month: Month) -> None:
             if restates:
                 restating.restate(current, review, effect)
             versions.switch(current, version)
-            restating.catch_up(review, newest_log, newest_change if not undecided else review.last_change)
+            restating.catch_up(review, newest_log, newest_change)
             if not _days(month).filter(counted__lt=F("revision")).exists():
                 current.pending_reasons = []
         current.basis = basis
@@ -74,5 +74,4 @@ def _is_half_counted(month: Month, days: list[Day]) -> bool:
 
 def _decisions(platform: Platform) -> tuple[int, list[int]]:
     """The id of the newest change, and those of the changes that wait."""
-    newest = platform.changes.aggregate(id=Max("change"))["id"] or 0
-    return newest, list(waiting.changes(platform).values_list("change", flat=True))
+    return waiting.newest_change(platform), list(waiting.changes(platform).values_list("change", flat=True))

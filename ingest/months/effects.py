@@ -54,12 +54,9 @@ Effect = list[tuple[int, list[Figure]]]
 def of(month: Month, difference: DuckDBPyRelation) -> tuple[Effect, str]:
     """From rows of new minus published figures. Also returns a digest of those rows."""
     sums = ", ".join(f"sum(greatest({name}, 0)), sum(greatest(-{name}, 0))" for name in _COLUMNS)
-    moves = difference.query(
-        "difference",
-        f"""SELECT audience_id, access_method, release = {RELEASES.index("5")},
-            sum(hash({", ".join(f"{name}::VARCHAR" for name in (*KEYS, *_COLUMNS))})), {sums}
-        FROM difference GROUP BY ALL ORDER BY ALL""",
-    ).fetchall()
+    groups = f"audience_id, access_method, release = {RELEASES.index('5')}"
+    digest = f"sum(hash({', '.join(f'{name}::VARCHAR' for name in (*KEYS, *_COLUMNS))}))"
+    moves = sorted(difference.aggregate(f"{groups}, {digest}, {sums}", groups).fetchall())
     before = _totals(month, {audience for audience, *_ in moves})
     effect: dict[int, list[Figure]] = {audience: [] for audience, *_ in moves}
     for audience, method, only_release_5, _, *counts in moves:
@@ -99,6 +96,7 @@ def _totals(month: Month, audiences: set[int]) -> dict[tuple[int, str], dict[str
         Usage.objects.of([month], None, level="summary"),
         Usage.objects.of_each([month], institutions, level="summary"),
     ):
-        for audience, method, *sums in rows.values_list("audience", "access_method").annotate(*map(Sum, _COLUMNS)):
+        grouped = rows.values_list("audience", "access_method").annotate(*(Sum(name) for name in _COLUMNS))
+        for audience, method, *sums in grouped:
             totals[audience or 0, method] = dict(zip(METRICS, sums, strict=True))
     return totals

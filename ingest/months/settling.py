@@ -39,7 +39,7 @@ def _add_up_and_publish(run: jobs.Run, platform: Platform) -> None:
             assemble(run, month)
     diagnose(platform)
     _finish_logs(platform)
-    waiting.release_harmless(platform)
+    waiting.after_count(platform)
     empty_months.remove(platform, run.job)
     publish_due(platform)
     platform_settled.send(Platform, platform=platform)

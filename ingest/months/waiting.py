@@ -56,6 +56,10 @@ def late_logs(review: MonthReview) -> QuerySet[Log]:
     return review.month.platform.logs.filter(pk__gt=review.last_log, parts__days__day__range=days).distinct()
 
 
+def newest_change(platform: Platform) -> int:
+    return platform.changes.aggregate(id=Max("change"))["id"] or 0
+
+
 def changes_since(review: MonthReview) -> list[PlatformChange]:
     """Those that stand and had the month counted again, newest first."""
     links = review.month.platform.changes.filter(change__gt=review.last_change, change__reverted=False)
@@ -63,7 +67,15 @@ def changes_since(review: MonthReview) -> list[PlatformChange]:
     return [link for link in links if link.reads_logs or str(review.month) in link.reasons]
 
 
-def release_harmless(platform: Platform) -> None:
+def after_count(platform: Platform) -> None:
+    _release_harmless(platform)
+    newest = newest_change(platform)
+    untouched = MonthReview.objects.filter(month__platform=platform, version=None, last_change__lt=newest)
+    if untouched.exists() and not is_being_counted(platform):
+        untouched.update(last_change=newest)  # So that no later restatement is put down to these changes.
+
+
+def _release_harmless(platform: Platform) -> None:
     """A change that turned out to move no published figure, on any of the provider's platforms, asks nothing."""
     undecided = PlatformChange.objects.filter(platform__provider=platform.provider_id, state=State.WAITING)
     if not undecided.exists():

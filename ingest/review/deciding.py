@@ -44,16 +44,15 @@ def approve(platform: Platform, fingerprint: str, reason: str) -> list[Restateme
                 "The figures have changed since they were shown, so nothing was approved. Look at them again."
             )
         links = _record(review, State.APPROVED, reason)
-        newest = max(link.change_id for link in links)
         for each in review.months:
             month = Month.objects.select_for_update().get(pk=each.month_id)
             if month.state == Month.State.PUBLISHED:
                 restatements.append(restating.restate(month, each, effects.stored(each.effect), reason))
-                restatements[-1].changes.add(*([] if review.changes else links))
+                restatements[-1].changes.add(*(link for link in links if link.platform_id == month.platform_id))
             versions.switch(month, each.version)
             month.pending_reasons = []
             month.save()
-            restating.catch_up(each, each.waiting_log, max(newest, month.platform.changes.all()[0].change_id))
+            restating.catch_up(each, each.waiting_log, waiting.newest_change(month.platform))
             each.save()
         for change in review.changes:
             removing.carry_out(change)

@@ -76,8 +76,10 @@ def _ordered(figures: list[Figure]) -> list[Figure]:
 def rows(moves: Iterable[Move]) -> Iterator[tuple[object, ...]]:
     """In the order of COLUMNS."""
     for move in moves:
-        for figure in move.figures or [("Only in Release 5", "", "", "", "")]:
-            yield (move.platform, move.month, move.customer_id, move.name, *figure)
+        whose = (move.platform, move.month, move.customer_id, move.name)
+        yield from ((*whose, *figure) for figure in move.figures)
+        if not move.figures:
+            yield (*whose, "Only in Release 5", "", "", "", "")
 
 
 def as_text(moves: Iterable[Move]) -> str:

@@ -56,6 +56,7 @@ def test_a_change_that_moves_no_published_figure_asks_nothing(desk):
     assert "Nothing waits" in page_text(desk.get("review"))
     desk.site.ingest(*requests(NORTH, 1, "16/Jan/2025"))
     assert desk.figures() == (21, 11, 4)
+    assert "Restated" not in page_text(desk.get("changes"))
 
 
 @pytest.mark.parametrize(("button", "figures"), [("approve", (22, 11, 11)), ("reject", (22, 11, 4))])
