@@ -19,7 +19,7 @@ ITEMS = {
     "c5": ("b", 2020, "Controlled"),
 }
 # The day from which a segment is part of its book, for a count with such days. On 30 January it has none.
-JOINING = {"c1": "2025-01-31", "c2": "2025-01-31", "c3": "2025-01-31", "c4": "2025-02-01"}
+JOINING = {"c1": "2025-01-31", "c2": "2025-01-31", "c3": "2025-01-31", "c4": "2025-02-01", "c5": "2025-02-01"}
 MADE_UP = {"b": ("b", 2020, "Controlled"), "b/toc": ("b", 2020, "Controlled"), "plain": ("plain", 2021, "Controlled")}
 RANGES = {"u1": "192.0.2.", "u2": "192.0.2.2", "u3": "198.51.100."}
 MEMBERS = {"u1", "u2"}
