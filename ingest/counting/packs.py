@@ -76,7 +76,7 @@ def drop(members: QuerySet[Part]) -> None:
 
 
 def _is_packable(part: StoredPart) -> bool:
-    return part.lines <= _MOST_LINES and part.format_version == events.FORMAT_VERSION
+    return part.lines <= _MOST_LINES and part.format_version <= events.FORMAT_VERSION
 
 
 def _scan(counting: Counting, wanted: Sequence[StoredPart], packed: dict[int, Path]) -> Scan:
