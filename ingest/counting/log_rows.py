@@ -24,7 +24,7 @@ def replace(
 
     A row holds a log's id, a day, and the `fields`, of which the last is JSON text.
     """
-    *names, json_field = ("log_id", "day", *fields)
+    names, json_field = ["log_id", "day", *fields[:-1]], fields[-1]
     new = {tuple(row[:-1]): row[-1] for row in rows if row[1] in days}
     stored = model.objects.filter(log__platform=platform, day__in=days)
     outdated = {}
