@@ -76,6 +76,7 @@ def history(request: PageRequest, platform: Platform) -> HttpResponse:
 
 @require_POST
 def undo(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
+    get_object_or_404(platform.changes, change=pk)
     try:
         change = undoing.undo(platform, pk, request.user)
     except UserError as error:

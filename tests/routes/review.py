@@ -1,4 +1,11 @@
+from ingest.models.review import Change
 from tests.routes import Route
+
+
+def _change(world):
+    change = Change.objects.create(what="Changed nothing", via="page", alters_set_up=True)
+    world.platform.changes.create(change=change)
+    return [change.pk]
 
 
 def _restatement(world):
@@ -9,7 +16,7 @@ ROUTES = [
     Route("review", "publisher"),
     Route("review", "publisher", method="post", data={"reject": ""}),
     Route("changes", "publisher"),
-    Route("change-undo", "publisher", lambda world: [1], method="post"),
+    Route("change-undo", "publisher", _change, method="post"),
     Route("restatement", "publisher", _restatement),
     Route("restatement", "publisher", _restatement, method="post"),
 ]
