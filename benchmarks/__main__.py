@@ -38,7 +38,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"by default all of: {', '.join(BENCHMARKS)}")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the generated logs and installations here")
     parser.add_argument("--lines", type=int, default=MILLION, help="of the month in late-event, hourly and minutes")
-    parser.add_argument("--hurry", action="store_true", help="in hourly, wait only for the first and last day's hours")
+    parser.add_argument("--hurry", action="store_true", help="in hourly, send the middle of the month as one log")
     parser.add_argument("--millions", type=int, default=100, metavar="N", help="of lines in the month of services")
     parser.add_argument("--format", action="append", choices=formats.FORMATS, help="for `formats`: only this one")
     options = parser.parse_args()

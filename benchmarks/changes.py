@@ -15,8 +15,10 @@ from tests.support.installation import Installation
 
 ROUNDS = 5
 _LATE = '10.0.0.{} - - [15/Jan/2025:12:00:00 +0000] "GET /item/j{}a7/pdf HTTP/1.1" 200 9 "-" "Firefox/128"\n'
-# One hour's cost is noisy, and rises through each day. So the first day's hours are set against the last day's.
-_HOURS = 24
+# Hours of the month. The very first also starts the worker up, and the very last also publishes the month.
+_FIRST, _LAST = range(1, 4), range(740, 743)
+_LAST_DAY = 720
+_UNFINISHED = "SELECT 1 FROM reports_job WHERE queue = 'count' AND finished_at IS NULL"
 
 
 def _bytes(folder: Path) -> int:
@@ -65,29 +67,31 @@ def hourly_logs(bench: Bench) -> None:
     with bench.installation() as installation, log.open() as lines:
         token = upload_token(installation)
         installation.start()
-        seconds, most = [], 0
+        seconds, most = {}, 0
         for number, (_, of_hour) in enumerate(itertools.groupby(lines, lambda line: line.split("[")[1][:14])):
-            hour_file.write_text("".join(of_hour))
+            with hour_file.open("a") as file:
+                file.writelines(of_hour)
+            hurried = bench.hurry and _FIRST.stop <= number < _LAST.start - 1
+            if hurried and number < _LAST_DAY - 1:
+                continue
             before = _server_seconds(installation.server)
             upload(installation, token, hour_file)
-            if bench.hurry and _HOURS <= number < 30 * _HOURS - 1:
-                continue
-            while query(installation, "SELECT 1 FROM reports_job WHERE queue = 'count' AND finished_at IS NULL"):
+            hour_file.unlink()
+            while not hurried and query(installation, _UNFINISHED):
                 most = max(most, _bytes(installation.data) - empty)
                 time.sleep(0.5)
-            seconds.append(_server_seconds(installation.server) - before)
+            seconds[number] = _server_seconds(installation.server) - before
         wait_until_counted(installation)
         most = max(most, _bytes(installation.data) - empty)
         if query(installation, "SELECT state FROM reports_month") != [("published",)]:
             raise SystemExit("The hourly logs did not publish their month.")
-    what = f"{number + 1} hourly logs with {bench.lines:,} lines"
+    what = f"{bench.lines:,} lines in {len(seconds)} logs"
     figures = f"{most / one_file:.2f} times the disk of one file ({most / MILLION:.0f} MB at most)"
     bench.show(what, figures, most <= 3 * one_file)
-    first, last = statistics.median(seconds[:_HOURS]), statistics.median(seconds[-_HOURS:])
-    figures = f"the last day's hours take {last / first:.2f} times the first's CPU ({last:.2f} s against {first:.2f} s)"
+    first, last = (statistics.median(seconds[hour] for hour in hours) for hours in (_FIRST, _LAST))
+    figures = f"a last hour takes {last / first:.2f} times the CPU of a first ({last:.2f} s against {first:.2f} s)"
     bench.show(what, figures, last <= 1.5 * first)
-    single = ", ".join(f"{seconds[hour]:.2f} s" for hour in (0, 1, -2, -1))
-    bench.show(what, f"the first two hours and the last two, of which the last publishes the month: {single}")
+    bench.show(what, f"the very first takes {seconds[0]:.2f} s, and the very last {seconds[number]:.2f} s")
 
 
 def _server_seconds(server: psutil.Process) -> float:
