@@ -35,7 +35,7 @@ def add_up_month(month: Month, days: list[Day]) -> AddedUp:
                 _take_over(old, counts)
             return AddedUp(old, changed, findings)
         if month.state == Month.State.OPEN:
-            base_id = base.pk if base else old and old.base_id
+            base_id = base.pk if base else old.base_id if old else None
             return AddedUp(month.versions.create(counts=counts, has_rows=False, base_id=base_id), changed, findings)
         return AddedUp(versions.create_with_rows(db, folder, month, counts, base), changed, findings)
 

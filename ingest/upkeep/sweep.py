@@ -4,6 +4,7 @@ import datetime as dt
 import shutil
 import time
 from contextlib import suppress
+from typing import Any
 
 from axes.models import AccessAttempt
 from django.conf import settings
@@ -53,7 +54,7 @@ def _delete_versions(before: dt.datetime) -> int:
     return len(replaced)
 
 
-def _delete_rows_without_version(model: type[Usage | ReplacedRow]) -> bool:
+def _delete_rows_without_version(model: Any) -> bool:
     """Also those of a month that was deleted. The index leads from one version to the next."""
     versions, version, found = model.objects.order_by("version_id").values_list("version", flat=True), 0, False
     while version := versions.filter(version__gt=version).first() or 0:

@@ -22,7 +22,8 @@ class UsageQuerySet(models.QuerySet["Usage"]):
         self, months: Iterable[Month], audience: Institution | None, *, level: str = "item", release: str = "5.1"
     ) -> Self:
         """The rows of one institution or consortium, or with None of The World. Name the coarsest level that serves."""
-        versions, layers = _with_rows(months), defaultdict(list)
+        versions = _with_rows(months)
+        layers: dict[str, list[int]] = defaultdict(list)
         for version in versions:
             stored = level != "title" or audience is None or audience.pk in version.rolled_up
             layers[level if stored else "item"] += version.layer_ids
