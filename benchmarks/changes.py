@@ -42,7 +42,8 @@ def late_event(bench: Bench) -> None:
         file.writelines(line for line in lines if "[15/Jan/" in line)
     with bench.installation() as month, bench.installation() as alone:
         run(month, "ingest", log)
-        run(alone, "ingest", day)  # Its month stays open, so nothing is restated and no row is written.
+        run(alone, "ingest", day)
+        run(alone, "publish", "2025-01")
         seconds, grown = [], []
         for number in range(1, ROUNDS + 1):
             late.write_text(_LATE.format(number, number))
