@@ -16,7 +16,11 @@ from reports.models import Platform
 # The lines of people who asked for content. A symptom's share is of these.
 READER_REASONS = (reasons.COUNTED, "double_click", "unknown_item", "no_content")
 ASSETS = "assets"  # Style sheets, scripts, images and fonts without a rule. They say nothing of lost usage.
+BATCH = "batch:"  # Starts the kind of a symptom that a source's small logs of one day have together.
+BATCH_READERS = f"{BATCH}readers"
 _MOST_WITNESSES = 10
+_SMALL_LOG = 20  # In readers' lines
+_LEAST_SMALL_LOGS = 5
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Diagnosis:
     text: str
     least_lines: int
     least_share: float
-    least_witnesses: int = 0
+    least_witnesses: int = 0  # Of each subject
     subjects: int | None = None  # Only so many of the commonest count.
     topic: str = "readers"  # A log gets only the first warning of a topic, since the later ones would be its effects.
 
@@ -70,14 +74,24 @@ DIAGNOSES = (
         subjects=1,
     ),
     Diagnosis(
+        "few_addresses",
+        "A few IP addresses that no institution has, such as {subject}, are behind {share:.0%} of the readers' lines, "
+        "each with many browsers or user ids. They are probably proxies', so readers merge and reach no library. "
+        f"{_LOG_THE_HEADER} and add the proxies to trusted_proxies, or name the right field as ip in log_fields.",
+        least_lines=20,
+        least_share=0.8,
+        least_witnesses=6,
+        subjects=4,
+    ),
+    Diagnosis(
         "one_identity",
-        "One user id, cookie or session id is behind {share:.0%} of the readers' lines, from many IP addresses, so "
-        "they count as one reader. The field probably holds something else, such as a proxy's login. Give the log's "
-        "LogFormat, or name the right field in log_fields.",
+        "One user id, cookie or session id, or a few, stand behind {share:.0%} of the readers' lines, each from many "
+        "IP addresses, so those readers merge. The field probably holds something else, such as a proxy's login or a "
+        "server's name. Give the log's LogFormat, or name the right field in log_fields.",
         least_lines=10,
         least_share=0.8,
         least_witnesses=6,
-        subjects=1,
+        subjects=4,
     ),
     Diagnosis(
         "embedded_files",
@@ -110,8 +124,10 @@ DIAGNOSES = (
 
 def find(counting: Counting) -> list[tuple[Any, ...]]:
     counting.terms.update(reader_reasons=literals(READER_REASONS), most_witnesses=str(_MOST_WITNESSES))
+    counting.terms.update(small_log=str(_SMALL_LOG), least_small_logs=str(_LEAST_SMALL_LOGS))
     counting.run("symptoms")
-    return counting.rows("FROM symptoms") + _of_presets(counting)
+    found = f"SELECT * REPLACE (abs(log) AS log, if(log < 0, '{BATCH}' || kind, kind) AS kind) FROM symptoms"
+    return counting.rows(found) + _of_presets(counting)
 
 
 def _of_presets(counting: Counting) -> list[tuple[Any, ...]]:
@@ -129,11 +145,11 @@ def _of_presets(counting: Counting) -> list[tuple[Any, ...]]:
 
 def store(platform: Platform, days: Collection[dt.date], found: list[tuple[Any, ...]]) -> set[dt.date]:
     """In the transaction that stores the count of these days. Returns those whose symptoms changed."""
-    least = {each.kind: each.least_lines for each in DIAGNOSES} | {ASSETS: 1}
+    least = {each.kind: each.least_lines for each in DIAGNOSES}
     sizes = dict(Log.objects.filter(platform=platform, parts__days__day__in=days).values_list("pk", "lines").distinct())
     rows = (
         (log, day, kind, (subject or "")[:100], lines, json.dumps(witnesses))
         for log, day, kind, subject, lines, witnesses in found
-        if sizes.get(log, 0) >= least[kind]
+        if sizes.get(log, 0) >= least.get(kind, 1)
     )
     return log_rows.replace(Symptom, ("kind", "subject", "lines", "witnesses"), platform, days, rows)

@@ -34,6 +34,7 @@ def _reading(reading: Mapping[str, Any]) -> Iterator[str]:
     if reading["not_found"]:
         yield f"  Not found: {', '.join(reading['not_found'])}"
     yield f"  Ignored: {', '.join(reading['ignored']) or 'nothing'}"
+    yield from (f"  {note}" for note in reading["notes"])
     for line in reading["lines"]:
         yield f"  Line {line['line']:,}: {line['text']}".rstrip()
         if line["problem"]:

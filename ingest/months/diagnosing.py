@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Min, Q, Sum
 
 from ingest.counting import reasons, staleness
-from ingest.counting.symptoms import ASSETS, DIAGNOSES, READER_REASONS, Diagnosis
+from ingest.counting.symptoms import ASSETS, BATCH, BATCH_READERS, DIAGNOSES, READER_REASONS, Diagnosis
 from ingest.events import Doubt
 from ingest.models import Log, LogWarning, Symptom, Tally
 from ingest.months import log_warnings
@@ -20,6 +20,7 @@ _LOGS_AT_ONCE = 500
 _LEAST_DOUBLE_CLICKS = 20
 _EARLIER_LOGS = 10
 _LEAST_MATCHES = 20  # The fewest lines with a rule that say what is usual, and the fewest whose lack is a sign.
+_WITH_OTHERS = "With the other small logs of its source and day: "
 _BEFORE_RULES = (*reasons.UNREADABLE, "closed_month", "repeat", "method", "status")
 
 
@@ -66,10 +67,12 @@ def _outcomes(logs: Sequence[Log]) -> dict[int, Counter[str]]:
 
 def _from_symptoms(symptoms: list[Symptom], outcome: Counter[str]) -> list[Doubt]:
     readers = sum(outcome[reason] for reason in READER_REASONS)
+    in_batches = sum(each.lines for each in symptoms if each.kind == BATCH_READERS)
     by_topic: dict[str, Doubt] = {}
-    for diagnosis in DIAGNOSES if readers else ():
-        if doubt := _fitting(diagnosis, [each for each in symptoms if each.kind == diagnosis.kind], readers):
-            by_topic.setdefault(diagnosis.topic, doubt)
+    for prefix, lines, start in (("", readers, ""), (BATCH, in_batches, _WITH_OTHERS)):
+        for diagnosis in DIAGNOSES if lines else ():
+            if text := _fitting(diagnosis, [each for each in symptoms if each.kind == prefix + diagnosis.kind], lines):
+                by_topic.setdefault(diagnosis.topic, Doubt(diagnosis.kind, start + text))
     if (doubled := outcome["double_click"]) >= _LEAST_DOUBLE_CLICKS and doubled * 2 > readers:
         text = (
             f"{doubled / readers:.0%} of the readers' lines are double clicks. Either readers cannot be told apart, or "
@@ -80,18 +83,21 @@ def _from_symptoms(symptoms: list[Symptom], outcome: Counter[str]) -> list[Doubt
     return list(by_topic.values())
 
 
-def _fitting(diagnosis: Diagnosis, symptoms: list[Symptom], readers: int) -> Doubt | None:
-    by_subject = Counter[str]()
+def _fitting(diagnosis: Diagnosis, symptoms: list[Symptom], readers: int) -> str | None:
+    """The warning's text, if the symptoms are enough for it."""
+    by_subject, witnesses = Counter[str](), defaultdict[str, set[int]](set)
     for symptom in sorted(symptoms, key=lambda each: each.subject):
         by_subject[symptom.subject] += symptom.lines
-    commonest = dict(by_subject.most_common(diagnosis.subjects))
+        witnesses[symptom.subject].update(symptom.witnesses)
+    commonest = {
+        subject: lines
+        for subject, lines in by_subject.most_common(diagnosis.subjects)
+        if len(witnesses[subject]) >= diagnosis.least_witnesses
+    }
     lines = sum(commonest.values())
-    witnesses = {witness for each in symptoms if each.subject in commonest for witness in each.witnesses}
-    least_lines = max(diagnosis.least_lines, diagnosis.least_share * readers)
-    if lines < least_lines or len(witnesses) < diagnosis.least_witnesses:
+    if lines < max(diagnosis.least_lines, diagnosis.least_share * readers):
         return None
-    share = min(lines / readers, 1)
-    return Doubt(diagnosis.kind, diagnosis.text.format(lines=lines, share=share, subject=next(iter(commonest))))
+    return diagnosis.text.format(lines=lines, share=min(lines / readers, 1), subject=next(iter(commonest)))
 
 
 class _History:

@@ -17,7 +17,7 @@ _MOST_ENVELOPES = 3
 _LOOKS = {
     r"%PDF-": "It is a PDF.",
     r"(?i)\s*<(!doctype|html)": "It is a web page, as a failed download can be.",
-    r"\s*<": "It is XML. Load a Crossref file as a set-up file.",
+    r"\s*<\D": "It is XML. Load a Crossref file as a set-up file.",
     r"7z|Rar!": "Pack it as zip, tar, gzip, bzip2, xz or zstd.",
     r"PAR1": "It is Parquet. Have the log written as text or JSON.",
     r"ÐÏ\x11à": "It is an old .xls workbook, or has a password. Save it as .xlsx or CSV, without one.",

@@ -10,7 +10,12 @@ from typing import Any, NamedTuple
 from ingest.readers import limits
 
 # Without one of these, refusals, robots or every library's usage are miscounted.
-WEB_FIELDS = ("status", "user_agent", "ip")
+EFFECTS = {
+    "status": "no status, so refusals and errors count as usage",
+    "user_agent": "no user agent, so robots count as readers",
+    "ip": "no IP address, so readers merge and reach no library",
+}
+WEB_FIELDS = tuple(EFFECTS)
 
 
 class Check(NamedTuple):

@@ -5,16 +5,13 @@ from collections.abc import Iterator
 from ingest.duck import Connection
 from ingest.events import Doubt
 from ingest.readers.event_files import scan_files
-from ingest.readers.layout import WEB_FIELDS
+from ingest.readers.layout import EFFECTS, WEB_FIELDS
 from ingest.readers.readings import Section
 
 _FEW_LINES = 10
 _NEARLY_ALL = 0.9
-_EFFECTS = {
-    "status": "no status, so refusals and errors count as usage",
-    "user_agent": "no user agent, so robots count as readers",
-    "ip": "no IP address, so readers merge and reach no library",
-}
+# Where a line has no peer, counting takes the last IP address of X-Forwarded-For.
+_COLUMNS = {"customer_id": "affiliation", "query": "url", "ip": "coalesce(ip, forwarded_for)"}
 _ALL_ROBOTS = "an empty user agent, so readers count as robots"
 _ASTRAY = (
     "Its user agents are in a field that is not read as such, so robots count as readers. Read it again with its "
@@ -28,9 +25,7 @@ _MISSPELLED = (
 
 def missing_fields(db: Connection, section: Section) -> Iterator[Doubt]:
     layout = section.layout
-    columns = {
-        name: {"customer_id": "affiliation", "query": "url"}.get(name, name) for name in (*WEB_FIELDS, *layout.missing)
-    }
+    columns = {name: _COLUMNS.get(name, name) for name in (*WEB_FIELDS, *layout.missing)}
     counts = ", ".join(f"count(nullif({column}::VARCHAR, ''))" for column in columns.values())
     scan, _ = scan_files(db, [part.path for part in section.parts[:2]])  # The start shows this as well as the whole.
     [(lines, with_action, with_agent, astray, *found)] = db.execute(
@@ -40,7 +35,7 @@ def missing_fields(db: Connection, section: Section) -> Iterator[Doubt]:
     ).fetchall()
     for name, filled in zip(columns, found, strict=True):
         is_lacking = lines > 0 and lines - filled >= _NEARLY_ALL * lines
-        effect = _ALL_ROBOTS if name == "user_agent" and with_agent * 2 > lines else _EFFECTS.get(name)
+        effect = _ALL_ROBOTS if name == "user_agent" and with_agent * 2 > lines else EFFECTS.get(name)
         start = f"{'Nearly all of its' if filled else 'Its'} lines have {effect}."
         # A line of JSON may lack a key that others have.
         is_certain = lines >= _FEW_LINES or not (
@@ -60,6 +55,19 @@ def missing_fields(db: Connection, section: Section) -> Iterator[Doubt]:
         else:
             continue
         yield Doubt(f"no_{name}", text)
+    yield from _ignored_method(section)
+
+
+def _ignored_method(section: Section) -> Iterator[Doubt]:
+    """Many logs have no method. It is only missed where a line shows one that would not count."""
+    if "method" in section.layout.filled_from or not (name := section.lookalikes.get("method")):
+        return
+    if any(line.get(name, "").upper() in ("HEAD", "OPTIONS", "PUT", "DELETE") for line in section.logged.values()):
+        yield Doubt(
+            "no_method",
+            f"Its lines have no method, so a HEAD counts as a GET does. The ignored field {name} looks like it. "
+            "If so, name it as method in log_fields.",
+        )
 
 
 def _is_json(section: Section) -> bool:

@@ -11,6 +11,19 @@ from reports.core.errors import UserError
 
 _CDN_AGENTS = r"(?i)^(amazon cloudfront|cloudflare|akamai|fastly|varnish|bunnycdn|keycdn|azure front door|cdn77)"
 _IP_START = r'^[ "]*(\d+\.\d+\.\d+\.\d+($|[^\w.-])|\[?[0-9A-Fa-f]*:[0-9A-Fa-f]*:)'
+_NO_AGENT = r"^(https?://|/|HTTP/\d|TLSv\d|[\d.:, ]+$)"
+# By field: SQL for a value that cannot be one, and the effect.
+_MISFITS = {
+    "ip": (
+        f"NOT regexp_matches(ip, '{_IP_START}')",
+        "the IP address is none, so readers reach no library. If it is a host name, turn the server's lookups off.",
+    ),
+    "status": ("status NOT BETWEEN 100 AND 599", "the status is no HTTP status, so they do not count."),
+    "user_agent": (
+        f"regexp_matches(user_agent, '{_NO_AGENT}')",
+        "the user agent is a URL, a number or a protocol, so robots cannot be told from readers.",
+    ),
+}
 _OJS_FORMATS = ("ojs", "ojs_3.3")
 
 
@@ -22,9 +35,7 @@ def review(db: Connection, parts: list[ParsedPart], sections: list[Section], nam
     for section in sections:
         member = section.parts[0].member_name
         start = f"In {member}: " if member != name else ""
-        doubts += [
-            Doubt(kind, start + text) for kind, text in (*missing_fields(db, section), *_no_ip_addresses(db, section))
-        ]
+        doubts += [Doubt(kind, start + text) for kind, text in (*missing_fields(db, section), *_misplaced(db, section))]
     return doubts
 
 
@@ -68,20 +79,18 @@ def _user_agents(db: Connection, parts: list[ParsedPart]) -> Iterator[Doubt]:
         )
 
 
-def _no_ip_addresses(db: Connection, section: Section) -> Iterator[Doubt]:
-    if "ip" not in section.layout.expected:
-        return
-    [(lines, others)] = db.execute(
-        f"""SELECT count(ip), count(*) FILTER (NOT regexp_matches(ip, '{_IP_START}'))
-        FROM {_events(db, section.parts[:1])} WHERE problem IS NULL"""
-    ).fetchall()
-    if others >= 5 and others >= lines * 0.8:
-        yield Doubt(
-            "not_ip",
-            f"On {others / lines:.0%} of its lines, what is read as the IP address is none, so readers reach no "
-            "library. If it is a host name, turn the server's lookups off. If it is another field, give the log's "
-            "LogFormat or log_format string, or name the right field as ip in log_fields.",
-        )
+def _misplaced(db: Connection, section: Section) -> Iterator[Doubt]:
+    """Fields that are filled, but with something else. Events may have a hash for an IP address."""
+    names = [name for name in _MISFITS if name != "ip" or name in section.layout.expected]
+    counts = ", ".join(f"[count({name}), count(*) FILTER ({_MISFITS[name][0]})]" for name in names)
+    [found] = db.execute(f"SELECT {counts} FROM {_events(db, section.parts[:1])} WHERE problem IS NULL").fetchall()
+    for name, (lines, others) in zip(names, found, strict=True):
+        if others >= 5 and others >= lines * 0.8:
+            yield Doubt(
+                f"not_{name}",
+                f"On {others / lines:.0%} of its lines, what is read as {_MISFITS[name][1]} If it is another field, "
+                f"give the log's LogFormat or log_format string, or name the right field as {name} in log_fields.",
+            )
 
 
 def _hashed_addresses(db: Connection, parts: list[ParsedPart]) -> Iterator[Doubt]:

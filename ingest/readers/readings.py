@@ -2,6 +2,7 @@
 
 import io
 import itertools
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,7 @@ from ingest.events import ParsedPart
 from ingest.readers.event_files import scan_files
 from ingest.readers.formats.mapping import logged_values
 from ingest.readers.formats.web import SECRET, header_name
-from ingest.readers.layout import Layout
+from ingest.readers.layout import EFFECTS, Layout
 from ingest.readers.lookalikes import lookalikes
 from reports.core.storage import printable_name
 
@@ -80,11 +81,23 @@ def describe(db: Connection, section: Section, shown_lines: int) -> dict[str, An
         "found": found,
         "not_found": [name for name in dict.fromkeys((*layout.expected, *layout.missing)) if name not in found],
         "ignored": layout.ignored,
+        "notes": _notes(layout, found),
         "suggested_log_fields": {
             name: logged for name, logged in section.lookalikes.items() if name not in have_values
         },
         "lines": [_line(section, *row) for row in rows],
     }
+
+
+def _notes(layout: Layout, found: Collection[str]) -> list[str]:
+    """What a log of URLs cannot tell, where that is usual for its format and so gets no warning."""
+    if "url" not in found or "action" in found or not layout.filled_from:
+        return []
+    return [
+        f"It has {effect}. {layout.advice.get(name, '')}".strip()
+        for name, effect in EFFECTS.items()
+        if name not in found and name not in layout.expected
+    ]
 
 
 def _line(

@@ -11,8 +11,11 @@ def given(value: str) -> str:
 
 
 def agent(value: str) -> str:
-    """A web log that records the user agent says with "" that there was none, which marks a robot."""
-    return f"CASE WHEN {value} = '-' THEN '' ELSE {value} END"
+    """A web log that records the user agent says with "" that there was none, which marks a robot.
+
+    Fastly writes (null) for a header that was not sent.
+    """
+    return f"CASE WHEN {value} = '-' OR {value} = '(null)' THEN '' ELSE {value} END"
 
 
 def percent_decoded(value: str) -> str:

@@ -1,6 +1,6 @@
 -- Whose usage it is: each institution that the visitor names, or else each whose ranges held the IP address that day.
 -- An event's own customer_id rules the IP address out even if no institution has it. A logged affiliation does not.
--- With attribute_by_ip_too, neither does.
+-- With attribute_by_ip_too, neither does. An affiliation with an institution that has ended is as good as none.
 CREATE TABLE visits AS SELECT DISTINCT visitor, day FROM lines WHERE reason = 'counted';
 
 -- OJS's id 3 is named `platform:3`. If no institution has that, it is the only one's with the identifier 3, or else
@@ -30,7 +30,7 @@ SELECT name, coalesce(id, institution) AS institution
 FROM asked LEFT JOIN candidates USING (name) LEFT JOIN bare_ojs_ids USING (name);
 
 CREATE TABLE named_institutions AS
-SELECT visitor, institution FROM customer_names JOIN customers USING (name) WHERE institution IS NOT NULL;
+SELECT visitor, institution, ended_on FROM customer_names JOIN customers USING (name) JOIN institutions ON id = institution;
 
 CREATE TABLE attributions AS
 WITH spans AS MATERIALIZED (
@@ -42,12 +42,15 @@ WITH spans AS MATERIALIZED (
     SELECT start, institution, valid_from, valid_until FROM stretches JOIN spans ON start BETWEEN low AND high
 ), placed AS MATERIALIZED (
     SELECT visitor, start FROM (
-        SELECT visitor, number FROM visitors WHERE number IS NOT NULL
-        AND ({{attribute_by_ip_too}} OR (customer_id IS NULL AND visitor NOT IN (SELECT visitor FROM named_institutions)))
+        SELECT visitor, number FROM visitors WHERE number IS NOT NULL AND ({{attribute_by_ip_too}} OR customer_id IS NULL)
     )
     ASOF JOIN stretches ON number >= start
+), signed_in AS (
+    SELECT visitor, day FROM visits JOIN named_institutions USING (visitor)
+    WHERE NOT {{attribute_by_ip_too}} AND (ended_on IS NULL OR day < ended_on)
 )
-SELECT visitor, day, institution FROM visits JOIN placed USING (visitor) JOIN in_range USING (start)
+SELECT visitor, day, institution
+FROM visits ANTI JOIN signed_in USING (visitor, day) JOIN placed USING (visitor) JOIN in_range USING (start)
 WHERE day >= valid_from AND day < valid_until
 UNION
 SELECT visitor, day, institution FROM visits JOIN named_institutions USING (visitor);

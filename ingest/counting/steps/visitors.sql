@@ -45,8 +45,10 @@ FROM (SELECT DISTINCT number FROM hops)
 JOIN address_lists ON number BETWEEN hex_number(first) AND hex_number(last)
 GROUP BY number;
 
-CREATE MACRO identity(name, outside_source) AS
-    CASE WHEN lower(name) NOT IN ('', '-', ':guest', 'anonymous') THEN coalesce(outside_source || '/', '') || name END;
+-- Servers have many words for a reader who is not signed in. Taken as an id, each would make one reader of them all.
+CREATE MACRO identity(name, outside_source) AS CASE
+    WHEN lower(name) NOT IN ('', '-', ':guest', 'anonymous', 'anonymoususer', 'null', '(null)', 'none', 'undefined', 'unknown')
+    THEN coalesce(outside_source || '/', '') || name END;
 
 CREATE TABLE visitors AS
 WITH clients AS (
@@ -57,7 +59,7 @@ WITH clients AS (
 ), known AS (
     SELECT logged_visitors.*, number, agent_kind, coalesce(excluded, false) AS excluded,
         coalesce(tdm OR user_id IN (FROM tdm_users), false) AS tdm,
-        is_proxy, first_number <> number AS forwards_another,
+        is_proxy, if(first_number <> number, first_number, NULL) AS forwarded_number,
         if(number IS NULL, text, address_text(number)) AS address,
         'session:' || identity(session_id, outside_source) AS logged_session,
         coalesce(

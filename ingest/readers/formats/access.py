@@ -23,6 +23,7 @@ _FILLED_FROM = {
     **{"status": "status", "bytes": "body_bytes_sent", "referrer": "http_referer", "user_agent": "http_user_agent"},
 }
 _ADVICE = {"user_agent": "If it is Traefik's, set accessLog.fields.headers.names.User-Agent to keep."}
+_COMMON_ADVICE = {"user_agent": "Have the server log the combined format."}
 
 
 class AccessLog(Format):
@@ -111,7 +112,7 @@ class AccessLog(Format):
             logged=logged,
             filled_from=filled_from,
             expected=expected,
-            advice=_ADVICE,
+            advice=_ADVICE if is_combined else _COMMON_ADVICE,
         )
 
 

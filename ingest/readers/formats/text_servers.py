@@ -26,6 +26,7 @@ class TextLog(Format):
     shape: re.Pattern[str]
     columns: Callable[[list[re.Match[str]]], Columns]  # Takes the sample's lines that have the shape.
     read_time: Callable[[str], str]
+    agent_advice: str = "Have the server log it."
 
     def score(self, sample: Sample) -> int:
         return sample.matching(self.shape)
@@ -37,7 +38,9 @@ class TextLog(Format):
         misfit = Check(columns.misfit, "malformed", f"It does not have the fields of {self.label}.")
         checks = [no_request(columns.is_no_request), misfit]
         web, time = WebFields(values), self.read_time(values["time_logged"])
-        return web.layout(self.name, steps, checks, time, ["time_logged"], web.expected)
+        return web.layout(
+            self.name, steps, checks, time, ["time_logged"], web.expected, {"user_agent": self.agent_advice}
+        )
 
 
 def _commonest(numbers: list[int], default: int) -> int:
@@ -171,13 +174,21 @@ def _s3(lines: list[re.Match[str]]) -> Columns:
 
 TEXT_SERVERS = (
     TextLog(("envoy", "istio"), "Envoy or Istio", _ENVOY, _envoy, sql.iso_time),
-    TextLog(("haproxy",), "HAProxy's httplog", _HAPROXY, _haproxy, _haproxy_time),
+    TextLog(
+        ("haproxy",),
+        "HAProxy's httplog",
+        _HAPROXY,
+        _haproxy,
+        _haproxy_time,
+        "Add to HAProxy's frontend: capture request header User-Agent len 512",
+    ),
     TextLog(
         ("squid",),
         "Squid's native log",
         re.compile(r" *\d{9,10}\.\d+ +-?\d+ +\S+ +\w+/\d{3} +\d+ +\S+ +\S+ +\S+ +\w+/"),
         _squid,
         sql.epoch_time,
+        "Have Squid log its format combined.",
     ),
     TextLog(
         ("bunny", "bunnycdn"),

@@ -122,7 +122,7 @@ class WebFields:
                 fields.get("method")
                 or f"CASE WHEN NOT starts_with({request}, '/') THEN split_part({request}, ' ', 1) END"
             )
-            fields["method"] = f"upper({method})"
+            fields["method"] = f"upper(CASE WHEN contains({method}, ' ') THEN trim({method}) ELSE {method} END)"
         if "ip" not in role and "forwarded_for" in role:
             fields["ip"], fields["forwarded_for"] = sql.peer_and_hops(fields["forwarded_for"])
         if self._others:

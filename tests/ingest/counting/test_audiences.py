@@ -3,6 +3,7 @@
 from django.urls import reverse
 
 from ingest.models import Finding
+from reports.models import Institution
 from tests.ingest.counting.scenes import event, requests
 from tests.support.site import line
 
@@ -124,6 +125,17 @@ action = "request"
         "not-harbour.example": 1,
         "(a user id)": 1,
     }
+
+
+def test_the_ip_address_decides_once_the_institution_of_a_sign_in_has_ended(site):
+    rules = """[[url_rules]]
+pattern = '^/pdf/(?P<item>[^?]+)\\?as=(?P<customer_id>.*)'
+action = "request"
+"""
+    site.set_up(rules=rules)
+    Institution.objects.filter(customer_id="south").update(ended_on="2025-01-16")
+    site.ingest(*(line("/pdf/a1?as=south", f"{day}/Jan/2025:10:00:00") for day in (15, 16, 17)))
+    assert (site.usage("south"), site.usage("north")) == (requests(1), requests(2))
 
 
 def test_the_ip_address_counts_beside_a_sign_in_where_the_platform_says_so_in_public(site, client):

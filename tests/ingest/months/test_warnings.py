@@ -71,6 +71,39 @@ def test_readers_who_cannot_be_told_apart_give_a_warning_and_ordinary_logs_none(
     assert dict(kinds())["one_address"] == "trusted_proxy_as_reader"
 
 
+def test_a_few_proxies_or_servers_are_found_too_and_a_further_ip_address_is_no_proxy(site):
+    browsers = BROWSER + " Build/{}"
+    ingest(
+        site.set_up(),
+        loopback=readers(1, ip="127.0.0.1"),
+        two_proxies=readers(2, ip="203.0.113.8", agent=browsers) + readers(3, ip="203.0.113.9", agent=browsers),
+        two_servers=readers(4, user="web01") + readers(5, user="web02"),
+        two_campuses=readers(6, ip="192.0.2.7", agent=browsers) + readers(7, ip="198.51.100.7", agent=browsers),
+        balancer=readers(8, user="203.0.113.9 - -"),
+        upstream=readers(9, tail=' "10.0.{}.7:8080"'),
+    )
+    assert kinds() == [
+        ("loopback", "private_address"),
+        ("two_proxies", "few_addresses"),
+        ("two_servers", "one_identity"),
+    ]
+
+
+def test_a_word_for_nobody_makes_no_one_reader_of_many(site):
+    words = ("null", "(null)", "None", "undefined", "unknown", "AnonymousUser")
+    site.set_up().ingest(*(each for day, word in enumerate(words, 1) for each in readers(day, 3, step=1, user=word)))
+    assert site.usage("north")["Unique_Item_Requests"] == 3 * len(words)
+
+
+def test_small_logs_are_judged_together(site):
+    behind_a_proxy, ordinary = readers(1, count=20, ip="10.0.0.1"), readers(2, count=20)
+    logs = {f"hour{n}": (behind_a_proxy + ordinary)[n * 4 : n * 4 + 4] for n in range(10)}
+    [warning] = ingest(site.set_up(), **logs)
+    assert warning.startswith("hour0: With the other small logs of its source and day: 100% of the readers' lines")
+    site.set_up(institutions="customer_id,name,ip_ranges\nnorth,North University,10.0.0.1")
+    assert kinds() == []
+
+
 def test_a_fall_in_the_share_with_a_rule_holds_the_month_until_a_rule_mends_it(site, site_pages):
     def day(number, url):
         return readers(number, url=url) + readers(number, count=150, url="/news")
