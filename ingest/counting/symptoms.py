@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ingest.counting import log_rows, reasons
+from ingest.counting.cloudflare import IS_CLOUDFLARE
 from ingest.counting.workspace import Counting
 from ingest.duck import literals
 from ingest.models import Log, Symptom
@@ -51,6 +52,14 @@ DIAGNOSES = (
         "{share:.0%} of the readers' lines came through a proxy that is not trusted ({subject}), so its IP address "
         "counts in place of theirs in X-Forwarded-For. If it is your load balancer or CDN, add its ranges to "
         "trusted_proxies.",
+        least_lines=10,
+        least_share=0.8,
+    ),
+    Diagnosis(
+        "cloudflare_address",
+        "{share:.0%} of the readers' lines come from Cloudflare's IP addresses, such as {subject}, so those readers "
+        f"reach no library. {_LOG_THE_HEADER} and add Cloudflare's ranges to trusted_proxies, or send "
+        "Cloudflare's own log instead.",
         least_lines=10,
         least_share=0.8,
     ),
@@ -124,7 +133,9 @@ DIAGNOSES = (
 
 def find(counting: Counting) -> list[tuple[Any, ...]]:
     counting.terms.update(reader_reasons=literals(READER_REASONS), most_witnesses=str(_MOST_WITNESSES))
-    counting.terms.update(small_log=str(_SMALL_LOG), least_small_logs=str(_LEAST_SMALL_LOGS))
+    counting.terms.update(
+        small_log=str(_SMALL_LOG), least_small_logs=str(_LEAST_SMALL_LOGS), is_cloudflare=IS_CLOUDFLARE
+    )
     counting.run("symptoms")
     found = f"SELECT * REPLACE (abs(log) AS log, if(log < 0, '{BATCH}' || kind, kind) AS kind) FROM symptoms"
     return counting.rows(found) + _of_presets(counting)

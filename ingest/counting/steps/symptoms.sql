@@ -52,6 +52,8 @@ SELECT log, day, 'untrusted_proxy', arg_max(address, (of_address, address)), sum
 ) GROUP BY log, day HAVING count(DISTINCT address) <= 4 * count(DISTINCT forwarded_number)
 AND (count(DISTINCT address) <= 2 OR count(DISTINCT forwarded_number) > 1)
 UNION ALL
+SELECT log, day, 'cloudflare_address', min(address), sum(lines), [] FROM by_address WHERE {{is_cloudflare}} GROUP BY log, day
+UNION ALL
 SELECT log, day, 'private_address', address, sum(lines), min(DISTINCT witness, {{most_witnesses}})
 FROM busy ANTI JOIN attributions USING (visitor, day) WHERE is_private(address) GROUP BY ALL
 UNION ALL

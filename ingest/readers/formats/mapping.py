@@ -82,6 +82,7 @@ class _Mapper:
                 if field in _CHECKED:
                     unread = f"mapped_{field} IS NOT NULL AND event_{field} IS NULL"
                     checks.append(Check(unread, "bad_event", f"Its {name} is no {field}."))
+        self._drop_shared_cookies(wanted)
         extraction = json_lines.extraction(self._keys, "mapped_cell", "true") if self._keys else []
         return replace(
             layout,
@@ -91,6 +92,13 @@ class _Mapper:
             filled_from=self._filled_from,
             missing=missing,
         )
+
+    def _drop_shared_cookies(self, wanted: Mapping[str, str]) -> None:
+        """By its name, a cookie such as user_org passes for one reader's. If it is the institution, many have it."""
+        shared = {self._filled_from.get(field) for field in ("customer_id", "country")} - {None}
+        for field in ("user_cookie", "session_id"):
+            if field not in wanted and self._filled_from.get(field) in shared:
+                del self._fields[field], self._filled_from[field]
 
     def _find(self, field: str, name: str) -> tuple[str | None, str | None]:
         """The logged field that `name` means, if the sample has it, and SQL for its value, if any line could."""

@@ -75,6 +75,7 @@ def test_a_few_proxies_or_servers_are_found_too_and_a_further_ip_address_is_no_p
     browsers = BROWSER + " Build/{}"
     ingest(
         site.set_up(),
+        cloudflare=readers(10, ip="162.158.{}.9") + readers(10, ip="2400:cb00::{}"),
         loopback=readers(1, ip="127.0.0.1"),
         two_proxies=readers(2, ip="203.0.113.8", agent=browsers) + readers(3, ip="203.0.113.9", agent=browsers),
         two_servers=readers(4, user="web01") + readers(5, user="web02"),
@@ -83,6 +84,7 @@ def test_a_few_proxies_or_servers_are_found_too_and_a_further_ip_address_is_no_p
         upstream=readers(9, tail=' "10.0.{}.7:8080"'),
     )
     assert kinds() == [
+        ("cloudflare", "cloudflare_address"),
         ("loopback", "private_address"),
         ("two_proxies", "few_addresses"),
         ("two_servers", "one_identity"),

@@ -110,3 +110,12 @@ def test_a_layout_tells_what_it_took_and_what_it_ignored():
     layout = layout_of(lines)
     assert layout.filled_from == {"time": ("date", "time"), "url": ("cs-uri-stem", "cs-uri-query")}
     assert [logged_values(layout, lines)[1][name] for name in layout.ignored] == ["443"]
+
+
+def test_a_cookie_that_names_the_institution_or_country_is_no_readers_identity():
+    [row] = read(
+        [f'192.0.2.5 {WHEN} "GET /a HTTP/1.1" 200 harbour FR'],
+        log_format='%h %t "%r" %>s %{user_org}C %{session_country}C',
+        log_fields={"customer_id": "cookie_user_org", "country": "cookie_session_country"},
+    )
+    has(row, affiliation="harbour", country="FR", user_cookie=None, session_id=None)
