@@ -1,10 +1,10 @@
-from ingest.models.review import Change
+from ingest import changes
 from tests.routes import Route
 
 
 def _change(world):
-    change = Change.objects.create(what="Changed nothing", via="page", alters_set_up=True)
-    world.platform.changes.create(change=change)
+    with changes.change(world.platform) as change:
+        world.platform.titles.update(name="Stream Studies")
     return [change.pk]
 
 
