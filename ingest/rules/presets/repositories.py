@@ -13,6 +13,7 @@ _DSPACE_API_SEARCH = "/api/discover/search/objects"
 _DSPACE_TERMS = r"(?:query|f\.[\w.]+|filter(?:_value)?(?:_\d+)?|filterquery)=[^&]"
 _EPRINTS_SEARCH = r"^/cgi/search(?:/archive)?(?:/simple|/advanced)?/?"
 _API = "/api/(?:v1/)?"
+_API_TERMS = "(?P<click>q=[^&]+)"
 _ACCESS = f"{_API}access/(?:dataset|datafiles?|datafile/bundle)/"
 _PERSISTENT_ID = rf"{QUERY}persistentId=(?:(?i:doi|hdl)(?::|%3[Aa]))?(?P<item>[^&]+)"
 _DATAVERSE_SEARCH = rf"/dataverse(?:/[^/?]+/?|\.xhtml)(?:;[^?]*)?{QUERY}"
@@ -91,7 +92,6 @@ DATAVERSE = Preset(
         rule("ignore", rf"{_API}access/datafile/[^?]*/(?:auxiliary|userPermissions)"),
         rule("ignore", rf"{_API}datasets/[^/?]+/(?:thumbnail|logo|locks)"),
         rule("ignore", rf"{_API}datasets/[^?]*/(?:userPermissions|canDownload|downloadsize|count|makeDataCount)"),
-        rule("ignore", rf"{_API}search{QUERY}start=[1-9]"),
         # Links to other pages and orders have a page and a sort. Those of facets have no page.
         rule("ignore", rf"{_DATAVERSE_SEARCH}(?:page={LATER_PAGE}|page=1&.*sort=|sort=.*&page=)"),
         rule("request", rf"{_ACCESS}:persistentId(?:/versions/[^/?]+)?/?{_PERSISTENT_ID}", statuses=_SENT),
@@ -109,6 +109,9 @@ DATAVERSE = Preset(
         rule("investigation", _file_metadata(":persistentId") + "/?" + _PERSISTENT_ID),
         rule("investigation", rf"/file\.xhtml{QUERY}fileId=(?P<item>\d+)"),
         rule("investigation", rf"/(?:dataset\.xhtml|file\.xhtml)\?|{_API}datasets/\d"),
+        # A program can start at any result, so a further page counts if its first page was not asked for.
+        rule("search", rf"{_API}search{QUERY}{_API_TERMS}&(?:.*&)?start=[1-9]", search_type="federated"),
+        rule("search", rf"{_API}search{QUERY}start=[1-9].*&{_API_TERMS}", search_type="federated"),
         rule("search", rf"{_API}search{QUERY}q=[^&]", search_type="federated"),
         rule("search", rf"{_DATAVERSE_SEARCH}fq\d=[^&]"),
         rule("ignore", rf"{_DATAVERSE_SEARCH}sort=[^&]"),

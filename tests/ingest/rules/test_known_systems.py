@@ -20,7 +20,7 @@ CASES = {
     "ops-versions": (requests(2), ["named no institution"]),
     "omp-chapter": ({}, ["named no institution", "Add the new name to the chapter's aliases"]),
     "dataverse-signed": (requests(1), []),
-    "dataverse-api-search": ({"Searches_Federated": 1}, []),
+    "dataverse-api-search": ({"Searches_Federated": 2}, []),
     "eprints-paging": ({"Searches_Platform": 1}, []),
     "janeway-pubid": (requests(1), []),
     "kbart-wall": (requests(2), []),

@@ -64,6 +64,10 @@ SCENES = {
         ),
         "upload": ([hit("/api/datasets/:persistentId/add?persistentId=doi:10.5555/a", method="POST")], {}),
         "api": ([hit("/api/search?q=tides"), hit("/api/search?q=tides&start=10")], FEDERATED),
+        "api_without_first_page": (
+            [hit("/api/search?q=tides"), hit("/api/search?start=10&q=tide"), late("/api/search?q=tide&start=20")],
+            {"Searches_Federated": 2},
+        ),
     },
     "dspace": {
         "web_page": (
