@@ -136,7 +136,7 @@ class Cell:
         by = [query.SUBJECTS[self.master] if name == "subject" else name for name in self.key_names]
         placer, fields, whole_books = Placer(request), query.key_fields(request), self._whole_books()
         for month, *keys, count in usage.sums(["month", *by], [self.metric]):
-            stored = dict(zip(self.key_names, keys, strict=True))
+            stored = dict(zip(self.key_names, keys, strict=True), month=month)
             for place in placer.places(tuple(stored[name] for name in fields), stored.get("subject") in whole_books):
                 shown = dict(zip(request.breakdowns, place.attributes, strict=True))
                 if count and self._fits(shown) and (not place.on_component or self._has_component(stored)):
