@@ -14,6 +14,7 @@ _BEYOND_CHANCE = 20
 _LONGER_THAN_HOLIDAYS = 6  # Working days.
 _BUSY, _BUSY_HOLIDAYS = 100, 3  # Where this many uses are expected, this many working days are too long a holiday.
 _LONGER_THAN_BURSTS = 5  # Days.
+_FEWEST_DAILY = 4  # Days.
 
 
 class Collapse(NamedTuple):
@@ -45,6 +46,7 @@ def _collapses(days: Sequence[dt.date], before: Sequence[dt.date], uses: Counts,
             if _expected(run, usual_days, lines) - _total(run, lines) < (expected - came) / 2:
                 lasts = end == len(days) and working >= _LONGER_THAN_HOLIDAYS
                 is_collapse = surprise >= (_BEYOND_CHANCE / 2 if lasts else _BEYOND_CHANCE)
+                is_collapse |= lasts and not came and _is_used_daily(days[:start], uses)
             else:
                 is_launch = not before and _total(days[:end], uses) < expected / 5
                 is_holiday = working < (_BUSY_HOLIDAYS if expected >= _BUSY else _LONGER_THAN_HOLIDAYS)
@@ -52,6 +54,11 @@ def _collapses(days: Sequence[dt.date], before: Sequence[dt.date], uses: Counts,
                 is_collapse = surprise >= _BEYOND_CHANCE and not (is_launch or is_holiday or is_burst)
             if is_collapse:
                 yield Collapse(run[0], run[-1], came, expected)
+
+
+def _is_used_daily(days: Sequence[dt.date], uses: Counts) -> bool:
+    """However few the uses: chance seldom puts them on each of a month's first days, and on no other."""
+    return len(days) >= _FEWEST_DAILY and all(uses.get(day) for day in days)
 
 
 def _total(days: Sequence[dt.date], counts: Counts) -> int:

@@ -65,3 +65,9 @@ def test_a_launch_and_a_burst_are_no_collapse_but_late_rules_are():
     assert not judge(JANUARY, launched)
     assert judge(JANUARY, launched, dict.fromkeys(JANUARY, 300)) == (JANUARY[0], JANUARY[13], 0, 700)
     assert not judge(JANUARY, {day: 900 if day.day in (1, 2) else 5 for day in JANUARY})
+
+
+@pytest.mark.parametrize("first", [5, 10, 20, 24])
+def test_one_request_a_day_that_stops_is_found(first):
+    uses = {day: int(day.day < first) for day in JANUARY}
+    assert judge(JANUARY, uses, dict.fromkeys(JANUARY, 1))[:3] == (JANUARY[first - 1], JANUARY[30], 0)
