@@ -48,6 +48,9 @@ def check_new_range(text: str, *, usual_prefix: int = 16) -> str:
             f"{text} is wider than /{widest} and is no network address: it would cover {first} to {last}. "
             "Check the number after the slash"
         )
+    of_ipv4 = min(spans[-1][1], _MAPPED_IPV4 + (1 << 32) - 1) - max(spans[0][0], _MAPPED_IPV4) + 1
+    if not is_ipv4 and of_ipv4 > 1 << (32 - usual_prefix):  # As ::/64 does.
+        return f"{text} is very wide: it covers {of_ipv4:,} IPv4 addresses"
     if size > 1 << (bits - usual):
         return f"{text} is very wide: it covers {first} to {last}"
     return f"{text} is no network address: it covers {first} to {last}" if misplaced else ""

@@ -25,6 +25,10 @@ def test_a_slip_after_the_slash_is_refused(text):
     [
         ("192.0.2.0/8", "is very wide: it covers 192.0.0.0 to 192.255.255.255"),
         ("0.0.0.0/0", "is very wide"),
+        ("1.*.*.*", "is very wide"),
+        ("*.*.*.*", "is very wide"),
+        ("::/64", "is very wide: it covers 4,294,967,296 IPv4 addresses"),
+        ("::ffff:192.0.2.0/104", "is very wide: it covers 16,777,216 IPv4 addresses"),
         ("19.0.2.1-192.0.2.9", "is very wide"),
         ("192.*.*.*", "is very wide"),
         ("2001::/16", "is very wide"),
