@@ -38,8 +38,8 @@ def unpublish(platform: Platform, first: dt.date, last: dt.date, reason: str) ->
         )
     for month in months:
         month.state, month.published_at, month.unpublished_at = Month.State.OPEN, None, timezone.now()
-        month.holds = readiness.holds(month)
-        month.save(update_fields=["state", "published_at", "unpublished_at", "holds"])
+        month.holds, month.of_repository = readiness.holds(month), None
+        month.save(update_fields=["state", "published_at", "unpublished_at", "holds", "of_repository"])
         notices.tell(month, Restatement.Kind.UNPUBLISHED, reason, notices.readers(month))
     jobs.enqueue("settle", platform)
     return months

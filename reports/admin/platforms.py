@@ -6,6 +6,7 @@ from typing import Any
 import pycountry
 from django import forms
 from django.contrib import admin
+from django.http import HttpRequest
 
 from reports.admin.base import Editable, Loaded
 from reports.admin.site import site
@@ -81,6 +82,11 @@ class PlatformAdmin(Loaded):
         ("Reports offered", {"fields": _offered}),
         ("Counting", {"fields": _counting}),
     )
+
+    def save_model(self, request: HttpRequest, obj: Platform, form: Any, change: bool) -> None:
+        if "host_types" in form.changed_data:
+            obj.months.all().keep_host_types()
+        super().save_model(request, obj, form, change)
 
 
 @admin.register(ApiService, site=site)

@@ -3,7 +3,7 @@
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from reports.building.query import access_types, key_fields
+from reports.building.query import access_types, key_fields, repository_months
 from reports.building.request import ReportRequest
 from reports.counter import columns as col
 from reports.counter import data_types
@@ -29,7 +29,7 @@ class Placer:
     def __init__(self, request: ReportRequest) -> None:
         self._request = request
         self._fields = key_fields(request)
-        self._access_types = access_types(request)
+        self._repository_months = repository_months(request)
         # Millions of rows have only a few distinct keys.
         self.places = lru_cache(maxsize=10_000)(self._places)
 
@@ -67,6 +67,7 @@ class Placer:
         audience = stored.get("audience")
         name, customer_id, country = self._institutions[audience] if audience else (v.WORLD_NAME, v.WORLD_ID, "")
         country = stored.get("country") or iso_code(country)
+        access = access_types(self._request, of_repository=stored.get("month") in self._repository_months)
         return {
             "Institution_Name": name,
             "Customer_ID": customer_id,
@@ -74,7 +75,7 @@ class Placer:
             "Country_Code": country,
             "Attributed": "Yes" if stored.get("attributed") else "No",
             "YOP": f"{stored.get('yop') or 1:04}",
-            "Access_Type": self._access_types[stored.get(self._request.release.access_field) or "Controlled"],
+            "Access_Type": access[stored.get(self._request.release.access_field) or "Controlled"],
             "Access_Method": stored.get("access_method", ""),
         }
 

@@ -16,6 +16,7 @@ from reports.counter.exceptions import CounterException
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import AI_METRICS
 from reports.models import Institution, Platform
+from reports.usage.ai_metrics import has_ai_metrics
 
 # The caller has dealt with the first three.
 COMMON = ("customer_id", "requestor_id", "api_key", "begin_date", "end_date")
@@ -71,7 +72,7 @@ def offered(
     definition: Definition, platform: Platform, *, institution: Institution | None = None, provider: bool = False
 ) -> Definition:
     """The definition with only the filters and attributes that this user can have. A form shows these."""
-    withheld = [] if platform.ai_metrics else ["Agent", *AI_METRICS]
+    withheld = [] if has_ai_metrics(platform) else ["Agent", *AI_METRICS]
     if institution:
         withheld += col.COUNTRY
     elif not provider:

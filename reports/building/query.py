@@ -1,5 +1,6 @@
 """The one query of a report: the usage that passes its filters, summed by what it shows."""
 
+import datetime as dt
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,7 +10,6 @@ from reports.building.request import ReportRequest
 from reports.counter import columns as col
 from reports.counter import data_types
 from reports.counter.definitions import Values
-from reports.counter.release5 import REPOSITORY_HOSTS
 from reports.counter.vocabulary import BOOK_TYPES, R5_ACCESS_TYPES
 from reports.models import Item, Month
 from reports.usage.breakdown import by_institution
@@ -36,8 +36,7 @@ def filtered(request: ReportRequest, months: list[Month]) -> Rows:
     conditions = [_HAS_SUBJECT[request.definition.master], request.content, _data_type(request)]
     conditions.append(Q(access_method__in=filters.get("Access_Method", ("Regular", "TDM"))))
     if "Access_Type" in filters:
-        stored = [name for name, shown in access_types(request).items() if shown in filters["Access_Type"]]
-        conditions.append(Q(**{f"{request.release.access_field}__in": stored}))
+        conditions.append(_access_type(request))
     if "YOP" in filters:
         ranges = [Q(yop__range=(int(years[:4]), int(years[-4:]))) for years in filters["YOP"]]
         conditions.append(Q(*ranges, _connector=Q.OR))
@@ -75,13 +74,36 @@ def _data_type(request: ReportRequest) -> Q:
     return Q()
 
 
-def access_types(request: ReportRequest) -> dict[str, str]:
+def _access_type(request: ReportRequest) -> Q:
+    def fits(*, of_repository: bool) -> Q:
+        names = access_types(request, of_repository=of_repository)
+        stored = [name for name, shown in names.items() if shown in request.filters["Access_Type"]]
+        return Q(**{f"{request.release.access_field}__in": stored})
+
+    if not (months := repository_months(request)):
+        return fits(of_repository=False)
+    in_those = Q(version__month__start__in=months)
+    return (in_those & fits(of_repository=True)) | (~in_those & fits(of_repository=False))
+
+
+def access_types(request: ReportRequest, *, of_repository: bool) -> dict[str, str]:
     """What the report calls each stored Access_Type."""
     names = {name: name for name in request.release.reports["IR"].filters["Access_Type"]}
-    repository = request.definition.master == "IR" and set(REPOSITORY_HOSTS) & set(request.platform.host_types)
-    if tuple(names) == R5_ACCESS_TYPES and not repository:
+    if tuple(names) == R5_ACCESS_TYPES and not of_repository:
         names["Other_Free_To_Read"] = "Controlled"
     return names
+
+
+def repository_months(request: ReportRequest) -> set[dt.date]:
+    """Those for which it is a repository's Item Report of Release 5."""
+    if not _is_item_report_of_release_5(request):
+        return set()
+    months = request.platform.months.values_list("start", "of_repository")
+    return {start for start, was in months if (request.platform.is_repository if was is None else was)}
+
+
+def _is_item_report_of_release_5(request: ReportRequest) -> bool:
+    return request.definition.master == "IR" and request.release.number == "5"
 
 
 def key_fields(request: ReportRequest) -> Values:
@@ -89,7 +111,8 @@ def key_fields(request: ReportRequest) -> Values:
     master = request.definition.master
     needed = {
         "database": master == "DR",
-        "month": master == "DR",  # A database may have had another type then.
+        # A database or the platform may have had another type then.
+        "month": master == "DR" or (_is_item_report_of_release_5(request) and request.shows("Access_Type")),
         "data_type": master == "DR" or (master != "IR" and request.shows("Data_Type", "Section_Type")),
         "item_type": master == "IR",
         "section_type": request.shows("Section_Type"),

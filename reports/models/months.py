@@ -13,6 +13,12 @@ class MonthQuerySet(models.QuerySet["Month"]):
         """The months that reach reports. Closed ones still do."""
         return self.exclude(state=Month.State.OPEN)
 
+    def keep_host_types(self) -> None:
+        """Call it before a platform's host types change. Reports read from them what is Other_Free_To_Read."""
+        months = self.published().filter(of_repository=None)
+        for platform in Platform.objects.filter(pk__in=months.values("platform")):
+            months.filter(platform=platform).update(of_repository=platform.is_repository)
+
     def between(self, first: dt.date, last: dt.date) -> Self:
         """With their versions, as `Usage.objects.of` needs them."""
         return self.filter(start__range=(first, last)).select_related("version")
@@ -33,6 +39,9 @@ class Month(models.Model):
     changed_at = models.DateTimeField(null=True, blank=True, help_text="When it was published or last restated.")
     unpublished_at = models.DateTimeField(null=True, blank=True, help_text="Set while it is taken back.")
     partial_reason = models.TextField(blank=True, help_text="Why some of its usage is lost for good.")
+    of_repository = models.BooleanField(
+        null=True, editable=False, help_text="Whether its platform was a repository. Null: as it is today."
+    )
     holds = models.JSONField(default=list, editable=False, help_text="What keeps it from publishing itself.")
     pending_reasons = models.JSONField(default=list, editable=False, help_text="Why it is being counted again.")
     basis = models.BigIntegerField(default=0, editable=False, help_text="The sum of its days' counted revisions.")

@@ -5,6 +5,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 from django.utils import timezone
 
+from reports.counter.release5 import REPOSITORY_HOSTS
 from reports.counter.vocabulary import ACCESS_TYPES
 from reports.models.fields import ListField, choices
 
@@ -82,6 +83,10 @@ class Platform(models.Model):
     @property
     def registry_record(self) -> str:
         return f"https://registry.countermetrics.org/platform/{self.registry_id}" if self.registry_id else ""
+
+    @property
+    def is_repository(self) -> bool:
+        return not set(REPOSITORY_HOSTS).isdisjoint(self.host_types)
 
     def today(self) -> dt.date:
         return timezone.now().astimezone(ZoneInfo(self.timezone)).date()

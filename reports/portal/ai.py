@@ -13,6 +13,7 @@ from reports.portal.pages import top_bars, with_period
 from reports.portal.trends import trends
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
+from reports.usage.ai_metrics import has_ai_metrics
 from reports.usage.periods import Period
 from reports.usage.rows import Rows
 
@@ -22,7 +23,7 @@ BY_PEOPLE = (m.INVESTIGATIONS, m.REQUESTS)
 
 @with_period("AI usage")
 def ai(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
-    if not scope.platform.ai_metrics:
+    if not has_ai_metrics(scope.platform):
         raise Http404
     found = trends(scope, period, (m.AI_RESPONSES, *BY_AI), access_method="Agent")
     months = period.months if found[1].total else []  # Without a chunk, no title or item needs to be searched for.

@@ -9,6 +9,7 @@ from django.urls import reverse
 from reports.models import Platform
 from reports.portal.members import has_members
 from reports.usage.access import Scope
+from reports.usage.ai_metrics import has_ai_metrics
 
 PLATFORM_GROUPS = ("Counting", "Analysis", "Customers", "Set-up")
 USAGE_GROUPS = ("Usage", "Reports", "Decisions")
@@ -62,7 +63,7 @@ ENTRIES = [
     MenuEntry("Usage", "Titles", "titles"),
     MenuEntry("Usage", "Databases", "databases", when=lambda scope: scope.platform.databases.exists()),
     MenuEntry("Usage", "Items", "items"),
-    MenuEntry("Usage", "AI usage", "ai", when=lambda scope: scope.platform.ai_metrics),
+    MenuEntry("Usage", "AI usage", "ai", when=lambda scope: has_ai_metrics(scope.platform)),
     MenuEntry("Reports", "Report builder", "builder"),
     MenuEntry("Reports", "Saved reports", "saved-reports"),
     MenuEntry("Reports", "Alerts", "alerts"),

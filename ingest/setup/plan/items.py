@@ -11,7 +11,6 @@ from ingest.setup.records import BadValue, Record, SetupFile, Values, unite
 from reports.core.chunking import chunks
 from reports.core.errors import shown
 from reports.core.identifiers import bare_doi
-from reports.counter.release5 import REPOSITORY_HOSTS
 from reports.counter.vocabulary import ITEM_TYPE_OF_TITLE
 
 LINKS = ("version_of", "component_of")
@@ -79,7 +78,7 @@ class ItemPlan:
 
     def warn_of_missing_titles(self) -> None:
         """A repository's articles need none, and nor does a preprint."""
-        if set(self.platform.platform.host_types) & set(REPOSITORY_HOSTS):
+        if self.platform.platform.is_repository:
             return
         types = sorted(set(ITEM_TYPE_OF_TITLE.values()))
         for source, place, count, _ in self.staging.db.execute(

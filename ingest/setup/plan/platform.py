@@ -58,8 +58,8 @@ class PlatformPlan:
         hosts = (self.platform.host_types, settings.get("host_types", self.platform.host_types))
         if len({set(REPOSITORY_HOSTS).isdisjoint(each) for each in hosts}) > 1 and self.when.since != ALWAYS:
             yield (
-                "host_types: only a repository's Item Report of Release 5 has Other_Free_To_Read. Such usage moves "
-                "to or from Controlled there, in published months too."
+                "host_types: only a repository's Item Report of Release 5 has Other_Free_To_Read. Published months "
+                "stay as they are. To correct one, unpublish it and publish it again."
             )
 
     def write(self) -> None:
@@ -67,6 +67,8 @@ class PlatformPlan:
         if self.is_new:
             platform.save()
             return
+        if "host_types" in self.differing:
+            platform.months.all().keep_host_types()
         platform.save(update_fields=set(self.differing) - {"changes"})
         if "changes" in self.differing:
             self._own_changes.delete()
