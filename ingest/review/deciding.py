@@ -69,14 +69,16 @@ def reject(platform: Platform, subject: str, reason: str = "") -> list[str]:
 
 
 def logs_to_withdraw(review: Review) -> list[Log]:
-    """Where only late logs wait, rejecting withdraws them. A log that an open month needs is no such log."""
+    """Where only late logs wait, rejecting withdraws them. A log that another month needs is no such log."""
     if review.changes:
         return []
-    open_months = review.platform.months.filter(state=Month.State.OPEN).values_list("start", flat=True)
+    waiting_months = [each.month_id for each in review.months]
+    others = review.platform.months.exclude(pk__in=waiting_months, state=Month.State.PUBLISHED)
+    starts = others.values_list("start", flat=True)
     found: set[Log] = set()
     for each in review.months:
         late = waiting.late_logs(each)
-        needed = (late.filter(first_day__lte=last_day(start), last_day__gte=start).exists() for start in open_months)
+        needed = (late.filter(first_day__lte=last_day(start), last_day__gte=start).exists() for start in starts)
         if not (each.doubt or any(needed)):
             found.update(late)
     return sorted(found, key=lambda log: log.pk)

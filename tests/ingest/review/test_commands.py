@@ -90,3 +90,13 @@ def test_a_rejected_late_log_is_withdrawn_unless_an_open_month_needs_it(desk):
     site.run("recount", "2025-01")
     site.run("review", "--approve", "--reason", "More usage was logged.")
     assert desk.figures() == (21, 10, 5)
+
+
+def test_rejecting_a_late_line_does_not_withdraw_the_log_of_the_next_month(site):
+    site.set_up("review_restatements = true").ingest(*requests(NORTH, 1))
+    site.publish()
+    site.ingest(*requests(NORTH, 1, "31/Jan/2025"), *requests(NORTH, 3, "10/Feb/2025"))
+    site.publish("2025-02")
+    site.run("review", "--reject")
+    assert "is withdrawn" not in site.messages and "waits for review" not in site.messages
+    assert [site.usage(month=month)["Total_Item_Requests"] for month in ("2025-01", "2025-02")] == [1, 3]
