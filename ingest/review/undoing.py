@@ -1,5 +1,8 @@
 """Takes a change back: its rows, its logs, and the counts that were made with it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django.db import IntegrityError, transaction
 from django.db.models import F
 
@@ -14,7 +17,7 @@ from ingest.months import waiting
 from ingest.months.recounting import read_again
 from reports.core.errors import UserError
 from reports.core.periods import last_day
-from reports.models import Month, Platform, User
+from reports.models import Database, Month, Platform, User
 
 _REASON = "An earlier change to the set-up was taken back."
 _SHAPE_READING = {"timezone", "log_fields"}
@@ -53,8 +56,24 @@ def undo(platform: Platform, pk: int, user: User | None) -> Change:
             raise UserError(f"It cannot be undone. {cause}")
         record.what, record.undoes = f"Undid “{change}”", change
         record.save()
-        take_back(change, record)
+        with _keeping_types(change):
+            take_back(change, record)
     return record
+
+
+@contextmanager
+def _keeping_types(change: Change) -> Iterator[None]:
+    """Reports read host types and databases' types as they are written, and months may have been published since."""
+    platforms = Platform.objects.filter(changes__change=change)
+    Month.objects.filter(platform__in=platforms).keep_host_types()
+    databases = Database.objects.filter(platform__in=platforms)
+    before = {each.pk: each for each in databases.all()}
+    yield
+    for each in databases.all():
+        earlier = before.get(each.pk, each)
+        if (each.data_type, each.earlier_types) != (earlier.data_type, earlier.earlier_types):
+            published = set(each.platform.months.published().values_list("start", flat=True))
+            databases.filter(pk=each.pk).update(earlier_types=each.with_types_of(earlier, published))
 
 
 def take_back(change: Change, undo: Change | None = None) -> bool:

@@ -77,10 +77,6 @@ class DatabasePlan:
 
 
 def _earlier_types(old: Database, new: str, since: dt.date, published: set[dt.date]) -> list[list[str]]:
-    def type_in(month: dt.date) -> str:
-        return old.type_in(month) if month < since or month in published else new
-
-    edges = {since, *published, *(add_months(month, 1) for month in published)}
-    edges |= {dt.date.fromisoformat(until) for until, _ in old.earlier_types}
-    pairs = ((month, type_in(add_months(month, -1))) for month in sorted(edges - {dt.date.min}))
-    return [[month.isoformat(), before] for month, before in pairs if before != type_in(month)]
+    kept = [pair for pair in old.earlier_types if pair[0] < since.isoformat()]
+    until_then = [*kept, [since.isoformat(), old.type_in(add_months(since, -1))]] if since > dt.date.min else []
+    return Database(data_type=new, earlier_types=until_then).with_types_of(old, published)
