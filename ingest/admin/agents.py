@@ -66,7 +66,7 @@ class MonthField(forms.CharField):
 class RecountForm(forms.Form):
     platforms = forms.ModelMultipleChoiceField(Platform.objects.all(), widget=forms.CheckboxSelectMultiple)
     first = MonthField(label="First month", help_text="As yyyy-mm.")
-    last = MonthField(label="Last month", help_text="Published months whose figures change are marked as restated.")
+    last = MonthField(label="Last month", help_text="New figures for a published month wait for review.")
 
     def clean(self) -> None:
         if self.errors:

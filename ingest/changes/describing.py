@@ -58,12 +58,25 @@ def _column(model: tables.Table, column: str, old: Any, new: Any) -> str:
     if isinstance(field, BooleanField):
         return f"{field.verbose_name} turned {'on' if new else 'off'}"
     if isinstance(old, list) and isinstance(new, list):
-        added, removed = sum(each not in old for each in new), sum(each not in new for each in old)
-        return f"{field.verbose_name} {f'{added} added, {removed} removed' if added or removed else 'reordered'}"
+        return f"{field.verbose_name} {_list_change(column, old, new)}"
     if field.is_relation or isinstance(field, JSONField):
         return f"{field.verbose_name} changed"
     old, new = ("none" if value in (None, "", *_NO_DATE) else f"“{_short(value)}”" for value in (old, new))
     return f"{field.verbose_name} {old} → {new}"
+
+
+def _list_change(column: str, old: list[Any], new: list[Any]) -> str:
+    differing = {
+        "added": [each for each in new if each not in old],
+        "removed": [each for each in old if each not in new],
+    }
+    said = []
+    for verb, entries in differing.items():
+        if entries and column == "url_rules" and len(entries) <= _MOST_NAMED:  # Other lists may name people.
+            said += [f"{verb} “{_short(rule['pattern'])}” ({rule['action']})" for rule in entries]
+        elif entries:
+            said.append(f"{len(entries)} {verb}")
+    return ", ".join(said) or "reordered"
 
 
 def _short(value: object) -> str:

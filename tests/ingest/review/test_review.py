@@ -8,6 +8,7 @@ from ingest.months import publish_due
 from reports.models import Restatement
 from tests.ingest.review.conftest import NOBODY, NORTH, requests
 from tests.support.pages import page_text, table_rows
+from tests.support.site import RULES
 
 
 def test_libraries_keep_the_old_figures_until_one_approval_with_a_reason(desk):
@@ -142,3 +143,11 @@ def test_a_withdrawn_log_comes_back_on_rejection(desk):
     desk.decide("reject")
     assert (Log.objects.get().state, desk.figures()) == ("counted", (20, 10, 4))
     assert not (desk.review or Restatement.objects.exists())
+
+
+def test_the_history_names_the_rules_that_changed(site, site_pages):
+    site.set_up(rules=RULES.replace("^/abs/", "^/abstract/"))
+    assert (
+        "URL rules added “^/abstract/(?P<item>[^?]+)” (investigation), removed “^/abs/(?P<item>[^?]+)” (investigation)"
+        in page_text(site_pages.get("changes"))
+    )
