@@ -7,15 +7,15 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.utils import timezone
 
-from ingest.months import coverage, readiness
+from ingest.months import coverage, empty_months, readiness, waiting
 from ingest.months.doubts import Doubts
 from ingest.publisher.concerns import MOST_MONTHS, RECENT, Concern
 from reports.core.periods import last_day
-from reports.models import Month, Platform
+from reports.models import Month, Platform, Restatement
 
 
 def month_concerns(platform: Platform) -> list[Concern]:
-    return [*_late_months(platform), *_doubtful_months(platform), *_partial_months(platform)]
+    return [*_late_months(platform), *_doubtful_months(platform), *_partial_months(platform), *_emptied(platform)]
 
 
 def _late_months(platform: Platform) -> Iterator[Concern]:
@@ -56,3 +56,13 @@ def _partial_months(platform: Platform) -> Iterator[Concern]:
             name, url = f"{month.start:%B %Y}", reverse("month", args=[platform.pk, str(month)])
             details = ["Its reports still say that usage is lost. If none is, mark it as complete."]
             yield Concern("warning", f"More logs came for {name}, which is partial", details, f"See {name}", url)
+
+
+def _emptied(platform: Platform) -> Iterator[Concern]:
+    """A published month does not go with its last log, since libraries must be told why."""
+    restated = Restatement.objects.filter(kind=Restatement.Kind.RESTATED, created_at__gt=timezone.now() - RECENT)
+    for month in platform.months.filter(state=Month.State.PUBLISHED, pk__in=restated.values("month")):
+        if not (empty_months.has_lines(month) or waiting.refusals(month)):
+            name, url = f"{month.start:%B %Y}", reverse("month", args=[platform.pk, str(month)])
+            details = ["Its reports say that nothing was used. Upload the right logs, or take the month back."]
+            yield Concern("warning", f"{name} is published, but has no log any more", details, f"See {name}", url)

@@ -125,3 +125,7 @@ def test_a_month_goes_with_its_last_log_and_comes_back_with_another(site, site_p
     assert "March 2024" not in site_pages.get("overview").text
     site.ingest(stray)
     assert site.usage(month="2024-03")["Total_Item_Requests"] == 1
+    site.publish("2024-03")
+    logs.withdraw(Log.objects.latest("pk"))
+    foreground.finish(site.platform, print)
+    assert "March 2024 is published, but has no log any more" in site_pages.get("overview").text
