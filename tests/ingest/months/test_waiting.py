@@ -1,8 +1,7 @@
 """What keeps a month from publishing itself, and what does not."""
 
 import datetime as dt
-
-import pytest
+import json
 
 from ingest.models import Source
 from ingest.months import publish_due
@@ -41,26 +40,43 @@ WAITING = {
     ),
 }
 SOUND = {
-    "a request a day": lines("/pdf/a1"),
+    # It is first, since these are the weekdays of 2025.
     "weekdays only": lines("/health", 4) + lines("/pdf/a1", 9, [day for day in DAYS if day % 7 not in (4, 5)]),
+    "a request a day": lines("/pdf/a1"),
     "only searches": lines("/search/db1", 2) + lines("/site.css", 6),
     "only AI": events("ai_response", chunks=chunks("a1", "a2", "c1", "x", "y")),
     "live from the 15th": lines("/health") + lines("/pdf/a1", 8, range(15, 32)),
 }
 
 
-@pytest.mark.parametrize(("log", "why"), WAITING.values(), ids=WAITING)
-def test_a_small_first_month_waits_and_says_why(site, site_pages, log, why):
-    site.ingest(*log)
-    assert Month.objects.get().state == "open"
-    assert why in site.messages
-    assert why in site_pages.get("overview").text
+def count_together(site, logs):
+    """Each becomes the January of a year of its own, so that one count serves them all and each is a first month."""
+    years = range(2025, 2025 - len(logs), -1)
+    moved = [
+        json.loads(json.dumps(each).replace("2025", str(year)))
+        for year, log in zip(years, logs, strict=True)
+        for each in log
+    ]
+    said = ""
+    for kind in (dict, str):
+        site.ingest(*(each for each in moved if isinstance(each, kind)))
+        said += site.messages
+    return [Month.objects.get(start__year=year) for year in years], said
 
 
-@pytest.mark.parametrize("log", SOUND.values(), ids=SOUND)
-def test_a_sound_small_month_publishes_itself(site, log):
-    site.set_up().ingest(*log)
-    assert Month.objects.values_list("state", "holds").get() == ("published", [])
+def test_a_small_first_month_waits_and_says_why(site, site_pages, monkeypatch):
+    monkeypatch.setattr("ingest.publisher.month_concerns.MOST_MONTHS", 100)
+    months, said = count_together(site, [log for log, _ in WAITING.values()])
+    overview = site_pages.get("overview").text
+    for month, (case, (_, why)) in zip(months, WAITING.items(), strict=True):
+        why = why.replace("2025", str(month.start.year))
+        assert month.state == "open", case
+        assert all(why in text for text in (" ".join(month.holds), said, overview)), case
+
+
+def test_a_sound_small_month_publishes_itself(site):
+    months, _ = count_together(site.set_up(), list(SOUND.values()))
+    assert {case: month.holds for case, month in zip(SOUND, months, strict=True) if month.state != "published"} == {}
 
 
 def test_occasional_sources_alone_publish_a_month_only_with_some_usage(site):
