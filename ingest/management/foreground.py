@@ -15,15 +15,20 @@ _MOST_HOLDS = 6
 _CHANGE_NO_FIGURE = ("find-spikes", "spike-effect", "explain")
 
 
-def finish(platform: Platform, say: Callable[[str], None]) -> None:
+def _every_month(month: Month) -> bool:
+    return True
+
+
+def finish(platform: Platform, say: Callable[[str], None], concerns: Callable[[Month], bool] = _every_month) -> None:
     """Count all that is waiting, publish the months that are due, and tell what happened to them.
 
-    A log that cannot be read is no failure here: its state says so.
+    A log that cannot be read is no failure here: its state says so. Nor is a month that cannot be counted,
+    unless the command `concerns` it.
     """
     was_open = set(platform.months.filter(state=Month.State.OPEN).values_list("pk", flat=True))
     was_published = set(platform.months.published().values_list("pk", flat=True))
     newest_restatement = Restatement.objects.order_by("-pk").values_list("pk", flat=True).first() or 0
-    catch_up(platform, say)
+    catch_up(platform, say, concerns)
     for restatement in Restatement.objects.filter(month__platform=platform, pk__gt=newest_restatement).order_by("pk"):
         say(f"Restated {restatement}")
     if published := [str(month) for month in platform.months.published() if month.pk not in was_published]:
@@ -39,7 +44,7 @@ def finish(platform: Platform, say: Callable[[str], None]) -> None:
         )
 
 
-def catch_up(platform: Platform, say: Callable[[str], None]) -> None:
+def catch_up(platform: Platform, say: Callable[[str], None], concerns: Callable[[Month], bool] = _every_month) -> None:
     with jobs.foreground():
         if unsettled_months(platform) or waiting.changes(platform).exists():
             jobs.enqueue("settle", platform)
@@ -48,8 +53,10 @@ def catch_up(platform: Platform, say: Callable[[str], None]) -> None:
         if telling.is_due(platform):  # An installation may have no worker to send it.
             jobs.run_job(jobs.enqueue("tell_of_restatements", platform).pk)
         upkeep.tidy_if_due()
-    if failed and unsettled_months(platform):
-        raise UserError(f"Counting failed: {failed[0].error}")
+    if failed and (stuck := unsettled_months(platform)):
+        if any(map(concerns, stuck)):
+            raise UserError(f"Counting failed: {failed[0].error}")
+        say(f"Warning: {', '.join(map(str, stuck))} could not be counted. {failed[0].error}")
 
 
 def _listener(say: Callable[[str], None]) -> Callable[[Job], None]:

@@ -13,6 +13,7 @@ from ingest.models import Log, Source
 from ingest.readers import check_format
 from reports.core import commands, jobs
 from reports.core.errors import UserError
+from reports.core.periods import last_day
 
 
 class Command(commands.Command):
@@ -45,10 +46,15 @@ class Command(commands.Command):
                     failures.append(f"{path}: {error.strerror or error}")
                 except UserError as error:
                     failures.append(str(error))
-        foreground.finish(platform, self.say)
+        sent = Log.objects.filter(pk__in=stored)
+        foreground.finish(
+            platform,
+            self.say,
+            lambda month: sent.filter(first_day__lte=last_day(month.start), last_day__gte=month.start).exists(),
+        )
 
         outcome, warnings = Counter[str](), []
-        for log in Log.objects.filter(pk__in=stored).select_related("job").order_by("pk"):
+        for log in sent.select_related("job").order_by("pk"):
             outcome.update(log.outcome())
             warnings += [log.named_in(warning.text) for warning in log.warnings.all()]
             if log.state in (Log.State.FAILED, Log.State.WAITING):

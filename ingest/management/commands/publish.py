@@ -40,7 +40,7 @@ class Command(commands.Command):
             try:
                 published = publish()
             except BeingRebuilt:
-                foreground.finish(platform, self.say)
+                foreground.finish(platform, self.say, lambda month: first <= month.start <= last)
                 published = publish()
         for warning in warnings:
             self.say(f"Accepted a warning. {warning}")

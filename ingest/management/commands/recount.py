@@ -18,7 +18,7 @@ class Command(commands.Command):
         platform = commands.find_platform(options["platform"])
         with jobs.foreground():
             asked = months.recount(platform, *month_range.parse(options), reason=options["reason"])
-        foreground.finish(platform, self.say)
+        foreground.finish(platform, self.say, lambda month: month in asked)
         for month in asked:
             if month.state == Month.State.CLOSED:
                 self.say(f"{month} is closed, and stays as it is.")

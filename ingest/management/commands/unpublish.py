@@ -21,4 +21,4 @@ class Command(commands.Command):
         self.say(
             f"Took back {', '.join(map(str, months))}. {unpublishing.editions_concerned(platform, months)}".strip()
         )
-        finish(platform, self.say)
+        finish(platform, self.say, lambda month: month in months)

@@ -89,6 +89,13 @@ def test_without_its_log_a_month_keeps_its_figures_and_others_go_on(site, settin
     site.publish("2025-02")
     assert [site.usage(month=month) for month in ("2025-01", "2025-02")] == [requests(1)] * 2
 
+    site.ingest(request_at(3, "01/Feb"))
+    assert "Warning: 2025-01 could not be counted. The stored events of the log access.log" in site.messages
+    assert site.usage(month="2025-02") == requests(2)
+    site.run("recount", "2025-02")
+    with pytest.raises(CommandError, match="Counting failed"):
+        site.run("recount", "2025-01")
+
     damage(log.file, flip_a_bit)  # Back again.
     site.ingest(request_at(2, "15/Feb"))
     assert site.usage(month="2025-01") == requests(2)
