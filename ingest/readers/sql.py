@@ -113,10 +113,12 @@ def epoch_time(value: str) -> str:
 
 
 def any_time(value: str) -> str:
-    """ISO 8601, a count since 1970, or Apache's form."""
+    """ISO 8601, a count since 1970, or Apache's or HTTP's form."""
     tidied = rf"""regexp_replace(regexp_replace(replace(upper({value}), ',', '.'),
         '^(\d{{4}})(\d\d)(\d\d)T(\d\d):?(\d\d):?(\d\d)', '\1-\2-\3T\4:\5:\6'), ' ([+-][\d:]+|Z)$', '\1')"""
-    spelled = f"""coalesce({_iso_time(value)}, {_apache_time(f"trim({value}, '[]')")}, {_iso_time(tidied)})"""
+    in_utc = f"""try_strptime(replace({value}, 'UTC', 'GMT'), ['%d/%b/%Y:%H:%M:%S GMT', '%a, %d %b %Y %H:%M:%S GMT'])
+        AT TIME ZONE 'UTC'"""
+    spelled = f"""coalesce({_iso_time(value)}, {_apache_time(f"trim({value}, '[]')")}, {_iso_time(tidied)}, {in_utc})"""
     return f"""CASE WHEN try_cast({value} AS DOUBLE) IS NOT NULL THEN {epoch_time(value)}
         ELSE {with_real_offset(value, spelled)} END"""
 

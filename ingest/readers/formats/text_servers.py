@@ -161,7 +161,13 @@ def _s3(lines: list[re.Match[str]]) -> Columns:
 
     The requester is no reader: for a signed URL, it is the site that signed it.
     """
-    steps = [_PIECES, {"word": "string_split(piece[1], ' ')", "result": "string_split(piece[3], ' ')"}]
+    # Any empty field may be a bare dash, the referrer too.
+    quoted = r"""CASE WHEN contains(text, '" "') THEN text
+        ELSE regexp_replace(text, '^([^"]*"[^"]*"(?: \S+){6}) - "', '\1 "-" "') END"""
+    steps = [
+        {"piece": f"""string_split({quoted}, '"')"""},
+        {"word": "string_split(piece[1], ' ')", "result": "string_split(piece[3], ' ')"},
+    ]
     values = {
         **{"time_logged": "word[3][2:] || ' ' || word[4][:-2]", "remote_addr": "word[5]", "request": "piece[2]"},
         **{"status": "result[2]", "bytes_sent": "result[4]", "http_referer": "piece[4]"},

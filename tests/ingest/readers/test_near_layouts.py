@@ -37,6 +37,18 @@ def test_no_field_is_misread_in_silence():
     assert read_right > ROUNDS * 20
 
 
+def test_a_time_in_gmt_is_no_local_time():
+    times = ("15/Jan/2025:10:00:00 GMT", "15/Jan/2025:10:00:00 UTC", "Wed, 15 Jan 2025 10:00:00 GMT")
+    rows = read([f'192.0.2.5 - - [{time}] "GET /a HTTP/1.1" 200 9' for time in times], timezone="Asia/Tokyo")
+    assert rows.column("time") == ["2025-01-15 10:00:00"] * 3
+
+
+def test_s3_may_leave_an_empty_referrer_unquoted():
+    start = 'a1 pdfs [15/Jan/2025:10:00:00 +0000] 192.0.2.5 - 3E REST.GET.OBJECT a "GET /a HTTP/1.1" 200 - 9 9 7 -'
+    rows = read([f'{start} {referrer} "Mozilla/5.0" - s9' for referrer in ("-", '"-"')])
+    assert [(row["status"], row["bytes"], row["user_agent"]) for row in rows] == [(200, 9, "Mozilla/5.0")] * 2
+
+
 def test_the_figures_are_right_or_come_with_a_warning(site):
     """The proxy is not trusted here, as for a publisher who has not thought of it."""
     numbers = range(ROUNDS * 12)
