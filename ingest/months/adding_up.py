@@ -7,7 +7,7 @@ from django.db import transaction
 
 from ingest import duck
 from ingest.models import Day, Finding
-from ingest.months import day_files, versions
+from ingest.months import day_files, effects, versions
 from ingest.months.day_files import union
 from reports.core import files_in_use, storage
 from reports.models import Month, Version
@@ -20,6 +20,7 @@ class AddedUp(NamedTuple):
     version: Version | None  # The month's own if no figure differs.
     changed: set[int]  # The audiences whose figures differ from those of the month's own version. The World is 0.
     findings: list[Finding]  # Not saved.
+    effect: tuple[effects.Effect, str] = ([], "")  # What `effects.of` says, if a published month differs.
 
 
 def add_up_month(month: Month, days: list[Day]) -> AddedUp:
@@ -37,7 +38,9 @@ def add_up_month(month: Month, days: list[Day]) -> AddedUp:
         if month.state == Month.State.OPEN:
             base_id = base.pk if base else old.base_id if old else None
             return AddedUp(month.versions.create(counts=counts, has_rows=False, base_id=base_id), changed, findings)
-        return AddedUp(versions.create_with_rows(db, folder, month, counts, base), changed, findings)
+        version = versions.create_with_rows(db, folder, month, counts, base)
+        difference = db.table("difference") if base else versions.difference(db, folder, old, version)
+        return AddedUp(version, changed, findings, effects.of(month, difference))
 
 
 def _changed_audiences(db: duck.Connection, folder: Path, old: Version | None, new: Version) -> set[int]:

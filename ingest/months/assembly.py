@@ -6,7 +6,7 @@ from django.db.models import F, Max, QuerySet
 from ingest.counting import staleness
 from ingest.models import Day, Finding, Log
 from ingest.models.review import MonthReview
-from ingest.months import effects, restating, upgrading, versions, waiting
+from ingest.months import restating, upgrading, versions, waiting
 from ingest.months.adding_up import add_up_month
 from reports.core import jobs
 from reports.core.periods import last_day
@@ -22,12 +22,11 @@ def assemble(run: jobs.Run, month: Month) -> None:
         return
     newest_log = platform.logs.exclude(state=Log.State.WAITING).aggregate(id=Max("pk"))["id"] or 0
     review, _ = MonthReview.objects.get_or_create(month=month, defaults={"method": upgrading.method()})
-    version, changed, findings = add_up_month(month, days)
+    version, changed, findings, (effect, digest) = add_up_month(month, days)
     restates = is_published and bool(changed)
     if changed and upgrading.needs_recount(review):
         upgrading.start_recount(month, review)
         return
-    effect, digest = effects.between_versions(month, version) if restates else ([], "")
     is_doubtful = restates and not (undecided or review.doubt) and review.method != upgrading.method()
     moved_by_upgrade = is_doubtful and upgrading.moves_figures(month, review)
 

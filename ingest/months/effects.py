@@ -6,12 +6,9 @@ from typing import NamedTuple
 from django.db.models import Sum
 from duckdb import DuckDBPyRelation
 
-from ingest import duck
-from ingest.months import versions
 from ingest.months.usage_rows import KEYS
-from reports.core import storage
 from reports.counter.vocabulary import ACCESS_METHODS, METRICS
-from reports.models import Institution, Month, Usage, Version
+from reports.models import Institution, Month, Usage
 from reports.models.usage import RELEASES
 
 _COLUMNS = [metric.lower() for metric in METRICS]
@@ -66,12 +63,6 @@ def of(month: Month, difference: DuckDBPyRelation) -> tuple[Effect, str]:
                 figure = Figure(metric, ACCESS_METHODS[method], old, old + gained - lost, min(gained, lost))
                 effect[audience].append(figure)
     return list(effect.items()), f"{sum(row[3] for row in moves):x}"
-
-
-def between_versions(month: Month, new: Version | None) -> tuple[Effect, str]:
-    assert new
-    with storage.scratch() as folder, duck.connect(folder) as db:
-        return of(month, versions.difference(db, folder, month.version, new))
 
 
 def difference(old: DuckDBPyRelation | None, new: DuckDBPyRelation) -> DuckDBPyRelation:

@@ -108,7 +108,7 @@ def test_a_version_to_which_nothing_points_is_whole_and_changes_no_figure(site):
     site.ingest(*requests_for([1], day=16))
     Month.objects.update(version=before.version)  # Its counts are gone by now, so it is compared by its rows.
     beside = month()
-    beside.version, changed, _ = add_up_month(beside, list(site.platform.days.all()))
+    beside.version, changed, *_ = add_up_month(beside, list(site.platform.days.all()))
     assert changed == {0, site.institution("north").pk, site.institution("group").pk}
     assert (by_item(month()), by_item(beside)) == (once_each(), once_each(x1=2))
     with storage.scratch() as folder, duck.connect(folder) as db:
