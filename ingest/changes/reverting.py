@@ -13,7 +13,7 @@ from django.db.models.functions import Concat
 
 from ingest.changes import journal, removing, tables
 from ingest.changes.triggers import ADDED, DELETED, UPDATED
-from ingest.models import Log
+from ingest.models import Log, Source
 from ingest.models.review import Change, Removal
 from ingest.models.setup import SetupRevision
 from reports.models import Credential, Institution, Platform, Provider, Subject
@@ -21,6 +21,7 @@ from reports.models import Credential, Institution, Platform, Provider, Subject
 _NEVER_REMOVED = (Provider, Platform, Log, Subject, SetupRevision)
 # Published usage points to these, or a library reads it with them.
 _REMOVED_ON_APPROVAL = (*tables.CATALOG, Institution, Credential)
+_DELETED_ONCE_UNUSED = (Source, Subject)
 _WHOLE_ROW = "*"
 
 
@@ -48,6 +49,7 @@ def put_back(change: Change, later: Iterable[Change] = (), undo: Change | None =
 class _Reverter:
     def __init__(self, change: Change, later: Iterable[Change]) -> None:
         self.change, self.outcome = change, Outcome()
+        self._available: dict[tables.Table, set[int]] = {}
         self.later: dict[tables.Table, dict[int, set[str]]] = defaultdict(dict)
         for model, entries in journal.pieces(later):
             for kind, pk, values in entries:
@@ -61,6 +63,7 @@ class _Reverter:
                 old = {
                     name: pair[0] for name, pair in pairs.items() if name in fields and self._is_ours(model, pk, name)
                 }
+                old = {name: each for name, each in old.items() if not self._is_gone(fields[name].related_model, each)}
                 self.outcome.columns.update(old)
                 if model is Log and old:
                     self.outcome.logs[pk] = old.pop("state", None)  # Its parts must follow, which is the caller's job.
@@ -74,6 +77,17 @@ class _Reverter:
         taken = self.later[model].get(pk, set()) & {column, _WHOLE_ROW}
         self.outcome.overlapped |= bool(taken) and model in tables.SET_UP
         return not taken
+
+    def _is_gone(self, target: tables.Table | None, pk: int | None) -> bool:
+        """Whether an old link would point to nothing. Its row then keeps the new one."""
+        if pk is None or target not in _DELETED_ONCE_UNUSED:
+            return False
+        if target not in self._available:
+            deleted = (entry for _, entries in journal.pieces([self.change], target) for entry in entries)
+            coming_back = {each for kind, each, _ in deleted if kind == DELETED}
+            self._available[target] = {*target._base_manager.values_list("pk", flat=True), *coming_back}
+        self.outcome.overlapped |= pk not in self._available[target]
+        return pk not in self._available[target]
 
     def list_added(self, undo: Change | None) -> None:
         for model, entries in journal.pieces([self.change]):

@@ -14,6 +14,7 @@ from ingest.models import Log
 from ingest.models.review import Change, PlatformChange
 from ingest.models.setup import SetupRevision
 from ingest.months import waiting
+from ingest.months.database_types import earlier_types_keeping
 from ingest.months.recounting import read_again
 from reports.core.errors import UserError
 from reports.core.periods import last_day
@@ -73,7 +74,7 @@ def _keeping_types(change: Change) -> Iterator[None]:
         earlier = before.get(each.pk, each)
         if (each.data_type, each.earlier_types) != (earlier.data_type, earlier.earlier_types):
             published = set(each.platform.months.published().values_list("start", flat=True))
-            databases.filter(pk=each.pk).update(earlier_types=each.with_types_of(earlier, published))
+            databases.filter(pk=each.pk).update(earlier_types=earlier_types_keeping(published, earlier, each))
 
 
 def take_back(change: Change, undo: Change | None = None) -> bool:

@@ -1,12 +1,11 @@
 """What a platform offers. `key` is the id that its tables and logs use. Stored usage points here, so nothing goes."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import Self
 
 from django.db import models
 
-from reports.core.periods import add_months
 from reports.counter import vocabulary
 from reports.models.fields import ListField, choices
 from reports.models.platforms import Platform
@@ -84,17 +83,6 @@ class Database(Entry):
 
     def type_in(self, month: dt.date) -> str:
         return next((name for until, name in self.earlier_types if month.isoformat() < until), self.data_type)
-
-    def with_types_of(self, earlier: "Database", months: Collection[dt.date]) -> list[list[str]]:
-        """Its `earlier_types`, if these months are to have the types that `earlier` gives them."""
-
-        def type_in(month: dt.date) -> str:
-            return (earlier if month in months else self).type_in(month)
-
-        edges = {*months, *(add_months(month, 1) for month in months)}
-        edges |= {dt.date.fromisoformat(until) for until, _ in self.earlier_types}
-        pairs = ((month, type_in(add_months(month, -1))) for month in sorted(edges))
-        return [[month.isoformat(), before] for month, before in pairs if before != type_in(month)]
 
 
 class Title(Entry):

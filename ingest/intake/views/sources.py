@@ -123,7 +123,8 @@ def delete(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     if _in_use(source):
         messages.error(request, f"{source.name} has logs, so it stays. You can mark it as ended.")
         return redirect("source", platform.pk, pk)
-    source.delete()
+    with changes.change(platform, f"Deleted the source {source.name}"):
+        source.delete()
     jobs.enqueue("settle", platform)  # A month may have waited for it.
     messages.success(request, f"Deleted {source.name}.")
     return redirect("sources", platform.pk)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+from ingest.months.database_types import earlier_types_keeping
 from ingest.setup.plan.drafts import Draft, find_by_key
 from ingest.setup.plan.history import When
 from ingest.setup.records import Record, Values
@@ -79,4 +80,4 @@ class DatabasePlan:
 def _earlier_types(old: Database, new: str, since: dt.date, published: set[dt.date]) -> list[list[str]]:
     kept = [pair for pair in old.earlier_types if pair[0] < since.isoformat()]
     until_then = [*kept, [since.isoformat(), old.type_in(add_months(since, -1))]] if since > dt.date.min else []
-    return Database(data_type=new, earlier_types=until_then).with_types_of(old, published)
+    return earlier_types_keeping(published, old, Database(data_type=new, earlier_types=until_then))

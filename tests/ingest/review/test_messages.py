@@ -48,3 +48,8 @@ def test_messages_arrive_at_a_mail_server(desk, delivered):
     [(to, subject, text)] = delivered()
     assert (to, "more than a fifth" in subject) == ("publisher@example.org", True)
     assert "North University: Total_Item_Requests 10 → 13" in text
+
+    desk.site.run("unpublish", "2025-01", "--reason", "A log was wrong.")
+    [(to, subject, text)] = delivered()
+    assert (to, subject) == ("librarian@example.org", "Test Platform: usage for January 2025 was taken back")
+    assert "A log was wrong." in text

@@ -5,7 +5,7 @@ from django.core.management import CommandError
 
 from ingest.models import Log
 from ingest.months import publish_due
-from reports.models import Restatement
+from reports.models import Restatement, Subject
 from tests.ingest.review.conftest import NOBODY, NORTH, requests
 from tests.support.pages import page_text, table_rows
 from tests.support.site import RULES
@@ -151,3 +151,21 @@ def test_the_history_names_the_rules_that_changed(site, site_pages):
         "URL rules added “^/abstract/(?P<item>[^?]+)” (investigation), removed “^/abs/(?P<item>[^?]+)” (investigation)"
         in page_text(site_pages.get("changes"))
     )
+
+
+def test_a_log_stays_when_it_cannot_be_moved_back_to_its_deleted_source(desk):
+    log = Log.objects.get()
+    desk.post("log-source", log.pk, source="cdn")
+    desk.post("source-delete", log.source_id)
+    desk.decide("reject")
+    assert (Log.objects.get().source.name, desk.figures(), bool(desk.review)) == ("cdn", (20, 10, 4), False)
+    desk.undo()
+    assert desk.site.platform.sources.filter(name="default").exists()
+
+
+def test_a_title_keeps_its_subject_if_the_one_before_was_deleted(site, site_pages):
+    for subject in ("Rivers", "Water"):
+        site.load(titles=f"id,name,data_type,subject\nj1,River Studies,Journal,{subject}")
+    Subject.objects.get(name="Rivers").delete()
+    site_pages.post("change-undo", site_pages.get("changes").context["latest"].pk)
+    assert site.platform.titles.get(key="j1").subject.name == "Water"
