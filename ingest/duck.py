@@ -20,6 +20,8 @@ Connection = duckdb.DuckDBPyConnection
 _Config = dict[str, str | bool | int | float | list[str]]
 # Starting DuckDB takes longer than most small queries together, so one idle instance is kept, with its settings.
 _idle: deque[tuple[_Config, Connection]] = deque(maxlen=1)
+_parsed: dict[str, list[duckdb.Statement]] = {}
+_MOST_PARSED = 200
 _EMPTY = """ATTACH ':memory:' AS emptying; USE emptying; DETACH memory; ATTACH ':memory:' AS memory; USE memory;
     DETACH emptying; RESET GLOBAL disabled_optimizers; RESET GLOBAL preserve_insertion_order"""
 
@@ -77,15 +79,27 @@ def _take_idle(config: _Config) -> Connection | None:
     return instance if its_config == config else None
 
 
+def run(db: Connection, *scripts: str) -> None:
+    """For long SQL that comes again and again. Parsing it is a tenth of a small count, so that is done once."""
+    for script in scripts:
+        if (statements := _parsed.get(script)) is None:
+            statements = db.extract_statements(script)
+            if len(_parsed) >= _MOST_PARSED:
+                _parsed.clear()
+            _parsed[script] = statements
+        for statement in statements:
+            db.execute(statement)
+
+
 @contextmanager
 def beside(db: Connection, *statements: str) -> Iterator[None]:
     """Run statements while the block runs, which by itself would leave a core idle."""
     if threads() == 1:
-        db.execute(";\n".join(statements))
+        run(db, *statements)
         yield
         return
     with db.cursor() as other, ThreadPoolExecutor(1) as pool:
-        running = pool.submit(other.execute, ";\n".join(statements))
+        running = pool.submit(run, other, *statements)
         try:
             yield
             running.result()

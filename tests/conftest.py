@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -61,6 +62,10 @@ def _no_static_scan():
     """WhiteNoise would list every static file for each new test client."""
     with override_settings(WHITENOISE_AUTOREFRESH=True):
         yield
+
+
+def pytest_collection_finish():
+    gc.freeze()  # What has been imported lives for good, so looking for garbage in it only takes time.
 
 
 @pytest.fixture(autouse=True)

@@ -54,7 +54,7 @@ class Counting:
     terms: dict[str, str] = field(default_factory=_FIXED_TERMS.copy)
 
     def run(self, *steps: str) -> None:
-        self.db.execute(";\n".join(map(self._text, steps)))
+        duck.run(self.db, *map(self._text, steps))
 
     def running(self, *steps: str) -> AbstractContextManager[None]:
         return duck.beside(self.db, *map(self._text, steps))

@@ -10,6 +10,7 @@ from django.db.models import Sum
 
 from reports.counter.vocabulary import METRICS
 from reports.models import Institution, Platform, Usage
+from tests.support.once import once
 
 BROWSER = "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0"
 
@@ -94,7 +95,12 @@ class Site:
         self.key = key
         head = f'id = "{key}"\nname = "Test Platform"\nprovider = "{provider}"\nhost_types = ["eJournal", "eBook"]\n'
         files = [self.write(f"{kind}.csv", text) for kind, text in {**TABLES, **tables}.items() if text]
-        self.run("load", self.write("platform.toml", f"{head}{toml}\n{rules}"), *files)
+
+        def load():
+            self.run("load", self.write("platform.toml", f"{head}{toml}\n{rules}"), *files)
+            return self.messages
+
+        self.messages = load() if toml or tables or rules != RULES else once(head, load)
         return self
 
     def load(self, *flags, **tables):

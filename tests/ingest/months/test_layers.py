@@ -17,6 +17,7 @@ from ingest.upkeep import sweep
 from reports.core import files_in_use, storage
 from reports.models import Month, Platform, Usage, Version
 from reports.models.usage import LEVELS, ReplacedRow
+from tests.support.once import once
 from tests.support.site import line
 
 ITEMS = 100
@@ -30,7 +31,7 @@ def requests_for(numbers, day=15, **fields):
 def site(site, own_storage):
     """An open month in which North asked for each of a hundred articles once."""
     rows = "".join(f"\nx{number},Article {number},Article,j1" for number in range(ITEMS))
-    site.set_up(items=f"id,name,data_type,title_id{rows}").ingest(*requests_for(range(ITEMS)))
+    once(rows, lambda: site.set_up(items=f"id,name,data_type,title_id{rows}").ingest(*requests_for(range(ITEMS))))
     return site
 
 

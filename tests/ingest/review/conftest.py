@@ -4,6 +4,7 @@ from ingest.review.pending import Review
 from reports.core import jobs
 from reports.models import Platform
 from tests.ingest.conftest import Pages
+from tests.support.once import once
 from tests.support.site import line
 from tests.support.world import person
 
@@ -19,9 +20,12 @@ class Desk(Pages):
     """A publisher whose January is published: North has 10 requests, South 4, and 6 are nobody's."""
 
     def __init__(self, site, client):
-        self.site = site.set_up()
-        site.ingest(*requests(NORTH, 10), *requests(SOUTH, 4), *requests(NOBODY, 6))
-        site.publish()
+        def count():
+            site.set_up().ingest(*requests(NORTH, 10), *requests(SOUTH, 4), *requests(NOBODY, 6))
+            site.publish()
+
+        self.site = site
+        once(Desk, count)
         super().__init__(client, site.platform, person("publisher", "publisher", provider=site.platform.provider))
 
     @property
