@@ -58,11 +58,19 @@ class ListField(models.Field):
         return self.get_prep_value(getattr(obj, self.attname))
 
 
-class StoredFileField(models.TextField):
+class _SameColumn(models.Field):
+    """Migrations see the plain field that comes after this among the bases, so using one alters no table."""
+
+    def deconstruct(self) -> Any:
+        name, _, args, options = super().deconstruct()
+        return name, f"django.db.models.{type(self).__bases__[-1].__name__}", args, options
+
+
+class StoredFileField(_SameColumn, models.TextField):
     """The name of a file in the storage. The sweep spares, and a backup holds, only what a field of this type names."""
 
 
-class StoredFilesField(models.JSONField):
+class StoredFilesField(_SameColumn, models.JSONField):
     """As StoredFileField, for JSON that holds several names."""
 
 

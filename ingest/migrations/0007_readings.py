@@ -4,7 +4,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("ingest", "0007_changes_and_reviews"),
+        ("ingest", "0006_changes_and_reviews"),
     ]
 
     operations = [

@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("reports", "0003_unpublishing_and_dated_set_up"),
+        ("reports", "0002_unpublishing_and_dated_set_up"),
     ]
 
     operations = [

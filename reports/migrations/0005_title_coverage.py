@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("reports", "0005_platform_log_fields"),
+        ("reports", "0004_platform_log_fields"),
     ]
 
     operations = [

@@ -3,12 +3,10 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
-import reports.models.fields
-
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("ingest", "0005_log_warnings_and_log_fields"),
+        ("ingest", "0004_log_warnings_and_log_fields"),
     ]
 
     operations = [
@@ -34,7 +32,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="part",
             name="pack",
-            field=reports.models.fields.StoredFileField(
+            field=models.TextField(
                 blank=True, default="", help_text="A copy of it and other small parts, in one file."
             ),
         ),

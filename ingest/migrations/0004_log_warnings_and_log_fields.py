@@ -16,7 +16,7 @@ def keep_warnings(apps: Any, schema_editor: object) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("ingest", "0004_handover_and_latest_days"),
+        ("ingest", "0003_handover_and_latest_days"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

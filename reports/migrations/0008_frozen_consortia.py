@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("reports", "0008_layered_versions"),
+        ("reports", "0007_layered_versions"),
     ]
 
     operations = [

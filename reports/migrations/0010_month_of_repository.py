@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("reports", "0010_attribute_by_ip_too"),
+        ("reports", "0009_attribute_by_ip_too"),
     ]
 
     operations = [

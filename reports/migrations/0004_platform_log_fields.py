@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("reports", "0004_last_run"),
+        ("reports", "0003_last_run"),
     ]
 
     operations = [

@@ -3,12 +3,10 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
-import reports.models.fields
-
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("reports", "0007_review_restatements"),
+        ("reports", "0006_review_restatements"),
     ]
 
     operations = [
@@ -30,9 +28,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="version",
             name="counts",
-            field=reports.models.fields.StoredFilesField(
-                default=dict, help_text="The files that add up to it, each with the days that do."
-            ),
+            field=models.JSONField(default=dict, help_text="The files that add up to it, each with the days that do."),
         ),
         migrations.AddField(
             model_name="version",

@@ -20,8 +20,8 @@ def note_months_of_release_1_0(apps: Apps, schema_editor: object) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("ingest", "0006_day_index_and_packs"),
-        ("reports", "0007_review_restatements"),
+        ("ingest", "0005_day_index_and_packs"),
+        ("reports", "0006_review_restatements"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

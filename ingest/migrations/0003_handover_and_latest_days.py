@@ -6,8 +6,8 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("ingest", "0003_stored_file_fields"),
-        ("reports", "0003_unpublishing_and_dated_set_up"),
+        ("ingest", "0002_initial"),
+        ("reports", "0002_unpublishing_and_dated_set_up"),
     ]
 
     operations = [
