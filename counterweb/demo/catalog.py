@@ -101,7 +101,7 @@ def _add_book(catalog: Catalog, rng: random.Random, number: int, name: str, toda
 
 
 def network(customer_id: str) -> str:
-    """The first three octets of an institution's addresses, from the range that is kept for tests."""
+    """The first three octets of an institution's IP addresses, from the range that is kept for tests."""
     return f"198.18.{list(names.INSTITUTIONS).index(customer_id)}"
 
 

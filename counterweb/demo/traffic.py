@@ -10,7 +10,7 @@ from typing import Any
 from counterweb.demo import names
 from counterweb.demo.catalog import DATABASE, Catalog, Row, network
 
-Hit = tuple[int, str, str, str, int, str]  # second of the day, address, user, URL, status, user agent
+Hit = tuple[int, str, str, str, int, str]  # second of the day, IP address, user, URL, status, user agent
 
 _VISITS_A_DAY = 24
 # Use follows the academic year and the working week.

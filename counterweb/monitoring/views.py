@@ -15,7 +15,7 @@ from reports.models.jobs import LastRun, around_now
 
 
 def any_host(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
-    """Middleware. Monitors ask each server by its own address, and these two answers hold no link."""
+    """Middleware. Monitors ask each server by its own IP address, and these two answers hold no link."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.path_info in ("/healthz", "/metrics"):

@@ -39,7 +39,7 @@ ACCOUNT_EMAIL_VERIFICATION = "none"  # Accounts come only from invitations.
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_NOTIFICATIONS = True
 ACCOUNT_SESSION_REMEMBER = True
-# A whole campus may share one address. The limit by account stops guesses that come from many addresses.
+# A whole campus may share one address. The limit by account stops guesses that come from many IP addresses.
 ACCOUNT_RATE_LIMITS = {"login": "120/m/ip", "login_failed": "30/15m/key"}
 
 REQUIRE_TWO_FACTOR = env.switch("REQUIRE_TWO_FACTOR")
@@ -49,7 +49,7 @@ MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "Counterweb"
 MFA_TOTP_TOLERANCE = 1
 
-# By account and address together, so that a stranger cannot lock a person out from elsewhere.
+# By account and IP address together, so that a stranger cannot lock a person out from elsewhere.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = dt.timedelta(minutes=15)

@@ -36,7 +36,7 @@ class Logs:
 
 
 class Auditor:
-    """Acts from one address, and writes into `logs`."""
+    """Acts from one IP address, and writes into `logs`."""
 
     def __init__(self, logs: Logs, address: str, start: dt.datetime) -> None:
         self.logs, self.address, self.time = logs, address, start

@@ -17,7 +17,7 @@ class ScannedDay(models.Model):
 
 
 class Activity(models.Model):
-    """A busy day of a reader, an address or an item. Quiet days are not kept."""
+    """A busy day of a reader, an IP address or an item. Quiet days are not kept."""
 
     day = models.ForeignKey(Day, models.CASCADE, related_name="activities")
     scope = models.CharField(max_length=10, choices=Override.Scope)
@@ -33,7 +33,7 @@ class Activity(models.Model):
 
 
 class Spike(models.Model):
-    """Consecutive days of one month on which a reader, an address or an item was far above its own norm."""
+    """Consecutive days of one month on which a reader, an IP address or an item was far above its own norm."""
 
     class State(models.TextChoices):
         OPEN = "open", "To review"

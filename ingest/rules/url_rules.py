@@ -1,4 +1,4 @@
-"""URL rules: what a line's address says about the action and its content."""
+"""URL rules: what a line's URL says about the action and its content."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields

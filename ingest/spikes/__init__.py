@@ -1,1 +1,1 @@
-"""Finds readers, addresses and items far above their own norm. Only a publisher's decision changes a figure."""
+"""Finds readers, IP addresses and items far above their own norm. Only a publisher's decision changes a figure."""

@@ -1,4 +1,4 @@
--- Regular requests that counted, once for their reader, once for their address and once for their item.
+-- Regular requests that counted, once for their reader, once for their IP address and once for their item.
 CREATE TABLE scoped AS
 WITH requested AS (
     SELECT id, day, coalesce(item, -title) AS content, item, reader, address, visitor

@@ -1,4 +1,4 @@
-"""Compares each suspect day with its reader's, address's or item's own norm, and keeps the list of spikes."""
+"""Compares each suspect day with its reader's, IP address's or item's own norm, and keeps the list of spikes."""
 
 import datetime as dt
 import statistics
@@ -82,7 +82,7 @@ def _flagged(platform: Platform, first: dt.date, last: dt.date) -> dict[Who, dic
 
 
 def _is_a_readers(activity: Activity, flagged: dict[Who, dict[dt.date, Flagged]]) -> bool:
-    """An address or item that flagged readers made busy would only repeat their spikes."""
+    """An IP address or item that flagged readers made busy would only repeat their spikes."""
     if activity.scope == Scope.READER or not activity.evidence:
         return False
     readers = activity.evidence["top_readers"] or ()

@@ -49,6 +49,6 @@ class TwoFactorAdapter(DefaultMFAAdapter):
 
 
 def attempted_email(request: HttpRequest, credentials: dict[str, str] | None) -> str:
-    """Whose lock-out an attempt counts toward, however the address was spelt."""
+    """Whose lock-out an attempt counts toward, however the e-mail address was spelt."""
     given = credentials or {}
     return (given.get("email") or given.get("username") or request.POST.get("login", "")).strip().lower()

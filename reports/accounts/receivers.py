@@ -32,7 +32,7 @@ _EVENTS = {
 
 @receiver(list(_EVENTS))
 def log_event(signal: Signal, user: User | None = None, **details: Any) -> None:
-    """Names the account by its number. What was typed as an address may be a password, so it is never logged."""
+    """Names the account by its number. What was typed as an e-mail address may be a password, so it is never logged."""
     if typed := details.get("credentials", {}).get("email") or details.get("username"):
         user = User.objects.filter(email=typed.lower()).first()
     logger.info(_EVENTS[signal], extra={"facts": {"user": user and user.pk}})

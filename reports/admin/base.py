@@ -43,7 +43,7 @@ class Editable(Permissions, admin.ModelAdmin):
     formfield_overrides = {URLField: {"assume_scheme": "https"}}
 
     def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
-        """An excluded field is a secret, which a filter in the address would give away letter by letter."""
+        """An excluded field is a secret, which a filter in the URL would give away letter by letter."""
         return lookup.split("__")[0] not in (self.exclude or ()) and super().lookup_allowed(lookup, value, request)
 
     @property

@@ -54,7 +54,7 @@ def filtered(request: ReportRequest, months: list[Month]) -> Rows:
 
 
 def _data_type(request: ReportRequest) -> Q:
-    """In DR the Data_Type depends on the metric, so the tally applies that filter."""
+    """In DR the Data_Type depends on the metric, so `Grouping` applies that filter."""
     release, wanted = request.release, request.filters.get("Data_Type")
 
     def stored(possible: Values, names: Mapping[str, str]) -> list[str]:

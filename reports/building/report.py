@@ -8,8 +8,8 @@ from django.utils import timezone
 from reports.building import query
 from reports.building.body import Body
 from reports.building.dates import Availability
+from reports.building.grouping import Grouping
 from reports.building.request import ReportRequest
-from reports.building.tally import Tally
 from reports.counter.exceptions import CounterException
 from reports.usage.rows import Rows
 
@@ -40,7 +40,7 @@ def build(
     usage = query.filtered(request, available.months)
     if sample and request.definition.master in ("TR", "IR"):
         usage = _some_of(usage, request, sample)
-    body = Body(Tally(request, available.months).entries(query.sums(request, usage)), between_items)
+    body = Body(Grouping(request, available.months).entries(query.sums(request, usage)), between_items)
     exceptions = [*available.exceptions(empty=not body.row_count), *request.exceptions]
     return Report(request, exceptions, timezone.now().astimezone(dt.UTC).replace(microsecond=0), body)
 

@@ -14,7 +14,7 @@ _DASH = re.compile(r"[\u2010-\u2015\u2212]|\sto\s", re.IGNORECASE)
 
 
 class Span(NamedTuple):
-    """Consecutive addresses, each as 32 hexadecimal digits, which sort as the addresses do."""
+    """Consecutive IP addresses, each as 32 hexadecimal digits, which sort as the addresses do."""
 
     first: str
     last: str

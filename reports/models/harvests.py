@@ -5,7 +5,7 @@ from reports.models.platforms import Platform
 
 
 class Harvest(models.Model):
-    """One call to the COUNTER API, as the provider's publishers see it. It holds no secret and no address."""
+    """One call to the COUNTER API, as the provider's publishers see it. It holds no secret and no IP address."""
 
     # Rows are written after the answer, so they must not depend on what was deleted meanwhile.
     institution = models.ForeignKey(

@@ -79,7 +79,7 @@ class CounterView(APIView):
         if self.call and self.resource and response.status_code != 404:
             with suppress(DatabaseError):  # The answer matters more than its record.
                 self._record(self.call, response.status_code)
-        response["Cache-Control"] = "private, no-store"  # The address holds a secret.
+        response["Cache-Control"] = "private, no-store"  # The URL holds a secret.
         return super().finalize_response(request, response, *args, **kwargs)
 
     def _record(self, call: Call, status: int) -> None:
@@ -121,7 +121,7 @@ def _caller(call: Call) -> Institution | None:
 
 
 def _without_secrets(exception: CounterException, call: Call) -> CounterException:
-    """An exception quotes what it could not use, and a mistyped address can put a secret there."""
+    """An exception quotes what it could not use, and a mistyped URL can put a secret there."""
     data = exception.data
     for secret in filter(None, call.secrets.values()):
         data = data.replace(secret, "***") if exception.code >= 3050 else data  # Lower ones quote nothing.

@@ -23,7 +23,7 @@ def check_rate(credential: Credential, customer_id: str) -> None:
 
 
 def check_guessing(address: str, secrets: Mapping[str, str], matches: list[Credential]) -> list[Credential]:
-    """An address that has tried too many wrong secrets gets the same answer for right ones, or it could go on.
+    """An IP address that has tried too many wrong secrets gets the same answer for right ones, or it could go on.
 
     A hosted harvester serves many libraries from one address. So a stale key counts once however often it comes,
     and a credential passes if it was accepted from there before or is too long to have been guessed.

@@ -1,4 +1,4 @@
-"""The addresses that a librarian gives a harvester."""
+"""The URLs that a librarian gives a harvester."""
 
 from collections.abc import Mapping
 from urllib.parse import urlencode

@@ -116,7 +116,7 @@ class Uploads(UploadView, generics.ListAPIView):
 
 class NamedUpload(UploadView):
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        """An upload's own address, without its last slash, looks like a name."""
+        """An upload's own URL, without its last slash, looks like a name."""
         if request.method == "GET" and re.fullmatch("[0-9]{1,18}", kwargs["name"]):
             return UploadState.as_view()(request, pk=int(kwargs["name"]))
         return super().dispatch(request, *args, **kwargs)

@@ -190,7 +190,7 @@ class InstitutionPlan:
 
 
 def _holds(draft: Draft, span: Span) -> bool:
-    """Whether it still has all of these addresses, within a wider range."""
+    """Whether it still has all of these IP addresses, within a wider range."""
     current = (period.value for period in draft.new["ip_ranges"] if period.end == NEVER)
     return any(each.first <= span.first and span.last <= each.last for each in current)
 

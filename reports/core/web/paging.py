@@ -1,4 +1,4 @@
-"""What a list takes from its address."""
+"""What a list takes from its URL."""
 
 from typing import Any
 

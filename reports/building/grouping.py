@@ -19,7 +19,7 @@ BATCH_ROWS = 10_000
 Row = tuple[Any, ...]
 
 
-class Tally:
+class Grouping:
     def __init__(self, request: ReportRequest, months: list[Month]) -> None:
         self._catalog = Catalog(request)
         self._places = Placer(request).places
