@@ -60,6 +60,7 @@ def _run(arguments: list[str]) -> None:
 
     django.setup()
     gc.freeze()
+    gc.set_threshold(20_000)  # Reports and migrations make many objects, and few of them are garbage.
     gc.enable()
     if name in ("help", "-h", "--help") and len(arguments) == 1:
         print(_help())

@@ -65,6 +65,7 @@ def _no_static_scan():
 
 
 def pytest_collection_finish():
+    gc.set_threshold(50_000)
     gc.freeze()  # What has been imported lives for good, so looking for garbage in it only takes time.
 
 

@@ -13,7 +13,7 @@ from reports.counter.definitions import Values
 from reports.counter.vocabulary import BOOK_TYPES, R5_ACCESS_TYPES
 from reports.models import Item, Month
 from reports.usage.breakdown import by_institution
-from reports.usage.rows import Rows
+from reports.usage.rows import Rows, in_months
 
 # The key of usage that each report lists.
 SUBJECTS = {"PR": None, "DR": "database", "TR": "title_or_item", "IR": "item"}
@@ -82,7 +82,7 @@ def _access_type(request: ReportRequest) -> Q:
 
     if not (months := repository_months(request)):
         return fits(of_repository=False)
-    in_those = Q(version__month__start__in=months)
+    in_those = in_months(months)
     return (in_those & fits(of_repository=True)) | (~in_those & fits(of_repository=False))
 
 

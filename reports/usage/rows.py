@@ -1,5 +1,6 @@
 """Stored usage, added up. Only this module knows that a month's rows come in versions and levels."""
 
+import datetime as dt
 import hashlib
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -30,6 +31,11 @@ _LEVEL_KEYS = {"item": {"item", "component", "item_type"}, "title": {"title", "t
 def months_of(platform: Platform) -> QuerySet[Month]:
     """Oldest first, and ready to be given to `Rows`."""
     return platform.months.select_related("version")
+
+
+def in_months(starts: Iterable[dt.date]) -> Q:
+    """A condition for `Rows.filter`."""
+    return Q(version__month__start__in=starts)
 
 
 def is_counted(month: Month) -> bool:

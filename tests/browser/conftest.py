@@ -61,7 +61,7 @@ def browser():
     with sync_playwright() as playwright:
         # Without a Chromium on PATH, Playwright uses the one from `playwright install chromium`.
         path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-        chromium = playwright.chromium.launch(executable_path=path)
+        chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
         yield chromium
         chromium.close()
 

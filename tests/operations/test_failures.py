@@ -9,7 +9,7 @@ from django.db import OperationalError
 
 from reports.core import diagnosis
 
-NAME = f"usage/{'0' * 32}"
+NAME = f"counts/{'0' * 32}"
 
 
 def send_to_a_server_that_says(*replies):
