@@ -64,7 +64,7 @@ def test_two_workers_that_share_no_disk_count_one_log(tmp_path, servers, calm):
 
     web.settings["RETENTION_MONTHS"] = 1
     assert "Logs deleted: 1" in web.run("tidy").stderr
-    assert web.python("from reports import stored; print({name.split('/')[0] for name in stored.present()} & "
+    assert web.python("from reports.core.files_in_use import present; print({n.split('/')[0] for n in present()} & "
                       "{'logs', 'events', 'findings'})") == "set()"  # fmt: skip
 
 
