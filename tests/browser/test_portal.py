@@ -95,7 +95,7 @@ def test_a_phone_and_a_keyboard_reach_the_menu_in_the_dark(signed_in):
     check_page(page, "dashboard-dark")
     page.set_viewport_size({"width": 390, "height": 800})
     expect(page.get_by_role("navigation", name="Main")).to_be_hidden()
-    for key in ("Tab", "Tab", "Enter", "Tab", "Tab"):
+    for key in ("Tab", "Tab", "Enter", "Tab", "Tab", "Tab"):  # The link to The World comes before the dashboard's.
         page.keyboard.press(key)
     expect(page.get_by_role("link", name="Titles", exact=True)).to_be_focused()
     page.keyboard.press("Enter")
