@@ -65,8 +65,8 @@ def _no_static_scan():
 
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("repeat") and not os.environ.get("EVERYTHING"):
-        pytest.skip("A repeat. Set EVERYTHING=1 to run it.")
+    if item.get_closest_marker("slow") and not os.environ.get("EVERYTHING"):
+        pytest.skip("It is slow. Set EVERYTHING=1 to run it.")
 
 
 def pytest_collection_finish():
