@@ -1,0 +1,1 @@
+"""Usage that comes as COUNTER reports."""

@@ -1,0 +1,5 @@
+"""Reads COUNTER reports of Releases 5.1 and 5, as JSON, text or Excel. It does not use the database."""
+
+from ingest.imports.reading.records import Cells, Header, NoReport, Refusal, Report, ReportedException, Row
+
+__all__ = ["Cells", "Header", "NoReport", "Refusal", "Report", "ReportedException", "Row"]
