@@ -4,6 +4,7 @@ from ingest.models import AgentPattern, Override, Source
 from ingest.models.uploads import SourceToken
 from reports import models
 from reports.core.change_log import track
+from reports.models.fetching import TrustedHost
 from reports.models.tokens import UserToken
 
 track(models.Provider)
@@ -19,6 +20,7 @@ track(models.Item, only=("name", "authors", "article_type", "article_version"))
 track(models.User, only=("email", "name", "is_staff", "is_active"))
 track(models.Credential, only=("institution", "revoked_at"))
 track(UserToken, only=("name", "user", "scope", "expires_at", "revoked_at"))
+track(TrustedHost)
 track(AgentPattern)
 track(Source)
 # Its value may name a reader, which the record would keep past the retention time.

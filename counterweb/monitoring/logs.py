@@ -17,6 +17,7 @@ _QUIET = {
     "botocore": logging.WARNING,
     "celery": logging.WARNING,
     "kombu": logging.WARNING,
+    "urllib3": logging.ERROR,
     "waitress": logging.WARNING,
     "waitress.queue": logging.ERROR,
 }

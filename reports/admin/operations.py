@@ -1,4 +1,4 @@
-"""Jobs, and the record of changes."""
+"""Jobs, trusted hosts, and the record of changes."""
 
 from auditlog.models import LogEntry
 from django.contrib import admin, messages
@@ -7,10 +7,11 @@ from django.http import HttpRequest
 from django.template.defaultfilters import truncatechars
 from django.utils.html import format_html_join
 
-from reports.admin.base import ReadOnly
+from reports.admin.base import Editable, ReadOnly
 from reports.admin.site import site
 from reports.core import change_log, jobs
 from reports.models import Job
+from reports.models.fetching import TrustedHost
 from reports.models.jobs import Worker
 
 
@@ -45,6 +46,16 @@ class WorkerAdmin(ReadOnly):
     section = "Operations"
     list_display = ("name", "queue", "heartbeat_at")
     note = "Jobs wait while no worker of their queue has a recent heartbeat."
+
+
+@admin.register(TrustedHost, site=site)
+class TrustedHostAdmin(Editable):
+    section = "Operations"
+    list_display = ("host", "reason")
+    note = (
+        "A URL that is entered on a page must use HTTPS and lead to a public IP address. "
+        "These hosts need neither, so every publisher can make this server call them."
+    )
 
 
 @admin.register(LogEntry, site=site)

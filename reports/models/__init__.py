@@ -1,4 +1,4 @@
-from reports.models import harvests, insights, portal, tokens
+from reports.models import fetching, harvests, insights, portal, tokens
 from reports.models.catalog import AccessChange, Database, Item, Subject, Title
 from reports.models.credentials import Credential
 from reports.models.institutions import AddressRange, Institution, Membership
@@ -30,6 +30,7 @@ __all__ = [
     "Usage",
     "User",
     "Version",
+    "fetching",
     "harvests",
     "insights",
     "portal",
