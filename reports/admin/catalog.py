@@ -65,12 +65,12 @@ class DatabaseAdmin(EntryAdmin):
 
 @admin.register(Title, site=site)
 class TitleAdmin(EntryAdmin):
-    editable = ("name", "publisher", "publisher_id", "subject", "default_article_type")
+    editable = ("name", "publisher", "publisher_id", "subject", "default_article_type", "funders")
 
 
 @admin.register(Item, site=site)
 class ItemAdmin(EntryAdmin):
-    editable = ("name", "authors", "article_type", "article_version")
+    editable = ("name", "authors", "funders", "article_type", "article_version")
     ordering = ("platform_id", "key", "role")
 
 

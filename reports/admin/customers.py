@@ -9,7 +9,7 @@ from reports.models.harvests import Harvest
 @admin.register(Institution, site=site)
 class InstitutionAdmin(Loaded):
     section = "Customers"
-    editable = ("name", "contacts")
+    editable = ("name", "contacts", "ringgold", "renewal_date", "account_owner")
     list_display = ("name", "customer_id", "provider", "country")
     list_select_related = ("provider",)
     list_filter = ("provider",)

@@ -58,7 +58,7 @@ class TitleSerializer(Keyed):
         model = Title
         fields = (
             "id", "name", "data_type", "publisher", "publisher_id", "doi", "isbn", "print_issn", "online_issn", "uri",
-            "yop", "access_type", "embargo_months", "subject", "databases",
+            "yop", "access_type", "embargo_months", "subject", "databases", "funders",
         )  # fmt: skip
 
 
@@ -71,7 +71,7 @@ class ItemSerializer(Keyed):
         model = Item
         fields = (
             "id", "name", "data_type", "title_id", "doi", "uri", "aliases", "authors", "publication_date", "yop",
-            "access_type", "article_version", "article_type", "version_of", "component_of", "databases",
+            "access_type", "article_version", "article_type", "version_of", "component_of", "databases", "funders",
         )  # fmt: skip
 
 
@@ -81,7 +81,7 @@ class InstitutionSerializer(Record):
 
     class Meta:
         model = Institution
-        fields = ("customer_id", "name", "ip_ranges", "identifiers", "ror", "isni", "country", "member_of")
+        fields = ("customer_id", "name", "ip_ranges", "identifiers", "ror", "isni", "ringgold", "country", "member_of")
 
     def get_ip_ranges(self, institution: Institution) -> list[str]:
         return list(dict.fromkeys(each.text for each in institution.ranges.all()))

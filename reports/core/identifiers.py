@@ -76,6 +76,12 @@ def ror(text: str) -> str:
     return bare if re.fullmatch(r"0[a-z0-9]{6}[0-9]{2}", bare) else _left_out(text, "a ROR id")
 
 
+def ringgold(text: str) -> str:
+    bare = re.sub(r"(?i)^(?:ringgold|rin)(?: id)?[:\s]*|[.,]0{1,2}$", "", text)
+    bare = re.sub(r"(?<=\d)[,.'’ ](?=\d{3}\b)", "", bare)
+    return bare if re.fullmatch(r"[0-9]{1,12}", bare) else _left_out(text, "a Ringgold id")
+
+
 def orcid(text: str) -> str:
     """The bare id, or nothing."""
     match = re.search(r"\b(?:[0-9]{4}-){3}[0-9]{3}[0-9X]\b", text.upper())

@@ -1,5 +1,8 @@
 import django.core.validators
+import django.db.models.functions.text
 from django.db import migrations, models
+
+import reports.models.fields
 
 
 class Migration(migrations.Migration):
@@ -30,5 +33,50 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["host"],
             },
+        ),
+        migrations.AddField(
+            model_name="institution",
+            name="account_owner",
+            field=models.CharField(
+                blank=True, db_default="", default="", help_text="The library never sees it.", max_length=200
+            ),
+        ),
+        migrations.AddField(
+            model_name="institution",
+            name="renewal_date",
+            field=models.DateField(blank=True, null=True),
+        ),
+        migrations.AddField(
+            model_name="institution",
+            name="ringgold",
+            field=models.CharField(blank=True, db_default="", default="", max_length=12, verbose_name="Ringgold id"),
+        ),
+        migrations.AddField(
+            model_name="item",
+            name="funders",
+            field=reports.models.fields.ListField(
+                blank=True,
+                db_default="",
+                default=list,
+                help_text="Each a name, a ROR id, a funder DOI, or Name (ROR:029chgv08).",
+            ),
+        ),
+        migrations.AddField(
+            model_name="title",
+            name="funders",
+            field=reports.models.fields.ListField(
+                blank=True,
+                db_default="",
+                default=list,
+                help_text="Each a name, a ROR id, a funder DOI, or Name (ROR:029chgv08).",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="item",
+            index=models.Index(django.db.models.functions.text.Lower("doi"), name="item_doi"),
+        ),
+        migrations.AddIndex(
+            model_name="title",
+            index=models.Index(django.db.models.functions.text.Lower("doi"), name="title_doi"),
         ),
     ]

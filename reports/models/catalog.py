@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Self
 
 from django.db import models
+from django.db.models.functions import Lower
 
 from reports.counter import vocabulary
 from reports.models.fields import ListField, choices
@@ -17,6 +18,10 @@ def _access_type() -> "models.CharField[str, str]":
 
 def _article_type() -> "models.CharField[str, str]":
     return models.CharField(max_length=24, choices=choices(vocabulary.ARTICLE_TYPES), blank=True)
+
+
+def _funders() -> ListField:
+    return ListField(db_default="", help_text="Each a name, a ROR id, a funder DOI, or Name (ROR:029chgv08).")
 
 
 class Subject(models.Model):
@@ -104,9 +109,11 @@ class Title(Entry):
     subject = models.ForeignKey(Subject, models.SET_NULL, null=True, blank=True, related_name="titles")
     default_article_type = _article_type()
     databases = ListField()
+    funders = _funders()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["platform", "key"], name="one_title_id")]
+        indexes = [models.Index(Lower("doi"), name="title_doi")]
 
     def free_coverage(self) -> list[dict[str, str]]:
         """The free rows of the newest KBART list, unless a later Access_Type overrules them."""
@@ -133,6 +140,7 @@ class Item(Entry):
     uri = models.TextField("URI", blank=True)
     aliases = ListField()
     authors = ListField(help_text="Each a name, or as COUNTER writes it: Name (ORCID:0000-0002-1825-0097).")
+    funders = _funders()
     publication_date = models.DateField(null=True, blank=True)
     yop = models.PositiveSmallIntegerField("YOP", null=True, blank=True)
     access_type = _access_type()
@@ -151,10 +159,13 @@ class Item(Entry):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["platform", "key", "role"], name="one_item_id")]
-        # Few items have these links, and leaving the others out shortens the lock of a large load.
         indexes = [
-            models.Index(fields=[link], condition=models.Q((f"{link}__isnull", False)), name=f"item_{link}")
-            for link in ("version_of", "component_of")
+            models.Index(Lower("doi"), name="item_doi"),
+            # Few items have these links, and leaving the others out shortens the lock of a large load.
+            *(
+                models.Index(fields=[link], condition=models.Q((f"{link}__isnull", False)), name=f"item_{link}")
+                for link in ("version_of", "component_of")
+            ),
         ]
 
 

@@ -20,6 +20,11 @@ class Institution(models.Model):
     isni = models.CharField("ISNI", max_length=19, blank=True)
     country = models.CharField(max_length=2, blank=True)
     contacts = ListField(help_text="E-mail addresses.")
+    ringgold = models.CharField("Ringgold id", max_length=12, blank=True, default="", db_default="")
+    renewal_date = models.DateField(null=True, blank=True)
+    account_owner = models.CharField(
+        max_length=200, blank=True, default="", db_default="", help_text="The library never sees it."
+    )
     ended_on = models.DateField(null=True, blank=True, help_text="The first day on which it gets no usage.")
     merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="merged")
 

@@ -28,7 +28,7 @@ def merge(platform: Platform, merged: Institution, successor: Institution) -> No
         _check(merged, successor)
         for name, more in (("identifiers", [merged.customer_id, *merged.identifiers]), ("contacts", merged.contacts)):
             setattr(successor, name, list(dict.fromkeys([*getattr(successor, name), *more])))
-        for name in ("ror", "isni", "country"):
+        for name in ("ror", "isni", "country", "ringgold", "renewal_date", "account_owner"):
             setattr(successor, name, getattr(successor, name) or getattr(merged, name))
         successor.save()
         merged.ranges.update(institution=successor)

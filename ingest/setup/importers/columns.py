@@ -14,9 +14,10 @@ from reports.core.errors import UserError
 from reports.core.tables import Table, open_table
 from reports.counter import vocabulary
 
-DATES = ("publication_date", "date")
-_LISTS = ("databases", "aliases", "authors", "ip_ranges", "identifiers", "member_of", "contacts")
+DATES = ("publication_date", "date", "renewal_date")
+_LISTS = ("databases", "aliases", "authors", "funders", "ip_ranges", "identifiers", "member_of", "contacts")
 _SYNONYMS = {"eISSN": "online_issn", "pISSN": "print_issn", "database": "databases", "ip_range": "ip_ranges"}
+_SYNONYMS |= {"funder": "funders", "ringgold_id": "ringgold"}
 _SYNONYMS |= range_columns.HEADINGS
 _FORMULA_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
 _RANGE_TABLE = ("customer_id", range_columns.FIRST, range_columns.LAST)
@@ -59,6 +60,7 @@ LAYOUTS = {
             "subject": values.limited(200),
             "default_article_type": values.choice(vocabulary.ARTICLE_TYPES),
             "databases": values.names,
+            "funders": values.funders,
         },
     ),
     "items": Layout(
@@ -80,6 +82,7 @@ LAYOUTS = {
             "version_of": values.key,
             "component_of": values.key,
             "databases": values.names,
+            "funders": values.funders,
         },
     ),
     "access_changes": Layout(
@@ -96,6 +99,9 @@ LAYOUTS = {
             "identifiers": values.names,
             "ror": identifiers.ror,
             "isni": identifiers.isni,
+            "ringgold": identifiers.ringgold,
+            "renewal_date": str,
+            "account_owner": values.limited(200),
             "country": values.country,
             "member_of": values.names,
             "contacts": values.contacts,

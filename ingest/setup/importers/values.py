@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
 from reports.core.errors import Doubt, UserError, shown
+from reports.core.funders import Funder
 from reports.core.identifiers import NOTHING
 from reports.core.ip_ranges import parse_range
 from reports.counter import vocabulary
@@ -60,6 +61,16 @@ def customer_id(value: str) -> str:
 
 def names(value: str, separators: str = r"[|\r\n]") -> list[str]:
     return list(dict.fromkeys(filter(None, (text(part).strip() for part in re.split(separators, value)))))
+
+
+def funders(value: str) -> list[str]:
+    parts = (part for part in names(value, r"[|\r\n]|;(?![^()]{0,200}\))") if part.lower() not in NOTHING)
+    return funder_list(map(Funder.parse, parts))
+
+
+def funder_list(found: Iterable[Funder]) -> list[str]:
+    """As a record's `funders`. Sources name a funder again for each of its grants."""
+    return list(dict.fromkeys(filter(None, map(str, found))))
 
 
 def choice(allowed: Iterable[str], **synonyms: str) -> Parser:

@@ -10,7 +10,7 @@ from ingest.setup.plan.history import ALWAYS, first_difference
 from ingest.setup.records import Values
 
 # Counting reads none of these.
-_DESCRIPTIVE = {"name", "ror", "isni", "contacts", "credentials"}
+_DESCRIPTIVE = {"name", "ror", "isni", "ringgold", "renewal_date", "account_owner", "contacts", "credentials"}
 _NOBODY: Values = {"customer_id": "", "identifiers": [], "ip_ranges": frozenset()}
 
 

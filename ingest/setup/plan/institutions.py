@@ -17,8 +17,8 @@ from reports.models import AddressRange, Credential, Institution, Membership, Pr
 from reports.models.credentials import SECRETS
 
 _FIELDS: Values = {
-    **dict.fromkeys(("customer_id", "name", "ror", "isni", "country"), ""),
-    **{"identifiers": [], "contacts": []},
+    **dict.fromkeys(("customer_id", "name", "ror", "isni", "country", "ringgold", "account_owner"), ""),
+    **{"identifiers": [], "contacts": [], "renewal_date": None},
 }
 _MOST_SPANS = 1_000_000
 _DATED = ("ip_ranges", "member_of")

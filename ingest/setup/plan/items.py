@@ -14,7 +14,7 @@ from reports.core.identifiers import bare_doi
 from reports.counter.vocabulary import ITEM_TYPE_OF_TITLE
 
 LINKS = ("version_of", "component_of")
-_LISTS = ("aliases", "authors", "databases")
+_LISTS = ("aliases", "authors", "funders", "databases")
 _LONGEST_CHAIN = 50
 
 

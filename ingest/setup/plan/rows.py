@@ -1,5 +1,6 @@
 """Writes many rows at a time, without the cost of a model instance for each."""
 
+import datetime as dt
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -32,5 +33,7 @@ def update(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[A
 
 
 def plain(value: Any) -> Any:
-    """As a ListField stores it."""
+    """As the database stores a list or a date."""
+    if isinstance(value, dt.date):
+        return value.isoformat()
     return "|".join(value) if isinstance(value, list) else value

@@ -16,13 +16,13 @@ from reports.models import AccessChange, Item, Platform
 
 # Values are held as the database stores them: lists joined, dates as text.
 DEFAULTS: Values = {
-    **dict.fromkeys(("key", "name", "data_type", "doi", "uri", "aliases", "authors", "databases"), ""),
+    **dict.fromkeys(("key", "name", "data_type", "doi", "uri", "aliases", "authors", "funders", "databases"), ""),
     **dict.fromkeys(("access_type", "article_version", "article_type"), ""),
     **dict.fromkeys(("publication_date", "yop", "segment_from", "title_id", "version_of_id", "component_of_id")),
     **{"from_log": False, "provisional_key": False},
 }
 COLUMNS = tuple(DEFAULTS)
-_AS_TEXT = ("aliases", "authors", "databases", "publication_date", "segment_from")
+_AS_TEXT = ("aliases", "authors", "funders", "databases", "publication_date", "segment_from")
 
 
 @dataclass(slots=True)

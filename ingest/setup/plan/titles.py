@@ -19,7 +19,7 @@ DEFAULTS: Values = {
     **dict.fromkeys(("key", "name", "data_type", "publisher", "publisher_id", *_IDENTIFIERS, "uri"), ""),
     **dict.fromkeys(("access_type", "default_article_type", "subject"), ""),
     **{"yop": None, "embargo_months": None, "coverage": None, "aliases": [], "databases": [], "changes": ()},
-    **{"from_log": False, "provisional_key": False},
+    **{"funders": [], "from_log": False, "provisional_key": False},
 }
 COLUMNS = [name for name in DEFAULTS if name not in ("subject", "changes")]
 

@@ -29,7 +29,7 @@ DATED = {"access_type", "title_id", "ip_ranges", "member_of"}
 # Reports look these up as they are written, so a change needs no count.
 _DESCRIPTIVE = {
     "name", "authors", "publisher", "publisher_id", "subject", "article_type", "default_article_type",
-    "article_version", "version_of_id", "provisional_key",
+    "article_version", "version_of_id", "provisional_key", "funders",
 }  # fmt: skip
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 from django import forms
 from django.http import QueryDict
 
-from ingest.setup.importers.columns import LAYOUTS
+from ingest.setup.importers.columns import DATES, LAYOUTS
 from ingest.setup.plan.history import NEVER
 from ingest.setup.records import Record, SetupFile, Values
 from ingest.setup.views.forms import as_sentence, effective_field, lines_field
@@ -11,6 +11,7 @@ from reports.core.errors import Doubt, UserError
 from reports.models import Institution, Provider
 
 _LISTS = ("ip_ranges", "identifiers", "member_of", "contacts")
+_PLAIN = ("customer_id", "name", "country", "ror", "isni", "ringgold", "renewal_date", "account_owner")
 
 
 class InstitutionForm(forms.Form):
@@ -32,6 +33,11 @@ class InstitutionForm(forms.Form):
     country = forms.CharField(required=False, help_text="Its name or code, such as GB.")
     ror = forms.CharField(label="ROR id", required=False)
     isni = forms.CharField(label="ISNI", required=False)
+    ringgold = forms.CharField(label="Ringgold id", required=False)
+    renewal_date = forms.DateField(required=False, widget=forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"}))
+    account_owner = forms.CharField(
+        required=False, help_text="Who looks after it among your own people. The library never sees this."
+    )
 
     def __init__(self, provider: Provider, institution: Institution | None, data: QueryDict | None) -> None:
         super().__init__(data, initial=_as_stored(institution) if institution else {})
@@ -48,7 +54,7 @@ class InstitutionForm(forms.Form):
 
     def clean(self) -> Values:
         for name, parser in LAYOUTS["institutions"].parsers.items():
-            if name in self.cleaned_data:
+            if name in self.cleaned_data and name not in DATES:
                 text = self.cleaned_data[name]
                 try:
                     self.cleaned_data[name] = parser(text) if text else [] if name in _LISTS else ""
@@ -75,5 +81,5 @@ def _as_stored(institution: Institution) -> dict[str, str]:
         "identifiers": institution.identifiers,
         "contacts": institution.contacts,
     }
-    plain = {name: getattr(institution, name) for name in ("customer_id", "name", "country", "ror", "isni")}
+    plain = {name: getattr(institution, name) for name in _PLAIN}
     return plain | {name: "\n".join(entries) for name, entries in lists.items()}

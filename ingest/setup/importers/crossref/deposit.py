@@ -9,6 +9,7 @@ from ingest.setup.importers.crossref.markup import plain_text
 from ingest.setup.importers.crossref.works import Work, author, date_parts
 from ingest.setup.importers.crossref.xml_stream import Element, elements
 from ingest.setup.records import SetupFile
+from reports.core.funders import Funder
 
 _TITLES = {
     "journal_metadata": "journal",
@@ -31,6 +32,7 @@ _DATES = (
     *("publication_date", "posted_date", "approval_date", "review_date"),
     *("database_date/{*}publication_date", "database_date/{*}creation_date"),
 )
+_PROGRAMS = ("{*}program", "{*}crossmark/{*}custom_metadata/{*}program")
 _GROUPS = ("journal", "book", "conference", "report-paper", "standard", "database", "sa_component", "doi_record")
 
 
@@ -97,6 +99,7 @@ def _work(element: Element, kind: str) -> Work:
     work = Work(f"line {element.sourceline}", kind, _text(element, "doi_data", "doi"), name)
     work.url = _text(element, "doi_data", "resource")
     work.authors, work.dates, work.licences = _authors(element), _dates(element), _licences(element)
+    work.funders = [funder for path in _PROGRAMS for each in element.iterfind(path) for funder in _funders(each)]
     for relation in element.iterfind("{*}program/{*}related_item/{*}intra_work_relation"):
         if (relation.get("relationship-type"), relation.get("identifier-type")) == ("isVersionOf", "doi"):
             work.version_of = work.version_of or _text(relation)
@@ -124,6 +127,36 @@ def _authors(element: Element) -> list[str]:
     return found
 
 
+def _funders(group: Element) -> Iterator[Funder]:
+    """An id belongs inside its funder's name. Many deposits put it beside, which is plain only beside a single name."""
+    names = [
+        (plain_text(" ".join([name.text or "", *(part.tail or "" for part in name)])), _funder_ids(name))
+        for name in _assertions(group, "funder_name")
+    ]
+    beside = _funder_ids(group)
+    if len(names) == 1 and _fit(joined := Funder.of(names[0][0], *names[0][1], *beside), beside):
+        yield joined
+    else:
+        yield from (Funder.of(name, *ids) for name, ids in names)
+        yield from (Funder.of("", each) for each in beside)
+    for inner in _assertions(group, "fundgroup"):
+        yield from _funders(inner)
+
+
+def _fit(funder: Funder, ids: list[str]) -> bool:
+    """Whether none of them is another funder's."""
+    others = [Funder.of("", each) for each in ids]
+    return all(each.ror in ("", funder.ror) and each.doi in ("", funder.doi) for each in others)
+
+
+def _funder_ids(element: Element) -> list[str]:
+    return list(map(_text, _assertions(element, "funder_identifier", "ror")))
+
+
+def _assertions(element: Element, *names: str) -> list[Element]:
+    return [each for each in element.iterfind("{*}assertion") if each.get("name") in names]
+
+
 def _dates(element: Element) -> list[tuple[int, ...]]:
     for tag in _DATES:
         dates = (
@@ -143,8 +176,8 @@ def _licences(element: Element) -> list[Licence]:
             _day(each.get("start_date", "")),
             _day(each.get("end_date", "")),
         )
-        for path in ("{*}program/*", "{*}crossmark/{*}custom_metadata/{*}program/*")
-        for each in element.iterfind(path)
+        for path in _PROGRAMS
+        for each in element.iterfind(f"{path}/*")
         if _tag(each) in ("license_ref", FREE_TO_READ)
     ]
 

@@ -12,6 +12,7 @@ from ingest.setup.importers.crossref.markup import plain_text
 from ingest.setup.importers.crossref.works import Work, author, date_parts, day_of
 from ingest.setup.records import SetupFile
 from reports.core.errors import UserError
+from reports.core.funders import Funder
 from reports.core.tables.text import find_encoding, open_text
 
 LARGEST_DOCUMENT = 64 << 20
@@ -94,6 +95,7 @@ def _work(found: dict[str, Any], place: str) -> Work:
         author(_name(each.get("given")), _name(each.get("family") or each.get("name")), _text(each.get("ORCID")))
         for each in map(_dict, _list(found.get("author")))
     ]
+    work.funders = [_funder(_dict(each)) for each in _list(found.get("funder"))]
     dates = ("issued", "published", "published-online", "published-print", "posted")
     work.dates = [parts for key in dates if (parts := _parts(found.get(key)))]
     work.licences = _licences(found)
@@ -115,6 +117,11 @@ def _work(found: dict[str, Any], place: str) -> Work:
     holder.issns = {f"{medium}_issn": value for medium, value in _typed(found, "ISSN")}
     holder.isbns = [value for _, value in sorted(_typed(found, "ISBN"), key=lambda pair: pair[0] != "online")]
     return work
+
+
+def _funder(found: dict[str, Any]) -> Funder:
+    ids = (_text(_dict(each).get("id")) for each in _list(found.get("id")))
+    return Funder.of(_name(found.get("name")), _text(found.get("DOI")), *ids)
 
 
 def _typed(found: dict[str, Any], key: str) -> list[tuple[str, str]]:

@@ -12,6 +12,7 @@ from ingest.setup.importers.crossref.licences import Licence, access_from
 from ingest.setup.records import BadValue, Record, SetupFile, Values
 from reports.core import identifiers
 from reports.core.errors import shown
+from reports.core.funders import Funder
 
 # By the names that the REST API gives to types of work.
 _TITLE_TYPES = {
@@ -38,7 +39,7 @@ _SUBMISSION = r"(?:(?:article|preprint)/view|catalog/book)/([^/?#&|]+)(?:/versio
 _JANEWAY = r"article/(?:id|pubid)/([\w.-]+)|(repository/)view/(\d+)"
 # Its groups together are the name that the site's logs have.
 _LANDING_PAGE = re.compile(rf"/(?:{_SUBMISSION}|{_JANEWAY})/?(?:[?#&].*)?$")
-_MOST_AUTHORS = 20
+_MOST_AUTHORS = 500
 
 
 @dataclass
@@ -50,6 +51,7 @@ class Work:
     url: str = ""
     publisher: str = ""
     authors: list[str] = field(default_factory=list)
+    funders: list[Funder] = field(default_factory=list)
     dates: list[tuple[int, ...]] = field(default_factory=list)  # Each a year, with a month and day if known.
     issns: dict[str, str] = field(default_factory=dict)  # By the title's field.
     isbns: list[str] = field(default_factory=list)  # The online one first.
@@ -152,6 +154,7 @@ def _common(work: Work, record: Record) -> Values:
         "uri": record.parse("", identifiers.uri, work.url),
         "aliases": ["".join(page.groups(""))] if page else [],
         "access_type": access_type,
+        "funders": values.funder_list(work.funders),
     }
 
 
