@@ -11,6 +11,7 @@ from reports.api.analysis import TAGS, AnalysisView, analysis_path, describes_sh
 from reports.api.base import CUSTOMER, PLATFORM
 from reports.api.serializers import Names
 from reports.formats.sheets import SheetQuery
+from reports.library.cost_history import CostHistory
 from reports.library.costs import CostPerUse
 from reports.library.holdings import records
 from reports.library.holdings.forms import UploadForm
@@ -51,6 +52,7 @@ class HoldingsView(AnalysisView):
 
 urlpatterns = [
     analysis_path("costs", CostPerUse, "Cost per use. For the institution's own users", AnalysisView.scope),
+    analysis_path("cost-history", CostHistory, "Cost per use across years. For the same users", AnalysisView.scope),
     analysis_path("renewals", Renewal, "Figures for a renewal", AnalysisView.institution_scope),
     analysis_path("surveys", Survey, "The figures of the ACRL and IPEDS surveys", AnalysisView.institution_scope),
     path("holdings/", HoldingsView.as_view(), name="holdings"),

@@ -10,14 +10,13 @@ from reports.api.analysis import Analysis
 from reports.core.periods import add_months
 from reports.counter.explanations import SPECIAL_YOPS
 from reports.formats.sheets import Columns, Sheet, header_of
-from reports.library import use
-from reports.library.costs import YearQuery
+from reports.library import use, years
+from reports.library.costs import YearQuery, other_months
 from reports.library.holdings import records
 from reports.library.holdings.records import Held
 from reports.library.use import Use
 from reports.usage.access import Scope
 from reports.usage.parameters import Parameters, one_of, whole_number
-from reports.usage.periods import Period, newest_month
 
 _TITLE: Columns = {"Title": str, "Proprietary_ID": str, "Data_Type": str}
 _HOLDING: Columns = {"Packages": str, "Cost": float, "Currency": str}
@@ -65,10 +64,10 @@ class Renewal(Analysis):
     def __init__(self, scope: Scope, parameters: Parameters) -> None:
         self.institution = scope.require_institution()
         super().__init__(scope, parameters)
-        self.year, self.most = self.asked["year"] or newest_month(self.platform).year, self.asked["most"]
-        self.period = Period.year(self.platform, self.year)
+        self.year = years.fiscal_year(scope, self.asked["year"], self.asked["first_month"])
+        self.period, self.most = self.year.period, self.asked["most"]
         self.held: dict[int, list[Held]] = defaultdict(list)
-        for each in records.of_year(self.platform, self.institution, self.year) if scope.is_own else ():
+        for each in records.of_year(self.platform, self.institution, self.year.number) if scope.is_own else ():
             if each.title_id:
                 self.held[each.title_id].append(each)
 
@@ -124,11 +123,14 @@ class Renewal(Analysis):
         earlier = sum(before for _, before in pairs)
         return round(100 * (sum(now for now, _ in pairs) - earlier) / earlier) if earlier else None
 
+    def warnings(self) -> list[str]:
+        return self.period.warnings() + other_months(self.scope, self.year)
+
     def sheet(self) -> Sheet:
         table = self.asked["table"]
         name, rows = self._table(table)
-        header = header_of(f"Renewal: {name}", self.period, self.institution)
-        return Sheet(f"renewal-{table}-{self.year}", header, TABLES[table], rows)
+        header = header_of(f"Renewal: {name}", self.period, self.institution) | {"Warnings": self.warnings()}
+        return Sheet(f"renewal-{table}-{self.year.number}", header, TABLES[table], rows)
 
     def _table(self, table: str) -> tuple[str, Sequence[Sequence[object]]]:
         if table == "unused":

@@ -66,7 +66,9 @@ class Answer:
 
 class SurveyQuery(SheetQuery):
     year = year_field("The year in which the fiscal year ends. By default the newest whose last month is published.")
-    first_month = whole_number(range(1, 13), default=7, help_text="The month in which it begins.")
+    first_month = whole_number(
+        range(1, 13), required=False, help_text="The month in which it begins. By default the library's, or July."
+    )
     open_access = serializers.BooleanField(default=True, help_text="Whether open access e-serials count.")
     release = one_of(list(OPEN_JOURNALS), "By default the one that the edition's instructions name.")
 
@@ -78,9 +80,10 @@ class Survey(Analysis):
         self.institution = scope.require_institution()
         super().__init__(scope, parameters)
         self.open_access, self.release = self.asked["open_access"], self.asked["release"]
-        last_month = (self.asked["first_month"] - 2) % 12 + 1
+        first_month = self.asked["first_month"] or self.institution.fiscal_first_month or 7
+        last_month = (first_month - 2) % 12 + 1
         self.year = self.asked["year"] or add_months(newest_month(self.platform), 1 - last_month).year
-        self.period = Period.year(self.platform, self.year, self.asked["first_month"])
+        self.period = Period.year(self.platform, self.year, first_month)
         self.answers = []
         for line, question, sources in (
             ("61A", "E-book and e-media usage", (BOOKS, MEDIA)),

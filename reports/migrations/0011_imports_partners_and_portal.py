@@ -35,10 +35,22 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.AddField(
+            model_name="holding",
+            name="first_month",
+            field=models.PositiveSmallIntegerField(db_default=1, default=1),
+        ),
+        migrations.AddField(
             model_name="institution",
             name="account_owner",
             field=models.CharField(
                 blank=True, db_default="", default="", help_text="The library never sees it.", max_length=200
+            ),
+        ),
+        migrations.AddField(
+            model_name="institution",
+            name="fiscal_first_month",
+            field=models.PositiveSmallIntegerField(
+                editable=False, help_text="The month in which its fiscal year begins. Its own users set it.", null=True
             ),
         ),
         migrations.AddField(
@@ -70,6 +82,11 @@ class Migration(migrations.Migration):
                 default=list,
                 help_text="Each a name, a ROR id, a funder DOI, or Name (ROR:029chgv08).",
             ),
+        ),
+        migrations.AlterField(
+            model_name="holding",
+            name="year",
+            field=models.PositiveSmallIntegerField(help_text="The calendar year in which its twelve months end."),
         ),
         migrations.AddIndex(
             model_name="item",

@@ -13,7 +13,9 @@ class Holding(models.Model):
 
     institution = models.ForeignKey(Institution, models.CASCADE, related_name="holdings")
     platform = models.ForeignKey(Platform, models.CASCADE, related_name="+")
-    year = models.PositiveSmallIntegerField()
+    year = models.PositiveSmallIntegerField(help_text="The calendar year in which its twelve months end.")
+    # The same in all of a year's rows. It is kept here, so that a new fiscal year does not move a stored cost.
+    first_month = models.PositiveSmallIntegerField(default=1, db_default=1)
     package = models.CharField(max_length=200, blank=True)
     title = models.ForeignKey(Title, models.CASCADE, null=True, blank=True, related_name="+")
     cost = models.DecimalField(max_digits=14, decimal_places=2, null=True, blank=True)

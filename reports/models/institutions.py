@@ -26,6 +26,9 @@ class Institution(models.Model):
         max_length=200, blank=True, default="", db_default="", help_text="The library never sees it."
     )
     ended_on = models.DateField(null=True, blank=True, help_text="The first day on which it gets no usage.")
+    fiscal_first_month = models.PositiveSmallIntegerField(
+        null=True, editable=False, help_text="The month in which its fiscal year begins. Its own users set it."
+    )
     merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="merged")
 
     class Meta:

@@ -27,10 +27,10 @@ class Held(NamedTuple):
     package: str
     cost: Decimal | None
     currency: str
-    title_id: int | None
-    key: str | None
-    name: str | None
-    data_type: str | None
+    title_id: int | None = None
+    key: str | None = None
+    name: str | None = None
+    data_type: str | None = None
 
     @property
     def is_book(self) -> bool:
@@ -39,6 +39,11 @@ class Held(NamedTuple):
 
 def stored(platform: Platform, institution: Institution) -> QuerySet[Holding]:
     return institution.holdings.filter(platform=platform)
+
+
+def first_months(platform: Platform, institution: Institution) -> dict[int, int]:
+    """For each year with holdings, the month in which it begins."""
+    return dict(stored(platform, institution).values_list("year", "first_month").distinct())
 
 
 def of_year(platform: Platform, institution: Institution, year: int) -> list[Held]:

@@ -29,8 +29,8 @@ def library(world, client):
     return world
 
 
-def hold(world, title, cost=None, package="", currency="GBP"):
-    place = {"institution": world.north, "platform": world.platform, "year": 2025}
+def hold(world, title, cost=None, package="", currency="GBP", year=2025):
+    place = {"institution": world.north, "platform": world.platform, "year": year}
     Holding.objects.create(**place, title=title, package=package, cost=cost and Decimal(cost), currency=currency)
 
 
@@ -77,7 +77,12 @@ def test_a_package_divides_its_own_cost_or_its_titles(library, client):
         ("Mixed", 2, None, None, None),
     ]
     costs = client.get(page(library, "costs")).context["costs"]
-    assert costs.spent() == {"GBP": 566, "EUR": 30, "USD": 1}
+    # Pounds buy all 20 + 36 requests, each once. Euros buy the book alone, so its 3 title requests count.
+    assert [(line.held.currency, line.held.cost, line.deciding[0]) for line in costs.totals] == [
+        ("EUR", 30, (3, 10)),
+        ("GBP", 566, (56, Decimal("10.11"))),
+        ("USD", 1, (0, None)),
+    ]
     assert "no titles yet, and so no use: Empty." in costs.warnings()[-1]
 
 
@@ -151,3 +156,60 @@ def test_bad_parameters_are_named(library, client, query):
         response = client.get(f"{url}?{query}")
         assert response.status_code == 400
         assert f"{query.partition('=')[0]} must be" in response.text
+
+
+def test_first_month_moves_the_year_of_costs_and_renewals(library, client):
+    hold(library, library.title, 110)
+    july = {"year": 2025, "first_month": 7}  # July 2024 has 2 requests and January 17. July 2025 is outside.
+    assert table(client, "costs", "Unique_Item_Requests", "Cost_Per_Controlled_Item_Request", **july) == [(19, 12.22)]
+    header = client.get("/api/v1/costs/", july).json()["Report_Header"]
+    assert header["Period"] == "2024-07 to 2025-06"
+    assert "stored for Jan 2025 – Dec 2025, but the use is that of Jul 2024 – Jun 2025" in header["Warnings"][1]
+    assert table(client, "renewals", "Month", "Unique_Item_Requests", table="trend", **july)[0] == ("2024-07", 2)
+    assert table(client, "renewals", "Month", table="trend", first_month=7)[0] == ("2025-07",)
+    assert client.get("/api/v1/costs/", {"first_month": 13}).status_code == 400
+
+
+def test_a_fiscal_year_moves_stored_costs_only_when_told_to(library, client):
+    hold(library, library.title, 110)
+
+    def periods():
+        headers = (client.get(f"/api/v1/{name}/", {"year": 2025}).json() for name in ("costs", "renewals", "surveys"))
+        return [each["Report_Header"]["Period"][:7] for each in headers]
+
+    url = page(library, "fiscal-year")
+    assert "Say which months your stored costs are for" in client.post(url, {"first_month": 8}).text
+    assert periods() == ["2025-01", "2025-01", "2024-07"]
+    kept = client.post(url, {"first_month": 8, "stored": "keep"}, follow=True).text
+    assert "keeps the months that its holdings were stored for" in kept and ">2023/24<" in kept
+    assert periods() == ["2025-01", "2025-01", "2024-08"]
+    assert "from=2024-08&amp;to=2025-07" in client.post(url, {"first_month": 8, "stored": "move"}, follow=True).text
+    assert periods() == ["2024-08"] * 3
+
+
+def test_a_year_without_a_published_month_has_no_figures(library, client):
+    hold(library, library.title, 110, year=2027)
+    assert table(client, "costs", "Cost", "Unique_Item_Requests", year=2027) == [(110, None)]
+    for name in ("costs", "cost-history"):
+        text = client.get(page(library, name)).text
+        assert "Not published yet" in text and "No use" not in text and "too high" not in text
+
+
+def test_cost_per_use_across_years(library, client):
+    for month in range(24):
+        library.published(f"{2023 + month // 12}-{month % 12 + 1:02}")
+    library.use("2023-03", unique_item_requests=40)
+    for year, cost in ((2023, 100), (2024, 156), (2025, 200)):
+        hold(library, library.title, cost, year=year)
+    hold(library, library.unread, 52, "Deal", year=2024)
+    rows = table(client, "cost-history", "Row", "Year", "Published_Months", "Cost", "Cost_Per_Controlled_Item_Request")
+    assert [row[1:] for row in rows if row[0] == "Total"] == [
+        (2023, 12, 100, 2.5),
+        (2024, 12, 208, 4),
+        (2025, 2, 200, 20),
+    ]
+    assert {year for (year,) in table(client, "cost-history", "Year", year=2024, years=1)} == {2024}
+    response = client.get(page(library, "cost-history"))
+    # 2025 lacks months, so 2024 is compared with 2023: 3.00 against 2.50 for the journal, and 4.00 in all.
+    assert {each.held.key: each.change for each in response.context["page"]} == {"j1": 20, "j2": None}
+    assert all(words in response.text for words in ("+60%", "2 of 12 months", "Not held"))
