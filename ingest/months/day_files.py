@@ -14,6 +14,8 @@ from reports.models import Month
 
 # Each file with the dates to take from it. It holds a whole batch, of which some days may have been counted again.
 Files = dict[str, list[str]]
+# Gives the files of earlier releases the columns that they lack.
+_LATER_COLUMNS = "UNION ALL BY NAME (SELECT NULL::INTEGER AS subdivision WHERE false)"
 
 
 class BeingRebuilt(UserError):
@@ -35,7 +37,7 @@ def without(files: Files, others: Files) -> Files:
 
 def scans(folder: Path, files: Files, columns: str = "*") -> list[str]:
     return [
-        f"SELECT {columns} FROM read_parquet({literal(storage.local_path(name, folder))}) "
+        f"SELECT {columns} FROM (FROM read_parquet({literal(storage.local_path(name, folder))}) {_LATER_COLUMNS}) "
         f"WHERE day IN ({literals(days)})"
         for name, days in files.items()
     ]

@@ -52,7 +52,9 @@ def of(month: Month, difference: DuckDBPyRelation) -> tuple[Effect, str]:
     """From rows of new minus published figures. Also returns a digest of those rows."""
     sums = ", ".join(f"sum(greatest({name}, 0)), sum(greatest(-{name}, 0))" for name in _COLUMNS)
     groups = f"audience_id, access_method, release = {RELEASES.index('5')}"
-    digest = f"sum(hash({', '.join(f'{name}::VARCHAR' for name in (*KEYS, *_COLUMNS))}))"
+    # Stored digests are from before there were subdivisions, so a row without one must give the same.
+    keys = ("concat(country, subdivision)" if key == "country" else key for key in KEYS if key != "subdivision")
+    digest = f"sum(hash({', '.join(f'{name}::VARCHAR' for name in (*keys, *_COLUMNS))}))"
     moves = sorted(difference.aggregate(f"{groups}, {digest}, {sums}", groups).fetchall())
     before = _totals(month, {audience for audience, *_ in moves})
     effect: dict[int, list[Figure]] = {audience: [] for audience, *_ in moves}

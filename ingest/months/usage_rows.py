@@ -14,7 +14,7 @@ from reports.models.usage import LEVELS
 
 KEYS = (
     "audience_id", "title_id", "item_id", "release", "component_id", "database_id", "data_type", "item_type", "yop",
-    "access_type", "r5_access_type", "section_type", "access_method", "attributed", "country",
+    "access_type", "r5_access_type", "section_type", "access_method", "attributed", "country", "subdivision",
 )  # fmt: skip
 FIGURES = [metric.lower() for metric in METRICS]
 COLUMNS = ", ".join((*KEYS, *FIGURES))
@@ -26,7 +26,8 @@ _TYPES |= {"attributed": "BOOLEAN", "country": "VARCHAR"}
 
 # An institution with fewer rows a month is quick to add up from its items.
 ROLL_UP_FROM = 5_000
-_WITHOUT_ITEMS = {"item_id": "CASE WHEN title_id IS NULL THEN item_id END", "component_id": "NULL", "item_type": "NULL"}
+_WITHOUT_ITEMS = {"item_id": "CASE WHEN title_id IS NULL THEN item_id END"}
+_WITHOUT_ITEMS |= dict.fromkeys(("component_id", "item_type", "subdivision"), "NULL")
 _WITHOUT_TITLES = _WITHOUT_ITEMS | dict.fromkeys(("title_id", "item_id", "yop", "section_type"), "NULL")
 _COARSER = {"item": {}, "title": _WITHOUT_ITEMS, "summary": _WITHOUT_TITLES}
 

@@ -17,3 +17,24 @@ ISO_CODES = {code: code for code in _CODES.split()} | {"UK": "GB", "EL": "GR"}
 def iso_code(text: str) -> str:
     """Empty for what is no country's code."""
     return ISO_CODES.get(text.upper(), "")
+
+
+def country_name(code: str) -> str:
+    """The everyday name, for pages. Reports give ISO's own."""
+    import pycountry  # Slow to import.
+
+    country = pycountry.countries.get(alpha_2=code) if code else None
+    return getattr(country, "common_name", country.name) if country else code or "Unknown"
+
+
+# Usage stores a code of ISO 3166-2 as a number in base 36, which keeps its rows narrow and quick to write.
+def subdivision_number(code: str) -> int:
+    return int(code.replace("-", ""), 36)
+
+
+def subdivision_code(number: int) -> str:
+    text = ""
+    while number:
+        number, digit = divmod(number, 36)
+        text = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"[digit] + text
+    return f"{text[:2]}-{text[2:]}"

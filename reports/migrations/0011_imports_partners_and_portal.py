@@ -1,4 +1,7 @@
+import datetime
+
 import django.core.validators
+import django.db.models.deletion
 import django.db.models.functions.text
 from django.db import migrations, models
 
@@ -11,6 +14,22 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="GeoIpFile",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("valid_from", models.DateField(default=datetime.date(1, 1, 1))),
+                ("name", models.TextField()),
+                ("database_type", models.TextField(help_text="As the file states it, such as GeoLite2-City.")),
+                ("built_on", models.DateField(null=True)),
+                ("has_subdivisions", models.BooleanField(default=False)),
+                ("file", models.TextField(help_text="Its networks, as `ingest.counting.locations` keeps them.")),
+            ],
+            options={
+                "verbose_name": "GeoIP file",
+                "ordering": ["pk"],
+            },
+        ),
         migrations.CreateModel(
             name="TrustedHost",
             fields=[
@@ -83,6 +102,11 @@ class Migration(migrations.Migration):
                 help_text="Each a name, a ROR id, a funder DOI, or Name (ROR:029chgv08).",
             ),
         ),
+        migrations.AddField(
+            model_name="usage",
+            name="subdivision",
+            field=reports.models.fields.SubdivisionField(help_text="It lies in `country`.", null=True),
+        ),
         migrations.AlterField(
             model_name="holding",
             name="year",
@@ -95,5 +119,12 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="title",
             index=models.Index(django.db.models.functions.text.Lower("doi"), name="title_doi"),
+        ),
+        migrations.AddField(
+            model_name="geoipfile",
+            name="platform",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="geoip_files", to="reports.platform"
+            ),
         ),
     ]

@@ -1,6 +1,7 @@
 from reports.models import fetching, harvests, insights, portal, tokens
 from reports.models.catalog import AccessChange, Database, Item, Subject, Title
 from reports.models.credentials import Credential
+from reports.models.geoip import GeoIpFile
 from reports.models.institutions import AddressRange, Institution, Membership
 from reports.models.jobs import Job
 from reports.models.months import Month, Restatement, Version
@@ -15,6 +16,7 @@ __all__ = [
     "ApiService",
     "Credential",
     "Database",
+    "GeoIpFile",
     "Institution",
     "Item",
     "Job",

@@ -8,6 +8,8 @@ from django.conf import settings
 from django.db import models
 from django.utils.crypto import salted_hmac
 
+from reports.counter.countries import subdivision_code, subdivision_number
+
 
 def choices(values: Iterable[str]) -> list[tuple[str, str]]:
     return [(value, value) for value in values]
@@ -32,6 +34,19 @@ class CodeField(models.Field):
 
     def get_prep_value(self, value: str | None) -> int | None:
         return None if value is None else self.names.index(value)
+
+
+class SubdivisionField(models.Field):
+    """A code of ISO 3166-2, such as CA-QC, stored as a number."""
+
+    def get_internal_type(self) -> str:
+        return "IntegerField"
+
+    def from_db_value(self, value: int | None, *_: Any) -> str | None:
+        return None if value is None else subdivision_code(value)
+
+    def get_prep_value(self, value: str | None) -> int | None:
+        return subdivision_number(value) if value else None
 
 
 class ListField(models.Field):

@@ -9,7 +9,7 @@ from django.utils.module_loading import import_string
 
 from reports.counter import vocabulary
 from reports.models.catalog import Database, Item, Title
-from reports.models.fields import CodeField
+from reports.models.fields import CodeField, SubdivisionField
 from reports.models.institutions import Institution
 from reports.models.months import Month, Version
 
@@ -72,7 +72,7 @@ class Usage(models.Model):
     Unique_Title lies on the row of one of the title's items, and unique metrics never on a component's row.
 
     Levels hold the same figures in less detail. `title` has no item, except one that has no title, and no
-    component or item_type. `summary` also has no title, item, YOP or Section_Type.
+    component, item_type or subdivision. `summary` also has no title, item, YOP or Section_Type.
 
     Rows without content have no YOP or Access_Type. Searches_Platform and AI_Responses_Generated have the
     data_type Platform. A database's searches, and denials that name no content, have a database and no data_type.
@@ -99,6 +99,7 @@ class Usage(models.Model):
     access_method = CodeField(vocabulary.ACCESS_METHODS)
     attributed = models.BooleanField(default=True)
     country = models.CharField(max_length=2, blank=True, help_text="Only The World has it.")
+    subdivision = SubdivisionField(null=True, help_text="It lies in `country`.")
 
     total_item_investigations = models.IntegerField(default=0)
     total_item_requests = models.IntegerField(default=0)

@@ -66,6 +66,9 @@ def _page(
         "facts": [(label, "; ".join(value) if isinstance(value, list) else value) for label, value in facts],
         "trends": trends(request.scope, period, shown, **{kind: entry}),
     }
+    if kind != "database" and request.scope.institution is None:  # Only The World has countries.
+        rows = period.usage(None).by_people().filter(**{kind: entry})
+        context["countries"] = dict(rows.grouped("country", [m.REQUESTS]))
     return render(request, "portal/detail.html", context | more)
 
 

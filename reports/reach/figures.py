@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import pycountry
 from django.db.models import Q
 
 from reports.api.analysis import Analysis
+from reports.counter.countries import country_name
 from reports.formats.sheets import Columns, Sheet, SheetQuery, header_of
 from reports.models import Institution
 from reports.usage.access import Scope
@@ -77,7 +77,7 @@ class Reach(_OverPeriod):
     @cached_property
     def countries(self) -> list[Country]:
         """They add up to The World. An unknown country comes last."""
-        found = [Country(_country_name(code), code, *figures) for code, *figures in _requests_by("country", self.world)]
+        found = [Country(country_name(code), code, *figures) for code, *figures in _requests_by("country", self.world)]
         return sorted(found, key=lambda country: not country.code)
 
     @cached_property
@@ -125,8 +125,3 @@ class Leads(_OverPeriod):
 def _requests_by(key: str, rows: Rows) -> list[tuple[Any, ...]]:
     """The most Unique_Item_Requests first."""
     return sorted((row for row in rows.sums([key], _REQUESTS) if row[1]), key=lambda row: (-row[2], row[0]))
-
-
-def _country_name(code: str) -> str:
-    country = pycountry.countries.get(alpha_2=code) if code else None
-    return getattr(country, "common_name", country.name) if country else code or "Unknown"

@@ -16,7 +16,7 @@ def reach(request: PageRequest, platform: Platform) -> HttpResponseBase:
     context = {
         "period": result.period,
         "totals": result.totals(),
-        "countries": [(country.name, country.unique) for country in result.countries[:15]],
+        "countries": {country.code: country.unique for country in result.countries},
         "page": page_of(request, result.institutions, 25),
     }
     return render(request, "reach/reach.html", context)

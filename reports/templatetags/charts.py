@@ -9,9 +9,12 @@ from django import template
 from django.utils.text import slugify
 
 from reports.core.web import charts
+from reports.core.web.world_map import shaded
 from reports.formats.sheets import Sheet
+from reports.models import Platform
 
 register = template.Library()
+_BESIDE_THE_MAP = 8
 
 
 def _figures(title: str, head: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, Any]:
@@ -48,3 +51,27 @@ def bar_chart(title: str, rows: Iterable[Any], label: str = "Name", unit: str = 
     highest = max((bar.value for bar in bars), default=0) or 1
     drawn = [(bar, f"{bar.value / highest * 100:.2f}%") for bar in bars]
     return {"bars": drawn} | _figures(title, (label, unit or title), [(bar.label, bar.value) for bar in bars])
+
+
+@register.inclusion_tag("components/world_map.html")
+def world_map(title: str, counts: Mapping[str, int], platform: Platform, unit: str = "", other: int = 0) -> Any:
+    """`counts` are by country code, with "" for the unknown. `other` is the sum of countries that are not named."""
+    countries, legend = shaded({code: count for code, count in counts.items() if code})
+    rest = [(name, count) for name, count in (("Other countries", other), ("Unknown", counts.get(""))) if count]
+    rows = [*((country.name, country.value) for country in countries), *rest]
+    top = [*rows[: min(len(countries), _BESIDE_THE_MAP - len(rest))], *rest]
+    highest = max((count for _, count in top), default=1)
+    ranked = [{"rank": rank, **country._asdict()} for rank, country in enumerate(countries, 1)]
+    return _figures(title, ("Country", unit or title), rows) | {
+        "platform": platform,
+        "countries": countries,
+        "drawn": ranked,
+        "legend": legend,
+        "top": [(name, count, f"{count / highest * 100:.2f}%") for name, count in top],
+    }
+
+
+@register.inclusion_tag("components/geoip_credit.html")
+def geoip_credit(platform: Platform) -> dict[str, Any]:
+    """For each page that shows countries. An earlier file's credit stays, as its months do."""
+    return {"credits": sorted({each.credit for each in platform.geoip_files.all() if each.credit})}

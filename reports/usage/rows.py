@@ -25,7 +25,10 @@ _DERIVED_KEYS: dict[str, Any] = {
     "title_or_item": Case(When(title=None, then=-F("item")), default=F("title"), output_field=IntegerField()),
 }
 # The finest level first, each with the keys that the coarser ones lack.
-_LEVEL_KEYS = {"item": {"item", "component", "item_type"}, "title": {"title", "title_or_item", "yop", "section_type"}}
+_LEVEL_KEYS = {
+    "item": {"item", "component", "item_type", "subdivision"},
+    "title": {"title", "title_or_item", "yop", "section_type"},
+}
 
 
 def months_of(platform: Platform) -> QuerySet[Month]:

@@ -56,5 +56,5 @@ SELECT day, audience AS audience_id, enum_code(release)::TINYINT AS release, tit
     CASE WHEN item > 0 THEN item END AS item_id, component AS component_id, database AS database_id,
     if(of_platform, code([{{data_types}}], 'Platform'), data_type) AS data_type, item_type, yop, access_type,
     r5_access_type, section_type, enum_code(access_method)::TINYINT AS access_method, attributed, country,
-    {{all_metrics}}
+    NULL::INTEGER AS subdivision, {{all_metrics}}
 FROM by_segment LEFT JOIN contents USING (content);
