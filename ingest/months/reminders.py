@@ -33,7 +33,7 @@ def due(platform: Platform) -> list[tuple[str, coverage.Coverage]]:
 def send(platform: Platform) -> None:
     """One message for all that is due. It is noted afterwards, so a crash may repeat it but cannot lose it."""
     news = due(platform)
-    people = User.objects.filter(is_active=True, roles__provider=platform.provider_id) or User.objects.filter(
+    people = User.objects.filter(is_active=True, roles__in=platform.provider.roles.publishers()) or User.objects.filter(
         is_active=True, is_staff=True
     )
     if not (news and people and settings.EMAIL_ENABLED):

@@ -66,7 +66,7 @@ def _link(name: str, platform: Platform, *more: int) -> str:
 
 def _send(platform: Platform, subject: str, template: str, **context: object) -> None:
     active = User.objects.filter(is_active=True)
-    people = active.filter(roles__provider=platform.provider_id) or active.filter(is_staff=True)
+    people = active.filter(roles__in=platform.provider.roles.publishers()) or active.filter(is_staff=True)
     get_connection().send_messages(
         [mail.message(each.email, f"{platform}: {subject}", template, platform=platform, **context) for each in people]
     )

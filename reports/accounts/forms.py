@@ -97,11 +97,12 @@ class InviteForm(forms.Form):
         choices=[
             (Role.Kind.LIBRARIAN, "Librarian: reads one institution’s usage"),
             (Role.Kind.MANAGER, "Consortium manager: also reads each member’s"),
+            (Role.Kind.ANALYST, "Analyst: reads all usage, changes nothing, and sees no key, log line or reader"),
             (Role.Kind.PUBLISHER, "Publisher: manages all of your platforms, as you do"),
         ],
     )
     institution = forms.ModelChoiceField(
-        Institution.objects.none(), required=False, empty_label="None (for a publisher)"
+        Institution.objects.none(), required=False, empty_label="None (for a publisher or an analyst)"
     )
 
     def __init__(self, data: Any, provider: Provider, **options: Any) -> None:
@@ -119,7 +120,8 @@ class InviteForm(forms.Form):
 
     def clean(self) -> None:
         kind, institution = self.cleaned_data.get("kind"), self.cleaned_data.get("institution")
-        if kind == Role.Kind.PUBLISHER and institution:
-            self.add_error("institution", "A publisher sees every institution. Choose “None”, or another role.")
-        elif kind != Role.Kind.PUBLISHER and not institution and "institution" not in self.errors:
+        everywhere = {Role.Kind.PUBLISHER.value: "A publisher", Role.Kind.ANALYST.value: "An analyst"}.get(kind or "")
+        if everywhere and institution:
+            self.add_error("institution", f"{everywhere} sees every institution. Choose “None”, or another role.")
+        elif not everywhere and not institution and "institution" not in self.errors:
             self.add_error("institution", "Choose the institution whose usage they will read.")

@@ -12,25 +12,29 @@ from django.db import transaction
 
 from reports.core.errors import UserError
 from reports.core.jobs import enqueue
-from reports.models import Institution, Membership, Provider, Role, User
+from reports.models import Institution, Membership, Partner, Provider, Role, User
 from reports.models.portal import Invitation
 
-Guest = tuple[str, str, Institution | None]  # An e-mail address, a kind of role, and where.
+Guest = tuple[str, str, Institution | Partner | None]  # An e-mail address, a kind of role, and where.
 
 
 @transaction.atomic
 def invite(host: User, provider: Provider, guests: Iterable[Guest]) -> list[Invitation]:
     """A new invitation replaces an earlier one, whose link then stops working."""
-    wanted = {(email.lower(), institution): kind for email, kind, institution in guests}
-    earlier = provider.invitations.select_related("institution")
-    provider.invitations.filter(pk__in=[old.pk for old in earlier if (old.email, old.institution) in wanted]).delete()
+    wanted = {(email.lower(), place): kind for email, kind, place in guests}
+    earlier = provider.invitations.select_related("institution", "partner")
+    provider.invitations.filter(pk__in=[old.pk for old in earlier if (old.email, old.place) in wanted]).delete()
     invitations = Invitation.objects.bulk_create(
-        Invitation(email=email, kind=kind, provider=provider, institution=institution, invited_by=host)
-        for (email, institution), kind in wanted.items()
+        Invitation(email=email, kind=kind, provider=provider, invited_by=host, **_at(place))
+        for (email, place), kind in wanted.items()
     )
     if settings.EMAIL_ENABLED and invitations:
         enqueue("invitation-mail", user=host, invitations=[invitation.pk for invitation in invitations])
     return invitations
+
+
+def _at(place: Institution | Partner | None) -> dict[str, Institution | Partner | None]:
+    return {"partner" if isinstance(place, Partner) else "institution": place}
 
 
 def uninvited_contacts(provider: Provider) -> list[Guest]:
@@ -66,5 +70,9 @@ def accept(invitation: Invitation, user: User) -> None:
     user.save()
     if invitation.institution:
         user.roles.update_or_create(institution=invitation.institution, defaults={"kind": invitation.kind})
+    elif invitation.partner:
+        user.roles.get_or_create(partner=invitation.partner, kind=Role.Kind.PARTNER)
+    elif invitation.kind == Role.Kind.ANALYST:  # A publisher stays one, or a provider could lose its last.
+        user.roles.get_or_create(provider=invitation.provider, defaults={"kind": invitation.kind})
     elif invitation.provider:
-        user.roles.get_or_create(provider=invitation.provider, kind=Role.Kind.PUBLISHER)
+        user.roles.update_or_create(provider=invitation.provider, defaults={"kind": Role.Kind.PUBLISHER})

@@ -20,7 +20,8 @@ from reports.usage.access import PageRequest
 
 def _roles(platform: Platform) -> QuerySet[Role]:
     ours = Q(provider=platform.provider) | Q(institution__provider=platform.provider)
-    return Role.objects.filter(ours).select_related("user", "institution")
+    ours |= Q(partner__platform__provider=platform.provider)
+    return Role.objects.filter(ours).select_related("user", "institution", "partner")
 
 
 def _search(request: PageRequest, *fields: str) -> Q:
@@ -46,7 +47,7 @@ def people(request: PageRequest, platform: Platform) -> HttpResponse:
 def invited(request: PageRequest, platform: Platform) -> HttpResponse:
     waiting = platform.provider.invitations.select_related("institution").order_by("-id")
     if "download" in request.GET:
-        rows = [(each.email, str(each.institution or ""), link) for each in waiting if (link := _link(request, each))]
+        rows = [(each.email, str(each.place or ""), link) for each in waiting if (link := _link(request, each))]
         return Sheet("invitations", {}, ("E-mail address", "Institution", "Link"), rows).response("csv")
     page = page_of(request, waiting.filter(_search(request, "email", "institution__name")))
     context = {
@@ -81,7 +82,7 @@ def invite_contacts(request: PageRequest, platform: Platform) -> HttpResponse:
 @require_POST
 def renew(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     old = get_object_or_404(platform.provider.invitations, pk=pk)
-    return _invite(request, platform, [(old.email, old.kind, old.institution)])
+    return _invite(request, platform, [(old.email, old.kind, old.place)])
 
 
 @require_POST
@@ -99,7 +100,7 @@ def remove(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
         messages.error(request, "You cannot remove yourself as publisher. Ask another publisher, or staff.")
     else:
         role.delete()
-        messages.success(request, f"{role.user} no longer has access to {role.institution or role.provider}.")
+        messages.success(request, f"{role.user} no longer has access to {role.place}.")
     return redirect("people", platform.pk)
 
 

@@ -73,7 +73,7 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
 def _add_role(request: HttpRequest, found: Invitation, invited: User) -> HttpResponse:
     if request.method == "POST" and request.user == invited:
         invitations.accept(found, invited)
-        messages.success(request, f"You now have access to {found.institution or found.provider}.")
+        messages.success(request, f"You now have access to {found.place or found.provider}.")
         return redirect("home")
     return render(request, "account/invitation.html", {"invitation": found, "is_invited": request.user == invited})
 

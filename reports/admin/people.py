@@ -68,12 +68,12 @@ class UserAdmin(Editable):
 @admin.register(Role, site=site)
 class RoleAdmin(Editable):
     section = "People"
-    list_display = ("user", "kind", "provider", "institution")
-    list_select_related = ("user", "provider", "institution")
+    list_display = ("user", "kind", "provider", "institution", "partner")
+    list_select_related = ("user", "provider", "institution", "partner")
     list_filter = ("kind",)
     search_fields = ("user__email", "user__name", "institution__name", "provider__name")
-    raw_id_fields = ("user", "institution")
-    note = "A publisher has a provider. A librarian or a consortium's manager has an institution."
+    raw_id_fields = ("user", "institution", "partner")
+    note = "A publisher or analyst has a provider. A librarian or a consortium's manager has an institution."
 
 
 class TokenAdmin(Revocable):

@@ -8,6 +8,7 @@ from django.db.models.functions import Concat, Lower, Replace
 
 from reports.counter.definitions import Values
 from reports.models import Item, Platform, Title
+from reports.usage.content import Content
 
 
 class UnusableError(Exception):
@@ -18,9 +19,9 @@ class UnusableError(Exception):
         self.code = code
 
 
-def _database(platform: Platform, master: str, values: Values) -> Q:
-    wanted = values[0].casefold()
-    databases = list(platform.databases.all())
+def _database(catalog: Content, master: str, values: Values) -> Q:
+    wanted, platform = values[0].casefold(), catalog.platform
+    databases = list(catalog.databases)
     ids = [each.pk for each in databases if each.name.casefold() == wanted] or [
         each.pk for each in databases if wanted in (each.key.casefold(), f"{platform.key}:{each.key}".casefold())
     ]
@@ -29,11 +30,12 @@ def _database(platform: Platform, master: str, values: Values) -> Q:
     return Q(database__in=ids)
 
 
-def _item_id(platform: Platform, master: str, values: Values) -> Q:
+def _item_id(catalog: Content, master: str, values: Values) -> Q:
     """In IR, a title stands for its items. In TR, an item without a title is one."""
-    titles = list(_titles(platform, values).values_list("pk", flat=True))
+    titles = list(_titles(catalog, values).values_list("pk", flat=True))
     # A whole book has its title's id, and is found as that title.
-    items = dict(_named(platform.items.exclude(role=Item.Role.WHOLE), platform, values).values_list("pk", "title"))
+    listed = catalog.items.exclude(role=Item.Role.WHOLE)
+    items = dict(_named(listed, catalog.platform, values).values_list("pk", "title"))
     parts = any(items.values())
     if parts and titles and len(values) > 1:
         raise UnusableError(3061, "names both titles and items")
@@ -44,11 +46,11 @@ def _item_id(platform: Platform, master: str, values: Values) -> Q:
     return Q(item__in=list(items)) if parts else Q(title__in=titles) | Q(item__in=list(items))
 
 
-def _titles(platform: Platform, values: Values) -> QuerySet[Title]:
+def _titles(catalog: Content, values: Values) -> QuerySet[Title]:
     numbers = [re.sub(r"[- ]", "", value).upper() for value in values]
     issns = [f"{number[:4]}-{number[4:]}" for number in numbers if len(number) == 8]
     isbns = [number for number in numbers if len(number) == 13]
-    titles = platform.titles.alias(digits=Replace("isbn", Value("-")))
+    titles, platform = catalog.titles.alias(digits=Replace("isbn", Value("-"))), catalog.platform
     return _named(titles, platform, values, Q(print_issn__in=issns) | Q(online_issn__in=issns) | Q(digits__in=isbns))
 
 
@@ -59,18 +61,18 @@ def _named(entries: QuerySet, platform: Platform, values: Values, *others: Q) ->
     return entries.alias(lower_doi=Lower("doi")).filter(named)
 
 
-def _author(platform: Platform, master: str, values: Values) -> Q:
+def _author(catalog: Content, master: str, values: Values) -> Q:
     """Matches a whole name or identifier in a list such as `A One|B Two (ORCID:0000-0002-1825-0097)`."""
     wanted = Q()
     for value in values:
         identifier = value.rpartition("/")[2].rpartition(":")[2] or value
         for text in (f"|{value}|", f"|{value} (", f":{identifier})", f"/{identifier})"):
             wanted |= Q(names__icontains=text)
-    items = platform.items.alias(names=Concat(Value("|"), "authors", Value("|"), output_field=TextField()))
+    items = catalog.items.alias(names=Concat(Value("|"), "authors", Value("|"), output_field=TextField()))
     return Q(item__in=items.filter(wanted).values("pk"))
 
 
-FILTERS: dict[str, Callable[[Platform, str, Values], Q]] = {
+FILTERS: dict[str, Callable[[Content, str, Values], Q]] = {
     "Database": _database,
     "Item_ID": _item_id,
     "Author": _author,

@@ -15,8 +15,9 @@ from reports.counter.definitions import Definition, Values
 from reports.counter.exceptions import CounterException
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import AI_METRICS
-from reports.models import Institution, Platform
+from reports.models import Institution, Partner, Platform
 from reports.usage.ai_metrics import has_ai_metrics
+from reports.usage.content import Content
 
 # The caller has dealt with the first three.
 COMMON = ("customer_id", "requestor_id", "api_key", "begin_date", "end_date")
@@ -32,24 +33,26 @@ def parse_request(
     *,
     release: str = "5.1",
     institution: Institution | None = None,
+    partner: Partner | None = None,
     provider: bool = False,
     preview: bool = False,
 ) -> ReportRequest:
     """Raises RequestError. The caller has checked that its user may read `institution`, or with None The World.
 
     `provider` says that the user is the provider, who alone sees The World by institution.
+    `partner` limits The World to that partner's content.
     `preview` includes open months. A parameter's value is text, or a list of values.
     """
     definition = RELEASES[release].find(report_id)
     if definition is None:
         raise RequestError(3000, f"The reports are {', '.join(RELEASES[release].reports)}")
-    given = _given(parameters)
+    given, provider = _given(parameters), provider and not partner
     latest = add_months(platform.today(), 0 if preview else -1)
     first, last = parse_period(given, latest)
     reader = _Reader(offered(definition, platform, institution=institution, provider=provider), given)
     reader.read_filters()
     reader.read_platform(platform)
-    content = reader.find_content(platform)
+    content = reader.find_content(Content(platform, partner))
     attributes, switches = reader.attributes(), reader.switches()
     return ReportRequest(
         platform=platform,
@@ -65,6 +68,7 @@ def parse_request(
         content=content,
         exceptions=reader.exceptions(),
         preview=preview,
+        partner=partner,
     )
 
 
@@ -160,12 +164,12 @@ class _Reader:
         for name in ("Access_Method", "Metric_Type"):
             self.filters[name] = by_default(self.filters[name])
 
-    def find_content(self, platform: Platform) -> Q:
-        content = Q()
+    def find_content(self, catalog: Content) -> Q:
+        content = catalog.condition
         for name, find in lookups.FILTERS.items():
             if name in self.filters:
                 try:
-                    content &= find(platform, self.definition.master, self.filters[name])
+                    content &= find(catalog, self.definition.master, self.filters[name])
                 except lookups.UnusableError as error:
                     self.problems[error.code].append(f"{name.lower()} {error}")
                     del self.filters[name]

@@ -11,7 +11,7 @@ from reports.counter import columns as col
 from reports.counter import vocabulary
 from reports.counter.definitions import Definition, Release, Values
 from reports.counter.exceptions import CounterException
-from reports.models import Institution, Platform
+from reports.models import Institution, Partner, Platform
 
 
 class RequestError(UserError):
@@ -42,10 +42,11 @@ class ReportRequest:
     filters: Mapping[str, Values]
     attributes: Values
     switches: Values
-    # The stored usage that the filters Database, Item_ID and Author leave.
+    # The stored usage that is the partner's, and that the filters Database, Item_ID and Author leave.
     content: Q
     exceptions: tuple[CounterException, ...]
     preview: bool
+    partner: Partner | None = None
 
     @property
     def customer_id(self) -> str:

@@ -51,5 +51,6 @@ DENIAL_METRICS = ("Limit_Exceeded", "No_License")
 DATABASE_SEARCH_METRICS = ("Searches_Automated", "Searches_Federated", "Searches_Regular")
 AI_ITEM_METRICS = ("Total_AI_Investigations", "Total_AI_Requests", "Unique_AI_Investigations", "Unique_AI_Requests")
 AI_METRICS = ("AI_Responses_Generated", *AI_ITEM_METRICS)
+CONTENTLESS_METRICS = ("Searches_Platform", *DATABASE_SEARCH_METRICS, "AI_Responses_Generated")
 # In lower case, these are the columns of stored usage.
 METRICS = (*ITEM_METRICS, *TITLE_METRICS, *DENIAL_METRICS, "Searches_Platform", *DATABASE_SEARCH_METRICS, *AI_METRICS)

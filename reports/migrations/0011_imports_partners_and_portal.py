@@ -5,6 +5,7 @@ import django.db.models.deletion
 import django.db.models.functions.text
 from django.db import migrations, models
 
+import reports.models.credentials
 import reports.models.fields
 
 
@@ -31,6 +32,41 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Partner",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("key", models.CharField(max_length=200, verbose_name="id")),
+                ("name", models.CharField(max_length=300)),
+                (
+                    "publishers",
+                    reports.models.fields.ListField(
+                        blank=True,
+                        default=list,
+                        help_text="Names or publisher ids. Every title with one of them is the partner's.",
+                    ),
+                ),
+                (
+                    "titles",
+                    reports.models.fields.ListField(blank=True, default=list, help_text="The ids of further titles."),
+                ),
+                (
+                    "items",
+                    reports.models.fields.ListField(
+                        blank=True, default=list, help_text="The ids of items that have no title."
+                    ),
+                ),
+                ("contacts", reports.models.fields.ListField(blank=True, default=list, help_text="E-mail addresses.")),
+                ("api_key", reports.models.fields.EncryptedField(blank=True, verbose_name="API key")),
+                (
+                    "api_key_digest",
+                    reports.models.credentials.DigestField(blank=True, db_index=True, editable=False, max_length=64),
+                ),
+            ],
+            options={
+                "ordering": ["name", "key"],
+            },
+        ),
+        migrations.CreateModel(
             name="TrustedHost",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -52,6 +88,10 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["host"],
             },
+        ),
+        migrations.RemoveConstraint(
+            model_name="role",
+            name="role_has_its_scope",
         ),
         migrations.AddField(
             model_name="holding",
@@ -112,6 +152,35 @@ class Migration(migrations.Migration):
             name="year",
             field=models.PositiveSmallIntegerField(help_text="The calendar year in which its twelve months end."),
         ),
+        migrations.AlterField(
+            model_name="invitation",
+            name="kind",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("publisher", "Publisher"),
+                    ("librarian", "Librarian"),
+                    ("manager", "Consortium manager"),
+                    ("analyst", "Analyst"),
+                    ("partner", "Partner"),
+                ],
+                max_length=16,
+            ),
+        ),
+        migrations.AlterField(
+            model_name="role",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("publisher", "Publisher"),
+                    ("librarian", "Librarian"),
+                    ("manager", "Consortium manager"),
+                    ("analyst", "Analyst"),
+                    ("partner", "Partner"),
+                ],
+                max_length=16,
+            ),
+        ),
         migrations.AddIndex(
             model_name="item",
             index=models.Index(django.db.models.functions.text.Lower("doi"), name="item_doi"),
@@ -126,5 +195,105 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.CASCADE, related_name="geoip_files", to="reports.platform"
             ),
+        ),
+        migrations.CreateModel(
+            name="PartnerHarvest",
+            fields=[
+                (
+                    "partner",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="last_harvest",
+                        serialize=False,
+                        to="reports.partner",
+                    ),
+                ),
+                ("time", models.DateTimeField()),
+            ],
+        ),
+        migrations.AddField(
+            model_name="partner",
+            name="platform",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="partners", to="reports.platform"
+            ),
+        ),
+        migrations.AddField(
+            model_name="export",
+            name="partner",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="+",
+                to="reports.partner",
+            ),
+        ),
+        migrations.AddField(
+            model_name="invitation",
+            name="partner",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="invitations",
+                to="reports.partner",
+            ),
+        ),
+        migrations.AddField(
+            model_name="role",
+            name="partner",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="roles",
+                to="reports.partner",
+            ),
+        ),
+        migrations.AddField(
+            model_name="savedreport",
+            name="partner",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="saved_reports",
+                to="reports.partner",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="role",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(
+                        ("institution", None),
+                        ("kind__in", ["publisher", "analyst"]),
+                        ("partner", None),
+                        ("provider__isnull", False),
+                    ),
+                    models.Q(
+                        ("institution__isnull", False),
+                        ("kind__in", ["librarian", "manager"]),
+                        ("partner", None),
+                        ("provider", None),
+                    ),
+                    models.Q(
+                        ("institution", None), ("kind", "partner"), ("partner__isnull", False), ("provider", None)
+                    ),
+                    _connector="OR",
+                ),
+                name="role_has_its_scope",
+                violation_error_message="A publisher or analyst has a provider, a librarian or manager an institution, and a partner's person that partner.",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="role",
+            constraint=models.UniqueConstraint(fields=("user", "partner"), name="one_role_a_partner"),
+        ),
+        migrations.AddConstraint(
+            model_name="partner",
+            constraint=models.UniqueConstraint(fields=("platform", "key"), name="one_partner_id"),
         ),
     ]

@@ -5,6 +5,7 @@ from reports.models.geoip import GeoIpFile
 from reports.models.institutions import AddressRange, Institution, Membership
 from reports.models.jobs import Job
 from reports.models.months import Month, Restatement, Version
+from reports.models.partners import Partner
 from reports.models.platforms import Platform, Provider
 from reports.models.registry import ApiService, Notification
 from reports.models.usage import Usage
@@ -23,6 +24,7 @@ __all__ = [
     "Membership",
     "Month",
     "Notification",
+    "Partner",
     "Platform",
     "Provider",
     "Restatement",

@@ -10,6 +10,7 @@ from reports.models.fields import StoredFileField
 from reports.models.institutions import Institution
 from reports.models.jobs import Job
 from reports.models.months import Month, Restatement
+from reports.models.partners import Partner
 from reports.models.platforms import Platform, Provider
 from reports.models.users import Role
 
@@ -36,6 +37,7 @@ class Invitation(models.Model):
     kind = models.CharField(max_length=16, choices=Role.Kind, blank=True)
     provider = models.ForeignKey(Provider, models.CASCADE, null=True, blank=True, related_name="invitations")
     institution = models.ForeignKey(Institution, models.CASCADE, null=True, blank=True, related_name="invitations")
+    partner = models.ForeignKey(Partner, models.CASCADE, null=True, blank=True, related_name="invitations")
     invited_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, null=True, related_name="+")
     # A link holds this with a signature, so a copy of the database does not give the link away.
     secret = models.CharField(max_length=32, unique=True, default=new_secret, editable=False)
@@ -45,6 +47,11 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return f"Invitation of {self.email or 'the first staff user'}"
+
+    @property
+    def place(self) -> Institution | Partner | None:
+        """None for a role at the provider itself."""
+        return self.institution or self.partner
 
     @property
     def expired(self) -> bool:
@@ -60,6 +67,7 @@ class SavedReport(models.Model):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="saved_reports")
     platform = models.ForeignKey(Platform, models.CASCADE, related_name="saved_reports")
     institution = models.ForeignKey(Institution, models.CASCADE, null=True, blank=True, related_name="saved_reports")
+    partner = models.ForeignKey(Partner, models.CASCADE, null=True, blank=True, related_name="saved_reports")
     name = models.CharField(max_length=120)
     report = models.CharField(max_length=8)
     query = models.TextField(help_text="Of the report builder's address, without its dates.")
@@ -95,6 +103,7 @@ class Export(models.Model):
 
     platform = models.ForeignKey(Platform, models.CASCADE, related_name="exports")
     institution = models.ForeignKey(Institution, models.CASCADE, null=True, blank=True, related_name="+")
+    partner = models.ForeignKey(Partner, models.CASCADE, null=True, blank=True, related_name="+")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, null=True, blank=True, related_name="+")
     job = models.ForeignKey(Job, models.CASCADE, null=True, related_name="+")
     name = models.CharField(max_length=300)

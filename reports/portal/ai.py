@@ -15,7 +15,6 @@ from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
 from reports.usage.ai_metrics import has_ai_metrics
 from reports.usage.periods import Period
-from reports.usage.rows import Rows
 
 BY_AI = (m.AI_CHUNKS, m.AI_FULL_CHUNKS, m.AI_ITEMS)
 BY_PEOPLE = (m.INVESTIGATIONS, m.REQUESTS)
@@ -27,7 +26,7 @@ def ai(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
         raise Http404
     found = trends(scope, period, (m.AI_RESPONSES, *BY_AI), access_method="Agent")
     months = period.months if found[1].total else []  # Without a chunk, no title or item needs to be searched for.
-    by_ai = Rows.of(months, scope.institution).filter(access_method="Agent")
+    by_ai = scope.rows(months).filter(access_method="Agent")
     sums = sorted(by_ai.grouped("title", BY_AI), key=lambda row: (-row[1], row))
     if "download" in request.GET:
         head = ["Title", *(measure.counter_name for measure in (*BY_AI, *BY_PEOPLE))]
@@ -47,7 +46,7 @@ def ai(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
 
 def _beside_people(scope: Scope, period: Period, sums: Sequence[Any]) -> list[tuple[Title, list[int]]]:
     titles = Title.objects.in_bulk([row[0] for row in sums])
-    rows = period.usage(scope.institution).by_people()
+    rows = scope.rows(period.months).by_people()
     if len(titles) < 500:  # The index then finds them, and a longer list may not fit in a query.
         rows = rows.filter(title__in=list(titles))
     people = {pk: counts for pk, *counts in rows.grouped("title", BY_PEOPLE)}

@@ -17,8 +17,8 @@ def _browse(
     kind: type[listings.Listing], request: PageRequest, scope: Scope, period: Period, pk: int | None = None
 ) -> HttpResponse:
     """With `pk`, only what belongs to that title."""
-    within = None if pk is None else get_object_or_404(scope.platform.titles, pk=pk)
-    listing, rows, heading = kind(request.GET, period), period.usage(scope.institution), kind.__name__
+    within = None if pk is None else get_object_or_404(scope.content.titles, pk=pk)
+    listing, rows, heading = kind(request.GET, period, scope.content), scope.rows(period.months), kind.__name__
     sums = listing.sums(rows.filter(title=within) if within else rows, with_unused=not within)
     if "download" in request.GET:
         columns = ["Name", "Data_Type", *listing.identifiers]

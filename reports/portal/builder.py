@@ -71,7 +71,7 @@ def _result(scope: Scope, form: ReportForm) -> dict[str, Any]:
     preview = formats.preview(asked)
     # Harvesters get neither open months, nor The World where the platform withholds it, nor that by institution.
     shared = shares_world(scope.platform, harvester=True) and not asked.shows(*col.INSTITUTION)
-    harvestable = scope.institution or shared
+    harvestable = scope.institution or scope.partner or shared
     call = {"customer_id": scope.customer_id, **parameters}
     return {
         "preview": preview,

@@ -24,7 +24,7 @@ class PreviewCell(NamedTuple):
 def cells(
     scope: Scope, request: ReportRequest, parameters: dict[str, str], preview: Preview
 ) -> list[list[PreviewCell]]:
-    page = "" if isinstance(scope, PublicScope) else scope.url("explain")  # The public pages have none.
+    page = scope.url("explain") if scope.opens("explain") and not isinstance(scope, PublicScope) else ""
     asked = {"report": request.definition.id, "release": request.release.number, **parameters}
     asked |= {"preview": "on"} if request.preview else {}
     start = preview.headings.index("Reporting_Period_Total")

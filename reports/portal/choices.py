@@ -15,7 +15,7 @@ from reports.counter import columns as col
 from reports.counter.definitions import Definition
 from reports.counter.explanations import TERMS
 from reports.counter.releases import RELEASES
-from reports.counter.vocabulary import AI_METRICS
+from reports.counter.vocabulary import AI_METRICS, CONTENTLESS_METRICS
 from reports.usage.access import Scope
 from reports.usage.periods import is_reportable, shortcuts
 
@@ -69,7 +69,9 @@ class ReportForm(MonthsForm):
     def __init__(self, scope: Scope, report_id: str, query: QueryDict) -> None:
         super().__init__(scope, query)
         definition = self.standard.reports[report_id.upper()]
-        definition = offered(definition, scope.platform, institution=scope.institution, provider=scope.is_publisher)
+        definition = offered(definition, scope.platform, institution=scope.institution, provider=scope.reads_all)
+        if scope.partner:
+            definition = definition.without([*col.INSTITUTION, *CONTENTLESS_METRICS])
         if scope.institution:  # All of an institution's usage is attributed, so there is nothing to choose.
             definition = definition.without(["Attributed", *(col.INSTITUTION if scope.hides_members else ())])
         self.definition: Definition = definition
@@ -130,7 +132,8 @@ class ReportForm(MonthsForm):
             self.parameters(),
             release=self.standard.number,
             institution=self.scope.institution,
-            provider=self.scope.is_publisher,
+            partner=self.scope.partner,
+            provider=self.scope.reads_all,
             preview=self.is_preview,
         )
 

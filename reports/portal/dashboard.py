@@ -16,7 +16,7 @@ def dashboard(request: PageRequest, scope: Scope, period: Period) -> HttpRespons
     requests = measures.UNIQUE_REQUESTS if unique else measures.REQUESTS
     investigations = measures.UNIQUE_INVESTIGATIONS if unique else measures.INVESTIGATIONS
     shown = (requests, investigations, measures.SEARCHES, measures.DENIALS)
-    usage = period.usage(scope.institution)
+    usage = scope.rows(period.months)
     restated = restatements(scope).filter(created_at__gte=timezone.now() - RECENT, month__unpublished_at=None)
     rows = usage.by_people()
     titles = top_bars(scope, period, rows, "title", requests)

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 
 from reports.counter.explanations import SPECIAL_YOPS
 from reports.counter.vocabulary import BOOK_TYPES
-from reports.models import Database, Item, Title
+from reports.models import Database
 from reports.portal.pages import shares, top_bars, with_period
 from reports.portal.trends import trends
 from reports.usage import measures as m
@@ -25,9 +25,9 @@ MOST_YEARS = 10
 
 @with_period("Title")
 def title(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
-    entry = get_object_or_404(Title, platform=scope.platform, pk=pk)
+    entry = get_object_or_404(scope.content.titles, pk=pk)
     unique = m.TITLE_REQUESTS if entry.data_type in BOOK_TYPES else m.UNIQUE_REQUESTS
-    rows = period.usage(scope.institution).by_people().filter(title=entry)
+    rows = scope.rows(period.months).by_people().filter(title=entry)
     context = {
         "items": top_bars(scope, period, rows, "item", m.REQUESTS),
         "years": _by_year(rows),
@@ -39,7 +39,7 @@ def title(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpRe
 @with_period("Database")
 def database(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
     entry = get_object_or_404(Database, platform=scope.platform, pk=pk)
-    rows = period.usage(scope.institution).by_people().filter(database=entry)
+    rows = scope.rows(period.months).by_people().filter(database=entry)
     context = {
         "titles": top_bars(scope, period, rows, "title", m.REQUESTS),
         "data_types": shares(rows, "data_type", m.REQUESTS),
@@ -50,7 +50,7 @@ def database(request: PageRequest, scope: Scope, period: Period, pk: int) -> Htt
 
 @with_period("Item")
 def item(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
-    entry = get_object_or_404(Item.objects.select_related("title"), platform=scope.platform, pk=pk)
+    entry = get_object_or_404(scope.content.items.select_related("title"), pk=pk)
     return _page(request, period, entry, (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.DENIALS), {})
 
 

@@ -18,7 +18,7 @@ from reports.usage.access import PublicScope, Scope
 
 
 def write(run: Run, export: Export, reports: list[str], query: str, format: str, members: bool = False) -> None:
-    scope = (Scope if export.user else PublicScope)(export.platform, export.institution, export.user)
+    scope = (Scope if export.user else PublicScope)(export.platform, export.institution, export.user, export.partner)
     if not scope.is_readable():
         raise UserError("You no longer have access to this usage.")
     with storage.scratch() as folder:

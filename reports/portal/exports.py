@@ -28,7 +28,7 @@ REUSED_FOR = dt.timedelta(hours=1)
 
 
 def own_exports(scope: Scope) -> QuerySet[Export]:
-    ours = Export.objects.filter(platform=scope.platform, institution=scope.institution, user=scope.user)
+    ours = Export.objects.filter(**scope.as_fields())
     return ours.select_related("job")
 
 
@@ -37,7 +37,7 @@ def start(scope: Scope, name: str, **wanted: Any) -> Export:
     """`wanted` goes to `export_writer.write`. A recent file serves again while the figures stay as they are."""
     months = scope.platform.months.all()
     figures = fingerprint(months), [(month.state, month.partial_reason) for month in months]
-    digest = hashlib.sha256(repr((wanted, figures)).encode()).hexdigest()
+    digest = hashlib.sha256(repr((wanted, figures, scope.content.fingerprint())).encode()).hexdigest()
     recent = own_exports(scope).filter(created_at__gt=timezone.now() - REUSED_FOR)
     same = recent.filter(digest=digest).exclude(job__state=Job.State.FAILED).first()
     if same and not wanted.get("members"):  # The members may have changed.
@@ -46,9 +46,7 @@ def start(scope: Scope, name: str, **wanted: Any) -> Export:
     if theirs.filter(job__in=Job.objects.unfinished()).count() >= MOST_RUNNING:
         raise UserError("Other large downloads are still being prepared. Please try again in a minute or two.")
     discard(theirs[MOST_KEPT - 1 :])
-    export = Export.objects.create(
-        platform=scope.platform, institution=scope.institution, user=scope.user, name=name, digest=digest
-    )
+    export = Export.objects.create(**scope.as_fields(), name=name, digest=digest)
     export.job = enqueue("export", scope.platform, scope.user, export=export.pk, **wanted)
     export.save()
     return export

@@ -15,12 +15,13 @@ SHARED_PAGES = ("dashboard", "titles", "databases", "items", "ai", "builder", "a
 
 def own_scopes(user: User) -> list[Scope]:
     institutions = user.own_institutions().prefetch_related("provider__platforms")
-    return [Scope(platform, each, user) for each in institutions for platform in each.provider.platforms.all()]
+    scopes = [Scope(platform, each, user) for each in institutions for platform in each.provider.platforms.all()]
+    return scopes + [Scope(each.platform, None, user, each) for each in user.own_partners().select_related("platform")]
 
 
 @login_required
 def start(request: PageRequest) -> HttpResponse:
-    platforms, scopes = request.user.managed_platforms()[:2], own_scopes(request.user)
+    platforms, scopes = request.user.analysed_platforms()[:2], own_scopes(request.user)
     if not platforms and (request.user.is_staff or request.user.managed_providers().exists()):
         return redirect("setup-start")
     if len(platforms) + len(scopes) != 1:
@@ -31,14 +32,14 @@ def start(request: PageRequest) -> HttpResponse:
 @login_required
 def places(request: PageRequest) -> HttpResponse:
     context = {
-        "platforms": request.user.managed_platforms().select_related("provider"),
+        "platforms": request.user.analysed_platforms().select_related("provider"),
         "scopes": [(scope, scope.url("dashboard")) for scope in own_scopes(request.user)],
     }
     return render(request, "portal/places.html", context)
 
 
 def platform_home(request: PageRequest, platform: Platform) -> HttpResponse:
-    return redirect(menu.links(platform)[0].url)
+    return redirect(menu.links(platform, analyst=not request.manages)[0].url)
 
 
 def global_usage(request: PageRequest, platform: Platform) -> HttpResponse:

@@ -13,6 +13,7 @@ from reports.counter import vocabulary
 from reports.models import Database, Item, Title
 from reports.portal.choices import YEARS, YEARS_HINT
 from reports.usage import measures as m
+from reports.usage.content import Content
 from reports.usage.periods import Period
 from reports.usage.rows import Rows
 
@@ -45,16 +46,19 @@ class Listing(forms.Form):
     """A subclass's name is its page's heading."""
 
     key: str  # Of stored usage, as are the names of all fields but `q`.
-    catalog: QuerySet[Any]
     measures: tuple[m.Measure, ...] = (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.DENIALS)
     identifiers: tuple[str, ...] = ()  # The download's columns. In lower case, each is a field.
 
-    def __init__(self, data: Any, period: Period) -> None:
+    def __init__(self, data: Any, period: Period, content: Content) -> None:
         super().__init__(data)
+        self.catalog = self.entries(content)
         self.period, self.sort = period, data.get("sort", "")
         self.sort_keys = ["name", *(measure.key for measure in self.measures)]
         if self.sort.removeprefix("-") not in self.sort_keys:
             self.sort = "-requests"
+
+    def entries(self, content: Content) -> QuerySet[Any]:
+        raise NotImplementedError
 
     def sums(self, rows: Rows, *, with_unused: bool) -> list[tuple[Any, ...]]:
         """Each entry's id and its measures, sorted."""
@@ -93,28 +97,34 @@ class Listing(forms.Form):
         bare = text.rpartition("doi.org/")[2]
         wanted = Q(*[("name__icontains", word) for word in text.split()])
         wanted |= Q(key__iexact=bare) | (Q(doi__iexact=bare) if "DOI" in self.identifiers else Q())
-        return self.catalog.filter(wanted | self.also_matching(text), platform=self.period.platform)
+        return self.catalog.filter(wanted | self.also_matching(text))
 
     def also_matching(self, text: str) -> Q:
         return Q()
 
 
 class Databases(Listing):
-    key, catalog, measures = "database", Database.objects.all(), (*Listing.measures, m.DATABASE_SEARCHES)
+    key, measures = "database", (*Listing.measures, m.DATABASE_SEARCHES)
 
     q = _search("Name or id")
     access_type = _ACCESS_TYPE
     access_method = _METHOD
 
+    def entries(self, content: Content) -> QuerySet[Database]:
+        return content.databases
+
 
 class Titles(Listing):
-    key, catalog, identifiers = "title", Title.objects.all(), ("DOI", "ISBN", "Print_ISSN", "Online_ISSN")
+    key, identifiers = "title", ("DOI", "ISBN", "Print_ISSN", "Online_ISSN")
 
     q = _search("Name, ISSN, ISBN or DOI")
     data_type = _choice("Kind", vocabulary.TITLE_TYPES)
     access_type = _ACCESS_TYPE
     yop = _YEARS
     access_method = _METHOD
+
+    def entries(self, content: Content) -> QuerySet[Title]:
+        return content.titles
 
     def also_matching(self, text: str) -> Q:
         """ISSNs and ISBNs, with or without their hyphens."""
@@ -126,13 +136,16 @@ class Titles(Listing):
 
 
 class Items(Listing):
-    key, catalog, identifiers = "item", Item.objects.select_related("title"), ("DOI",)
+    key, identifiers = "item", ("DOI",)
 
     q = _search("Name, author or DOI")
     item_type = _choice("Kind", vocabulary.ITEM_TYPES)
     access_type = _ACCESS_TYPE
     yop = _YEARS
     access_method = _METHOD
+
+    def entries(self, content: Content) -> QuerySet[Item]:
+        return content.items.select_related("title")
 
     def also_matching(self, text: str) -> Q:
         return Q(authors__icontains=text)

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from reports.models import Platform
 from reports.portal.members import has_members
-from reports.usage.access import Scope
+from reports.usage.access import Scope, is_analysis
 from reports.usage.ai_metrics import has_ai_metrics
 
 PLATFORM_GROUPS = ("Counting", "Analysis", "Customers", "Set-up")
@@ -76,13 +76,15 @@ ENTRIES = [
 ]
 
 
-def links(place: Platform | Scope, path: str = "", route: str = "") -> list[Link]:
+def links(place: Platform | Scope, path: str = "", route: str = "", *, analyst: bool = False) -> list[Link]:
     """The menu of a platform or a scope, with the entry marked that the page at `path` belongs to."""
     groups = USAGE_GROUPS if isinstance(place, Scope) else PLATFORM_GROUPS
     found = [
         Link(entry, place.url(entry.route) if isinstance(place, Scope) else reverse(entry.route, args=[place.pk]))
         for entry in ENTRIES
-        if entry.group in groups and (entry.when is None or entry.when(place))
+        if entry.group in groups
+        and (place.opens(entry.route) if isinstance(place, Scope) else not analyst or is_analysis(entry.route))
+        and (entry.when is None or entry.when(place))
     ]
     if above := [link for link in found if route in link.entry.also or path.startswith(link.url)]:
         max(above, key=lambda link: (route in link.entry.also, len(link.url))).current = True

@@ -92,7 +92,8 @@ def _saved_reports(user: User, platform: Platform, starts: list[dt.date]) -> tup
     oldest = platform.months.published()[0].start
     listed, attachments, room = [], [], MOST_ATTACHED_BYTES
     for saved in user.saved_reports.filter(platform=platform, by_email=True).select_related("institution"):
-        scope, query = Scope(platform, saved.institution, user), dated_query(saved, starts[0], starts[-1], oldest)
+        scope = Scope(platform, saved.institution, user, saved.partner)
+        query = dated_query(saved, starts[0], starts[-1], oldest)
         if not scope.is_readable():
             continue
         attachment = _attachment(scope, saved, query, room)

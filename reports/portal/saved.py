@@ -27,7 +27,7 @@ class SaveForm(forms.ModelForm):
 
 
 def _own(scope: Scope) -> QuerySet[SavedReport]:
-    return SavedReport.objects.filter(user=scope.user, platform=scope.platform, institution=scope.institution)
+    return SavedReport.objects.filter(**scope.as_fields())
 
 
 def saved(request: PageRequest, scope: Scope) -> HttpResponse:
@@ -47,7 +47,7 @@ def save(request: PageRequest, scope: Scope, report: str) -> HttpResponse:
     shaped = report_form(scope, report, request.GET)
     if not shaped.is_valid():
         return redirect(f"{scope.url('report', report)}?{request.GET.urlencode()}")
-    new = SavedReport(user=request.user, platform=scope.platform, institution=scope.institution)
+    new = SavedReport(**scope.as_fields())
     new.name, new.report, new.query = shaped.definition.name, shaped.definition.id, shaped.query(dates=False)
     return _edit(request, scope, new)
 

@@ -15,7 +15,9 @@ def sees_keys(scope: Scope) -> bool:
 
     That key is kept from a librarian at the consortium, who may not read the members.
     """
-    return (scope.is_own and not scope.hides_members) or scope.is_publisher
+    if not (scope.user and scope.institution and scope.is_own):
+        return scope.is_publisher
+    return scope.user.reads_members(scope.institution, as_analyst=False)
 
 
 def sushi(request: PageRequest, scope: Scope) -> HttpResponse:

@@ -45,7 +45,7 @@ class Trend:
 def trends(scope: Scope, period: Period, measures: Iterable[Measure], **only: Any) -> Sequence[Trend]:
     """Of use by people, or with `access_method` of another."""
     both = period.with_year_before()
-    rows = both.usage(scope.institution).filter(**only)
+    rows = scope.rows(both.months).filter(**only)
     rows = rows if "access_method" in only else rows.by_people()
     found = []
     for measure in measures:

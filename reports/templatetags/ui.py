@@ -35,7 +35,8 @@ def menu_links(context: Context) -> list[menu.Link]:
     place = getattr(request, "scope", None) or getattr(request, "platform", None)
     if place is None or isinstance(place, PublicScope):
         return []
-    links = menu.links(place, request.path, request.resolver_match.url_name)
+    analyst = not getattr(request, "manages", True)
+    links = menu.links(place, request.path, request.resolver_match.url_name, analyst=analyst)
     months = urlencode({name: request.GET[name] for name in ("from", "to") if name in request.GET})
     if months and "refusal" not in context:  # A bad month must not follow its author from page to page.
         for link in links:

@@ -3,7 +3,7 @@
 URLs hold our own numbers, because platform ids and customer ids may contain anything, `/` included.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any
@@ -17,10 +17,16 @@ from django.urls.converters import IntConverter, StringConverter
 
 from reports.core.errors import UserError
 from reports.counter.vocabulary import WORLD_ID, WORLD_NAME
-from reports.models import Institution, Platform, User
+from reports.models import Institution, Month, Partner, Platform, User
+from reports.usage.content import Content
+from reports.usage.rows import Rows
 
 View = Callable[..., HttpResponseBase]
-WORLD = "world"
+WORLD, PARTNER = "world", "partner-"
+# The names of routes, as `usage_path` and `analysis_path` declare them.
+_OPEN_TO_PARTNERS: set[str] = set()
+_CLOSED_TO_ANALYSTS: set[str] = set()
+_ANALYSES: set[str] = set()
 
 
 class IdConverter(IntConverter):
@@ -28,7 +34,7 @@ class IdConverter(IntConverter):
 
 
 class AudienceConverter(StringConverter):
-    regex = f"{WORLD}|{IdConverter.regex}"
+    regex = f"{WORLD}|{IdConverter.regex}|{PARTNER}{IdConverter.regex}"
 
 
 register_converter(IdConverter, "id")
@@ -36,9 +42,11 @@ register_converter(AudienceConverter, "audience")
 
 
 def readable_platforms(user: User) -> QuerySet[Platform]:
-    """Those on which they are publisher, librarian or manager."""
-    own = user.own_institutions().values("provider")
-    return Platform.objects.filter(Q(provider__in=user.managed_providers()) | Q(provider__in=own))
+    """Those on which they have any role."""
+    own, as_partner = user.own_institutions().values("provider"), user.own_partners().values("platform")
+    return Platform.objects.filter(
+        Q(provider__in=user.analysed_providers()) | Q(provider__in=own) | Q(pk__in=as_partner)
+    )
 
 
 def shares_world(platform: Platform, *, harvester: bool = False) -> bool:
@@ -48,15 +56,27 @@ def shares_world(platform: Platform, *, harvester: bool = False) -> bool:
 
 @dataclass
 class Scope:
-    """A platform, and whose usage of it a user is looking at: an institution's, or with None The World's."""
+    """A platform, and whose usage of it a user is looking at: an institution's, or with None The World's.
+
+    With a partner it is The World's use of that partner's content. `rows` and `content` hold that limit.
+    """
 
     platform: Platform
     institution: Institution | None
     user: User | None = None
+    partner: Partner | None = None
 
     @property
     def name(self) -> str:
-        return self.institution.name if self.institution else WORLD_NAME
+        whose = self.institution or self.partner
+        return whose.name if whose else WORLD_NAME
+
+    @cached_property
+    def content(self) -> Content:
+        return Content(self.platform, self.partner)
+
+    def rows(self, months: Sequence[Month]) -> Rows:
+        return self.content.limit(Rows.of(months, self.institution))
 
     @property
     def customer_id(self) -> str:
@@ -65,6 +85,27 @@ class Scope:
     @cached_property
     def is_publisher(self) -> bool:
         return bool(self.user and self.user.manages(self.platform))
+
+    @cached_property
+    def reads_all(self) -> bool:
+        """Whether the user is the provider's publisher or analyst."""
+        return bool(self.user and self.user.analyses(self.platform))
+
+    @cached_property
+    def is_analyst_only(self) -> bool:
+        """Whether no other role than an analyst's lets the user read this usage."""
+        if not self.user or self.is_publisher or not self.reads_all:
+            return False
+        others = self.user.readable_institutions(as_analyst=False).filter(provider_id=self.platform.provider_id)
+        if self.institution:
+            return not others.filter(pk=self.institution.pk).exists()
+        return not (shares_world(self.platform) and others.exists())
+
+    def opens(self, route: str) -> bool:
+        """Whether a `usage_path` serves this scope."""
+        if self.partner:
+            return route in _OPEN_TO_PARTNERS
+        return not (route in _CLOSED_TO_ANALYSTS and self.is_analyst_only)
 
     @cached_property
     def is_own(self) -> bool:
@@ -79,24 +120,31 @@ class Scope:
     @property
     def sees_reasons(self) -> bool:
         """The reason for a restatement of The World may name another customer."""
-        return bool(self.institution) or self.is_publisher
+        return bool(self.institution) or (self.is_publisher and not self.partner)
 
     def is_readable(self) -> bool:
         if not (self.user and self.user.is_active):
             return False
+        if self.partner:
+            return self.readable_partners().filter(pk=self.partner.pk).exists()
         return self.readable().filter(pk=self.institution.pk).exists() if self.institution else self.reads_world
 
     @cached_property
     def reads_world(self) -> bool:
-        return self.is_publisher or (shares_world(self.platform) and self.readable().exists())
+        return self.reads_all or (shares_world(self.platform) and self.readable().exists())
 
     def readable(self) -> QuerySet[Institution]:
         """The institutions whose usage of this platform the user may read."""
         readable = self.user.readable_institutions() if self.user else Institution.objects.none()
         return readable.filter(provider_id=self.platform.provider_id)
 
+    def readable_partners(self) -> QuerySet[Partner]:
+        if self.reads_all:
+            return self.platform.partners.all()
+        return self.user.own_partners().filter(platform=self.platform) if self.user else Partner.objects.none()
+
     def can_switch(self) -> bool:
-        return self.reads_world or self.readable()[:2].count() > 1
+        return not self.partner and (self.reads_world or self.readable()[:2].count() > 1)
 
     def require_institution(self) -> Institution:
         """For a page that The World does not have."""
@@ -109,8 +157,13 @@ class Scope:
             raise Http404("Only an institution's own users see its holdings and costs.")
         return self.require_institution()
 
+    def as_fields(self) -> dict[str, Any]:
+        """Of what a person keeps in this scope, such as a saved report."""
+        return {"platform": self.platform, "institution": self.institution, "partner": self.partner, "user": self.user}
+
     def url(self, name: str, *args: Any) -> str:
-        return reverse(name, args=[self.platform.pk, self.institution.pk if self.institution else WORLD, *args])
+        world = f"{PARTNER}{self.partner.pk}" if self.partner else WORLD
+        return reverse(name, args=[self.platform.pk, self.institution.pk if self.institution else world, *args])
 
 
 class PublicScope(Scope):
@@ -128,6 +181,7 @@ class PageRequest(HttpRequest):
 
     user: User
     platform: Platform
+    manages: bool  # On a platform's page: False for an analyst.
     scope: Scope
     htmx: Any
 
@@ -147,32 +201,59 @@ def explains_refusals(view: View) -> View:
 
 def platform_path(route: str, view: View, name: str) -> URLPattern:
     """For a provider's publishers, and staff. Calls `view(request, platform, ...)`."""
+    return _provider_path(route, view, name)
 
+
+def analysis_path(route: str, view: View, name: str) -> URLPattern:
+    """As `platform_path`, and analysts may read it too. It must show no key, log line or reader."""
+    _ANALYSES.add(name)
+    return _provider_path(route, view, name)
+
+
+def is_analysis(route: str) -> bool:
+    return route in _ANALYSES
+
+
+def _provider_path(route: str, view: View, name: str) -> URLPattern:
     @wraps(view)
     def guarded(request: PageRequest, platform: int, **arguments: Any) -> HttpResponseBase:
-        request.platform = get_object_or_404(request.user.managed_platforms().select_related("provider"), pk=platform)
+        reads = is_analysis(name) and request.method in ("GET", "HEAD")
+        platforms = request.user.analysed_platforms() if reads else request.user.managed_platforms()
+        request.platform = get_object_or_404(platforms.select_related("provider"), pk=platform)
+        request.manages = not reads or request.user.manages(request.platform)
         return view(request, request.platform, **arguments)
 
     return path(f"manage/<id:platform>/{route}", login_required(explains_refusals(guarded)), name=name)
 
 
-def usage_path(route: str, view: View, name: str) -> URLPattern:
-    """For whoever may read an audience's usage. Calls `view(request, scope, ...)`."""
-    return path(f"usage/<id:platform>/<audience:audience>/{route}", login_required(_in_scope(view)), name=name)
+def usage_path(route: str, view: View, name: str, *, partners: bool = False, analysts: bool = True) -> URLPattern:
+    """For whoever may read an audience's usage. Calls `view(request, scope, ...)`.
+
+    Open it to `partners` only if it reads usage through `scope.rows`, and the catalog through `scope.content`.
+    Close it to `analysts` if it shows a log line or a reader.
+    """
+    if partners:
+        _OPEN_TO_PARTNERS.add(name)
+    if not analysts:
+        _CLOSED_TO_ANALYSTS.add(name)
+    return path(f"usage/<id:platform>/<audience:audience>/{route}", login_required(_in_scope(view, name)), name=name)
 
 
 def public_path(route: str, view: View, name: str) -> URLPattern:
     """Opens a view of `usage_path`'s kind to anyone, for The World, where the platform allows that."""
-    return path(f"platforms/<id:platform>/usage/{route}", _in_scope(view), name=name)
+    return path(f"platforms/<id:platform>/usage/{route}", _in_scope(view, name), name=name)
 
 
-def _in_scope(view: View) -> View:
+def _in_scope(view: View, name: str) -> View:
     @wraps(view)
     def guarded(request: PageRequest, platform: int, audience: str = "", **arguments: Any) -> HttpResponseBase:
         found = get_object_or_404(Platform.objects.select_related("provider"), pk=platform)
         institution = get_object_or_404(Institution, pk=audience) if audience.isdigit() else None
-        scope = Scope(found, institution, request.user) if audience else PublicScope(found, None)
-        if not scope.is_readable():
+        partner = None
+        if audience.startswith(PARTNER):
+            partner = get_object_or_404(found.partners, pk=audience.removeprefix(PARTNER))
+        scope = Scope(found, institution, request.user, partner) if audience else PublicScope(found, None)
+        if not (scope.is_readable() and scope.opens(name)):
             raise Http404
         request.platform, request.scope = found, scope
         return view(request, scope, **arguments)

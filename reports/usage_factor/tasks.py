@@ -23,7 +23,7 @@ def remind_of_editions() -> None:
         if year := editions.year_due(platform):
             with transaction.atomic():
                 if EditionReminder.objects.get_or_create(platform=platform, year=year)[1]:
-                    for user in User.objects.filter(roles__provider=platform.provider_id, is_active=True):
+                    for user in User.objects.filter(roles__in=platform.provider.roles.publishers(), is_active=True):
                         jobs.enqueue("edition-reminder", platform, recipient=user.pk, year=year)
 
 

@@ -49,6 +49,7 @@ class World:
         self.manager = person("manager", "manager", institution=self.group)
         self.librarian = person("librarian", "librarian", institution=self.north)
         self.neighbour = person("neighbour", "librarian", institution=self.south)
+        self.analyst = person("analyst", "analyst", provider=self.provider)
         self.rival = person("rival", "publisher", provider=rival)
         self.rival_librarian = person("rival-librarian", "librarian", institution=self.rival_institution)
 

@@ -9,7 +9,7 @@ from reports.counter.explanations import TERMS
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import WORLD_ID
 from reports.formats.output import chosen_format, write_output
-from reports.models import Institution, Platform
+from reports.models import Institution, Partner, Platform
 
 _DEFINITIONS = [definition for release in RELEASES.values() for definition in release.reports.values()]
 _SWITCHES = {name.lower(): TERMS[name] for definition in _DEFINITIONS for name in definition.switches}
@@ -35,6 +35,7 @@ class Command(commands.Command):
         parser.add_argument("--format", choices=list(formats.CONTENT_TYPES), help="by default FILE's, else tsv")
         parser.add_argument("--output", metavar="FILE", help="by default standard output")
         parser.add_argument("--customer-id", default=WORLD_ID, metavar="ID", help="by default The World")
+        parser.add_argument("--partner", metavar="ID", help="limit The World to this partner's content")
         parser.add_argument("--preview", action="store_true", help="include open months, marked as a preview")
         for name, text in _PARAMETERS.items():
             parser.add_argument(f"--{name.replace('_', '-')}", action="append", metavar="VALUE", help=text)
@@ -43,6 +44,8 @@ class Command(commands.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         platform = commands.find_platform(options["platform"])
+        if options["partner"] is not None and options["customer_id"] != WORLD_ID:
+            raise UserError("A partner's report is of The World. Leave out --customer-id or --partner.")
         begin, end = (options[name][-1] if options[name] else "" for name in ("begin_date", "end_date"))
         request = parse_request(
             platform,
@@ -50,6 +53,7 @@ class Command(commands.Command):
             {name: options[name] for name in (*_PARAMETERS, *_SWITCHES)} | default_dates(platform, begin, end),
             release=options["release"],
             institution=_institution(platform, options["customer_id"]),
+            partner=None if options["partner"] is None else _partner(platform, options["partner"]),
             provider=True,
             preview=options["preview"],
         )
@@ -58,6 +62,13 @@ class Command(commands.Command):
         write_output(formats.stream(report, chosen), options["output"], self.stdout, binary=chosen == "xlsx")
         for exception in report.exceptions:
             self.say(f"Exception {exception}")
+
+
+def _partner(platform: Platform, key: str) -> Partner:
+    partner = platform.partners.filter(key=key).first()
+    if partner is None:
+        raise UserError(f"{platform} has no partner with the id {key!r}.")
+    return partner
 
 
 def _institution(platform: Platform, customer_id: str) -> Institution | None:
