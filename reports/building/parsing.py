@@ -85,7 +85,7 @@ def offered(
 
 
 def is_named(platform: Platform, name: str) -> bool:
-    return name.casefold() in (platform.key.casefold(), platform.name.casefold())
+    return name.casefold() in (each.casefold() for each in (platform.key, platform.name, *platform.old_names))
 
 
 def _given(parameters: Mapping[str, Any]) -> dict[str, str]:

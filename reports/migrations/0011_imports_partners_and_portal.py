@@ -133,6 +133,32 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="platform",
+            name="is_default",
+            field=models.BooleanField(
+                db_default=False,
+                default=False,
+                help_text="It answers the calls that name none of its provider's platforms.",
+            ),
+        ),
+        migrations.AddField(
+            model_name="platform",
+            name="old_names",
+            field=reports.models.fields.ListField(
+                blank=True,
+                db_default="",
+                default=list,
+                help_text="Further values of the parameter platform that mean this one.",
+            ),
+        ),
+        migrations.AddField(
+            model_name="platform",
+            name="old_paths",
+            field=reports.models.fields.ListField(
+                blank=True, db_default="", default=list, help_text="Further paths under which the COUNTER API answers."
+            ),
+        ),
+        migrations.AddField(
             model_name="title",
             name="funders",
             field=reports.models.fields.ListField(

@@ -61,6 +61,13 @@ class Platform(models.Model):
     global_reports = models.BooleanField(default=True, help_text="Any valid credential may harvest The World.")
     public_usage = models.BooleanField(default=False, help_text="Anyone may download the global reports.")
 
+    # What keeps harvesters' settings working after a switch from another service, or when a platform is added.
+    old_paths = ListField(db_default="", help_text="Further paths under which the COUNTER API answers.")
+    old_names = ListField(db_default="", help_text="Further values of the parameter platform that mean this one.")
+    is_default = models.BooleanField(
+        default=False, db_default=False, help_text="It answers the calls that name none of its provider's platforms."
+    )
+
     # Its record in the COUNTER Registry.
     registry_id = models.UUIDField("Registry id", null=True, blank=True)
     abbreviation = models.CharField(max_length=50, blank=True)

@@ -1,6 +1,6 @@
 """Who is calling, and whose usage of which platform they may read."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +14,7 @@ from reports.usage.access import shares_world
 
 
 def named(platforms: Iterable[Platform], name: str) -> list[Platform]:
-    """By id, else by id or name in any letter case."""
+    """By id, else by id, name or old name in any letter case."""
     found = [platform for platform in platforms if is_named(platform, name)]
     return [platform for platform in found if platform.key == name] or found
 
@@ -27,6 +27,7 @@ class Call:
     query: QueryDict
     address: str
     route_platform: Platform | None
+    path_owners: Collection[int] = ()  # The platforms whose old path it came by.
     credential: Credential | None = None
     platform: Platform | None = None
     customer: Institution | None = None  # None is The World.
@@ -59,8 +60,8 @@ class Call:
 
     @property
     def chosen(self) -> Platform:
-        """After `admit`: the platform that it named, or where it need name none, the first."""
-        return self.platform or self.platforms[0]
+        """After `admit`: the platform that it named, or where it need name none, the default or the first."""
+        return self.platform or max(self.platforms, key=lambda each: each.is_default)
 
     def named_customers(self) -> list[Institution]:
         """Several providers may have the same customer id."""
@@ -74,7 +75,7 @@ def admit(call: Call, required: Sequence[str] = (), *, one_platform: bool = True
     matches = [each for each in call.holders if not each.revoked_at and not each.unmet(**call.secrets)]
     matches = limits.check_guessing(call.address, call.secrets, matches)
 
-    matches = _of_named_platform(matches, call.parameter("platform"))
+    matches = _of_old_path(_of_named_platform(matches, call.parameter("platform")), call.path_owners)
     readers = _readers(matches, customer_id)
     candidates = _best_proven(list(readers) or matches)
     if len({each.institution.provider_id for each in candidates}) == 1:
@@ -108,6 +109,11 @@ def _of_named_platform(matches: list[Credential], name: str) -> list[Credential]
     return [each for each in matches if each.institution.provider_id in providers] or matches
 
 
+def _of_old_path(matches: list[Credential], owners: Collection[int]) -> list[Credential]:
+    providers = set(Platform.objects.filter(pk__in=owners).values_list("provider", flat=True))
+    return [each for each in matches if each.institution.provider_id in providers] or matches
+
+
 def _readers(matches: list[Credential], customer_id: str) -> dict[Credential, Institution | None]:
     """The credentials that may read this customer, each with the customer as its own provider has it."""
     if customer_id == WORLD_ID:
@@ -136,6 +142,9 @@ def _platform(call: Call, *, needed: bool) -> Platform | None:
     if not call.platforms:
         raise RequestError(1000, "This provider has no platform yet")
     found = call.platforms if len(call.platforms) == 1 else named(call.platforms, call.parameter("platform"))
+    if not found and needed:
+        meant = [each for each in call.platforms if each.pk in call.path_owners] or call.platforms
+        found = meant if len(meant) == 1 else [each for each in meant if each.is_default]
     if len(found) != 1 and needed:
         raise RequestError(1030, f"platform must be one of {', '.join(each.key for each in call.platforms)}")
     return found[0] if len(found) == 1 else None

@@ -24,7 +24,7 @@ from reports.counter.exceptions import CounterException
 from reports.counter.vocabulary import WORLD_ID, WORLD_NAME
 from reports.models import Institution, Platform
 from reports.models.harvests import Harvest
-from reports.sushi import errors, harvests
+from reports.sushi import errors, harvests, old_paths
 from reports.sushi.access import Call
 
 # Callers that we have not let in must not be able to fill a customer's list.
@@ -55,7 +55,8 @@ class CounterView(APIView):
     def get(self, request: Request, key: str | None = None, **_: str) -> HttpResponseBase:
         self.exceptions = []
         platform = get_object_or_404(Platform.objects.select_related("provider"), key=key) if key else None
-        self.call = Call(self.release, request.query_params, request.META.get("REMOTE_ADDR", ""), platform)
+        address = request.META.get("REMOTE_ADDR", "")
+        self.call = Call(self.release, request.query_params, address, platform, old_paths.owners(request))
         return self.answer(self.call)
 
     def handle_exception(self, exc: Exception) -> Any:

@@ -18,7 +18,8 @@ class Status(CounterView):
 
     def answer(self, call: Call) -> HttpResponseBase:
         platforms = [call.route_platform] if call.route_platform else list(Platform.objects.all())
-        platforms = named(platforms, call.parameter("platform")) or platforms
+        by_path = [each for each in platforms if each.pk in call.path_owners]
+        platforms = named(platforms, call.parameter("platform")) or by_path or platforms
         # One provider's notices are not for another's customers.
         if len({each.provider_id for each in platforms}) != 1:
             return Response([listings.bare_status(call.release, active=True)])

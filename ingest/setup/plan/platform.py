@@ -65,6 +65,9 @@ class PlatformPlan:
     def write(self) -> None:
         platform = self.platform
         if self.is_new:
+            others = Platform.objects.filter(provider=platform.provider)
+            if others.count() == 1:  # Its harvesters have had no need to name it.
+                others.update(is_default=True)
             platform.save()
             return
         if "host_types" in self.differing:

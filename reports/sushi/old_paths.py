@@ -1,0 +1,68 @@
+"""Serves the COUNTER API under the paths of the service that a platform had before."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+
+from django.db import DatabaseError
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import Resolver404, resolve
+
+from reports.core.errors import UserError, shown
+from reports.models import Platform
+
+_CALL = re.compile(r"(?:/r51)?/(?:status|members|platforms|reports(?:/\w+)?)\Z")
+_ENDS = ("/status", "/members", "/platforms", "/reports", "/reports/tr", "/r51/status", "/r51/reports/tr")
+
+Handler = Callable[[HttpRequest], HttpResponseBase]
+
+
+def prefix_of(text: str) -> str:
+    """The path of a base URL as it is stored: `/counter`, or `/` for a service at the root of its host."""
+    path = _tidy(re.sub(r"(?i)^https?://[^/]*", "", text.strip())).removesuffix("/r51")
+    if not re.fullmatch(r"[\w./~-]{0,200}", path, re.ASCII):
+        raise UserError(f"{shown(text)} is no path. Write it like /counter/r5, without a query.")
+    if taken := [end for end in _ENDS if _route(path + end) not in ("", "counter")]:
+        raise UserError(f"{path}{taken[0]} is one of this installation's own pages.")
+    return path or "/"
+
+
+def rewrite(get_response: Handler) -> Handler:
+    """Middleware. A redirect would not do, since many harvesters follow none."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if _CALL.search(_tidy(request.path_info)) and not _route(request.path_info):
+            with suppress(DatabaseError):
+                _rewrite(request)
+        return get_response(request)
+
+    return middleware
+
+
+def _rewrite(request: HttpRequest) -> None:
+    path, found = _tidy(request.path_info), defaultdict(set)
+    for pk, prefixes in Platform.objects.exclude(old_paths=[]).values_list("pk", "old_paths"):
+        for prefix in (each.rstrip("/") for each in prefixes):
+            if path.startswith(prefix) and _CALL.match(path, len(prefix)):
+                found[path.removeprefix(prefix)].add(pk)
+    if call := min(found, key=len, default=""):
+        request.path_info, request.META["counterweb.path_owners"] = f"/sushi{call}", found[call]
+
+
+def owners(request: HttpRequest) -> set[int]:
+    """The platforms whose old path this request came by."""
+    return request.META.get("counterweb.path_owners", set())
+
+
+def _tidy(path: str) -> str:
+    return re.sub("/+", "/", f"/{path}").rstrip("/")
+
+
+def _route(path: str) -> str:
+    """Blank where no route of ours has the path."""
+    try:
+        name = resolve(path).view_name
+    except Resolver404:
+        return ""
+    return "" if name == "api:elsewhere" else "counter" if name.startswith("sushi-") else name
