@@ -99,7 +99,8 @@ class Unpacker:
             if sum(member.file_size for member in archive.infolist()) > self._allowed:
                 raise self._too_large(self._allowed)
             if "xl/workbook.xml" in archive.namelist():
-                yield from self._open(Joined(workbooks.as_csv(Path(file.name), stream.name)), stream.name, layer + 1)
+                for name, content in workbooks.event_sheets(Path(file.name), stream.name):
+                    yield from self._open(Joined(content), name, layer + 1)
             else:
                 yield from self._zip_members(archive, layer)
 

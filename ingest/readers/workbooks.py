@@ -1,9 +1,10 @@
-"""Turns the sheet of events in an Excel workbook into CSV."""
+"""Turns each sheet of events in an Excel workbook into CSV."""
 
 import csv
 import io
 import itertools
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ingest.readers.formats.events_table import find_header
@@ -12,14 +13,26 @@ from reports.core.tables import excel
 from reports.core.tables.table import MOST_TITLE_ROWS
 
 
-def as_csv(path: Path, name: str) -> Iterator[bytes]:
-    try:
+def event_sheets(path: Path, name: str) -> list[tuple[str, Iterator[bytes]]]:
+    """Each with a name for messages, and its content as CSV."""
+    with _named(name):
         sheets = [sheet for sheet in excel.sheets(path) if find_header(_csv(sheet.rows(), MOST_TITLE_ROWS).split("\n"))]
-        if len(sheets) != 1:
-            raise UserError(f"it needs one sheet with the columns time, and action or url, but has {len(sheets)}")
-        rows = sheets[0].rows()
+        if not sheets:
+            raise UserError("it needs a sheet with the columns time, and action or url")
+    return [(f"{name}, sheet {sheet.name}" if sheets[1:] else name, _as_csv(sheet, name)) for sheet in sheets]
+
+
+def _as_csv(sheet: excel.ExcelSheet, name: str) -> Iterator[bytes]:
+    with _named(name):
+        rows = sheet.rows()
         while text := _csv(rows, 5_000):
             yield text.encode(errors="replace")
+
+
+@contextmanager
+def _named(name: str) -> Iterator[None]:
+    try:
+        yield
     except UserError as error:
         raise UserError(f"{name} cannot be read: {error}.") from error
 

@@ -39,6 +39,10 @@ class SetupFile:
         if len(self.warnings) < MOST_MESSAGES:
             self.warnings.append(self._message(place, cause))
 
+    def warn_of_sheets(self, unread: list[str]) -> None:
+        if unread:
+            self.warn("", f"these sheets are not read: {', '.join(unread)}")
+
     def _message(self, place: str, cause: object) -> str:
         where = f"{self.name}, {place}" if place else self.name
         return f"{where}: {str(cause).removesuffix('.')}."

@@ -115,11 +115,17 @@ LAYOUTS = {
 def open_kind(file: SetupFile, date_order: str = "") -> Table:
     layout = LAYOUTS[file.kind]
     synonyms = {heading: name for heading, name in _SYNONYMS.items() if name in layout.parsers}
-    opened = partial(open_table, file.path, layout.parsers, sheet=file.kind, date_order=date_order)
+    others = LAYOUTS.keys() - {file.kind}
+    opened = partial(
+        open_table, file.path, layout.parsers, sheet=file.kind, foreign_sheets=others, date_order=date_order
+    )
     if file.kind == "institutions":
         with suppress(UserError):
             synonyms |= range_columns.further_headings(opened(required=["customer_id"], synonyms=synonyms))
-            return opened(required=_RANGE_TABLE, synonyms=synonyms)
+            ranges = opened(required=_RANGE_TABLE, synonyms=synonyms)
+            if not ranges.other_sheets:
+                return ranges
+            return opened(required=["customer_id"], one_of=["name", range_columns.FIRST], synonyms=synonyms)
     return opened(required=layout.required, synonyms=synonyms)
 
 
@@ -133,12 +139,13 @@ def is_range_table(path: Path) -> bool:
 
 def read_table(file: SetupFile, date_order: str = "") -> Iterator[Record]:
     layout, table = LAYOUTS[file.kind], open_kind(file, date_order)
-    if table.other_columns:
-        file.warn("", f"these columns are not read: {', '.join(table.other_columns[:20])}")
+    if unread := table.unread_columns():
+        file.warn("", f"these columns are not read: {', '.join(unread[:20])}")
+    file.warn_of_sheets(table.other_sheets)
     for row in table.rows():
         file.records += 1
         file.fraction_read = table.fraction_read
-        record = Record(file.kind, file, f"row {row.number}", {})
+        record = Record(file.kind, file, row.place, {})
         try:
             if row.problem:
                 raise BadValue("", row.problem)

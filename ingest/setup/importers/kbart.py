@@ -25,25 +25,26 @@ def open_kbart(path: Path) -> Table:
 
 def read_kbart(file: SetupFile) -> Iterator[Record]:
     table = open_kbart(file.path)
+    file.warn_of_sheets(table.other_sheets)
     current = _current_rows(table)
     titles: dict[str, Record] = {}
     coverage: dict[str, list[Coverage]] = defaultdict(list)
     for row in table.rows():
         file.records += 1
         file.fraction_read = table.fraction_read
-        record = Record("titles", file, f"row {row.number}", {}, foreign=True)
+        record = Record("titles", file, row.place, {}, foreign=True)
         if not any(row.cells.get(name) for name in ("title_id", "title_url", *_IDENTIFIERS)):
             file.skipped["no id, identifier or URL"] += 1
             continue
         head = current.get(row.cells.get("title_id", ""), row)
-        if head.number != row.number and not _is_former_title(row, head):
+        if head.place != row.place and not _is_former_title(row, head):
             file.skipped["further coverage of a title"] += 1
             if row.problem:
                 record.refuse("", row.problem)
             coverage[row.cells["title_id"]] += read_coverage(record, row, table)
             continue
         try:
-            _fill(record, row, has_own_id=head.number == row.number)
+            _fill(record, row, has_own_id=head.place == row.place)
         except BadValue as error:
             record.refuse(error.column, error)
             continue
@@ -60,14 +61,14 @@ def _current_rows(table: Table) -> dict[str, Row]:
     """Where rows share a title_id, it belongs to the one whose coverage ends last."""
     ends: dict[str, tuple[int, int]] = {}
     shared = set()
-    for row in table.rows():
+    for position, row in enumerate(table.rows()):
         if key := row.cells.get("title_id"):
-            end = (year_of(row.cells.get("date_last_issue_online", "")) or 9999, -row.number)
+            end = (year_of(row.cells.get("date_last_issue_online", "")) or 9999, -position)
             if key in ends:
                 shared.add(key)
             ends[key] = max(end, ends.get(key, end))
-    numbers = {-ends[key][1] for key in shared}
-    return {row.cells["title_id"]: row for row in table.rows() if row.number in numbers} if shared else {}
+    positions = {-ends[key][1] for key in shared}
+    return {row.cells["title_id"]: row for n, row in enumerate(table.rows()) if n in positions} if shared else {}
 
 
 def _is_former_title(row: Row, head: Row) -> bool:

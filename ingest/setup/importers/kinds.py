@@ -40,18 +40,19 @@ def gather(paths: Iterable[Path], kind: str = "", say: Callable[[str], None] = l
 def identify(path: Path, name: str, kind: str = "") -> list[SetupFile]:
     """Nothing if neither name nor content tells. A workbook with sheets named after tables is several files."""
     _check_file(path, name)
-    if kind := kind or _kind(path, name):
+    if kind:
         return [SetupFile(path, name, kind)]
+    whole = [SetupFile(path, name, kind)] if (kind := _kind(path, name)) else []
     try:
         sheets = [sheet.name for sheet in excel.sheets(path)] if excel.is_workbook(path) else []
     except UserError as error:
+        if whole:  # Reading it refuses it, beside the other files' faults.
+            return whole
         raise UserError(f"{name}: {error}.") from error
-    kinds = {column_name(each): each for each in LAYOUTS}
-    return [
-        SetupFile(path, f"{name}, sheet {each}", kinds[column_name(each)])
-        for each in sheets
-        if column_name(each) in kinds
-    ]
+    kinds = {column_name(each): each for each in LAYOUTS if each != kind and (kind, each) != ("kbart", "titles")}
+    named = [each for each in sheets if column_name(each) in kinds]
+    further = [SetupFile(path, f"{name}, sheet {each}", kinds[column_name(each)]) for each in named]
+    return further if sheets and named == sheets else whole + further
 
 
 def read(file: SetupFile, date_order: str = "") -> Iterator[Record]:

@@ -29,15 +29,25 @@ def is_workbook(path: Path) -> bool:
     return head.startswith(b"PK\x03\x04")
 
 
-def sheets(path: Path) -> list["ExcelSheet"]:
+def sheets(path: Path, *, mark_numbers: bool = False) -> list["ExcelSheet"]:
     """Those that can be seen, in their order."""
     with _workbook(path) as book:
-        return [ExcelSheet(path, each.title) for each in book.worksheets[:MOST_SHEETS] if each.sheet_state == "visible"]
+        names = [each.title for each in book.worksheets if each.sheet_state == "visible"]
+    if len(names) > MOST_SHEETS:
+        raise UserError(f"it has more than {MOST_SHEETS} sheets. Split it")
+    return [ExcelSheet(path, name, mark_numbers=mark_numbers) for name in names]
+
+
+class Number(str):
+    """The text of a numeric cell, in which a point is always the decimal point."""
+
+    number_format = ""  # Such as `"£"#,##0.00`.
 
 
 class ExcelSheet:
-    def __init__(self, path: Path, name: str) -> None:
-        self.path, self.name = path, name
+    def __init__(self, path: Path, name: str, *, mark_numbers: bool = False) -> None:
+        """With `mark_numbers`, which is slower, a numeric cell is a Number."""
+        self.path, self.name, self.mark_numbers = path, name, mark_numbers
         self.fraction_read = 0.0
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
@@ -45,11 +55,12 @@ class ExcelSheet:
             sheet = book[self.name]
             expected = sheet.max_row or MOST_ROWS
             sheet.reset_dimensions()  # Some programs state too few rows.
-            for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
+            as_text = _marked if self.mark_numbers else _text
+            for number, cells in enumerate(sheet.iter_rows(values_only=not self.mark_numbers), 1):
                 if number > MOST_ROWS:
                     raise UserError(f"it has more than Excel's {MOST_ROWS:,} rows")
                 self.fraction_read = min(number / expected, 1)
-                yield number, [_text(cell) for cell in cells[:MOST_COLUMNS]]
+                yield number, [as_text(cell) for cell in cells[:MOST_COLUMNS]]
 
 
 @contextmanager
@@ -89,6 +100,14 @@ def _starts_with_element(head: bytes) -> bool:
     while head.startswith((b"<?", b"<!--")):
         head = head.partition(b"?>" if head.startswith(b"<?") else b"-->")[2].lstrip()
     return head.startswith(b"<") and not head.startswith(b"<!")
+
+
+def _marked(cell: Any) -> str:
+    if type(cell.value) not in (int, float):
+        return _text(cell.value)
+    number = Number(_text(cell.value))
+    number.number_format = cell.number_format or ""
+    return number
 
 
 def _text(value: object) -> str:

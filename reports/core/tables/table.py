@@ -3,7 +3,7 @@
 import datetime as dt
 import itertools
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,12 +14,18 @@ MOST_TITLE_ROWS = 50
 # What databases, data frames and spreadsheets write for a missing value. Not NA, which is Namibia and a version.
 ABSENT = frozenset({"NULL", "null", "\\N", "None", "NaN", "nan", "undefined", "N/A", "n/a", "#N/A"})
 Sheet = text.TextSheet | excel.ExcelSheet
+Guess = Callable[[str], str | None]
 
 
 class Row(NamedTuple):
     number: int
     cells: dict[str, str]  # Trimmed text for each known column of the header.
     problem: str = ""  # Why the cells cannot be trusted to be in their columns.
+    sheet: str = ""  # Its name, if the table runs over several.
+
+    @property
+    def place(self) -> str:
+        return f"sheet {self.sheet}, row {self.number}" if self.sheet else f"row {self.number}"
 
 
 def column_name(heading: str) -> str:
@@ -28,24 +34,40 @@ def column_name(heading: str) -> str:
 
 
 class Table:
+    """Its header is that of its best sheet. A workbook's further sheets each have their own."""
+
     def __init__(
-        self, sheet: Sheet, header_row: int, headings: list[str], names: Mapping[str, str], required: Collection[str]
+        self, sheet: Sheet, header_row: int, headings: list[str], names: list[str | None], required: Collection[str]
     ) -> None:
+        """`names` has the known column of each heading."""
         self.sheet, self.header_row, self._required = sheet, header_row, required
         self.headings = [heading.strip() for heading in headings]
-        found = [(index, names.get(column_name(heading))) for index, heading in enumerate(headings)]
-        self._positions = [(index, name) for index, name in found if name]
+        self._positions = [(index, name) for index, name in enumerate(names) if name]
         self.columns = [name for _, name in self._positions]
-        self.other_columns = [self.headings[index] for index, name in found if not name and self.headings[index]]
+        self.other_columns = [each for each, name in zip(self.headings, names, strict=True) if each and not name]
+        self.parts = [self]  # One for each sheet that is read, in the workbook's order.
+        self.other_sheets: list[str] = []  # Those that hold something, and are not read.
         self.date_order = ""
         self._orders: dict[str, str] = {}
 
     @property
     def fraction_read(self) -> float:
-        return self.sheet.fraction_read
+        return sum(part.sheet.fraction_read for part in self.parts) / len(self.parts)
+
+    def headings_of(self, column: str) -> list[str]:
+        return [self.headings[index] for index, name in self._positions if name == column]
+
+    def unread_columns(self) -> list[str]:
+        """The other columns of all of its sheets."""
+        return list(dict.fromkeys(heading for part in self.parts for heading in part.other_columns))
 
     def rows(self) -> Iterator[Row]:
-        """The rows below the header, but for empty ones and repeats of the header. May be called again."""
+        """The rows below each header, but for empty ones and repeats of the header. May be called again."""
+        for part in self.parts:
+            yield from part._own_rows(part.sheet.name if len(self.parts) > 1 else "")
+
+    def _own_rows(self, sheet_name: str) -> Iterator[Row]:
+        marks_numbers = isinstance(self.sheet, excel.ExcelSheet) and self.sheet.mark_numbers
         width = len(self.headings)
         for number, raw in itertools.islice(self.sheet.rows(), self.header_row, None):
             cells = [cell.strip() for cell in raw]
@@ -65,7 +87,9 @@ class Table:
                 named = {name: _plain(cell) for name, cell in named.items()}
             if not ABSENT.isdisjoint(cells):
                 named |= {name: "" for name, cell in named.items() if cell in ABSENT and name not in self._required}
-            yield Row(number, named, problem)
+            if marks_numbers:
+                named |= {name: raw[n] for n, name in self._positions if named[name] and type(raw[n]) is excel.Number}
+            yield Row(number, named, problem, sheet_name)
 
     def date(self, cell: str, column: str) -> dt.date:
         """The rest of its column says whether 01/02/2025 has the day first."""
@@ -73,7 +97,7 @@ class Table:
 
     def _order(self, column: str) -> str:
         if column not in self._orders:
-            shown = {dates.order_shown(row.cells[column]) for row in self.rows()} - {""}
+            shown = {dates.order_shown(row.cells.get(column, "")) for row in self.rows()} - {""}
             self._orders[column] = shown.pop() if len(shown) == 1 else ""
         return self._orders[column]
 
@@ -89,47 +113,77 @@ def open_table(
     known: Collection[str],
     *,
     required: Collection[str] = (),
+    one_of: Collection[str] = (),
     synonyms: Mapping[str, str] | None = None,
+    guess: Guess | None = None,
     sheet: str = "",
+    foreign_sheets: Collection[str] = (),
     date_order: str = "",
     loose_quotes: bool = False,
+    mark_numbers: bool = False,
 ) -> Table:
     """Open the table whose header has the most of the `known` columns. Raises UserError, without the file's name.
 
-    `synonyms` maps other headings to known ones. `sheet` names the worksheet to prefer. `loose_quotes` is for
-    formats that know no quoting, though spreadsheets add it.
+    `synonyms` maps other headings to known ones. `guess` is asked about the rest, for columns that are still lacking.
+    `loose_quotes` is for formats that know no quoting, though spreadsheets add it.
+
+    The table goes on in each worksheet that has the `required` columns, and one of `one_of`. But a worksheet with the
+    name `sheet` is read alone, and `foreign_sheets` names those that hold other tables.
     """
     names = {column_name(heading): name for heading, name in (synonyms or {}).items()}
     names |= {column_name(name): name for name in known}
-    tables = [table for each in _sheets(path, loose_quotes) if (table := _best_header(each, names, required))]
+    sheets = _sheets(path, loose_quotes, mark_numbers)
+    sheets = [each for each in sheets if column_name(each.name) not in map(column_name, foreign_sheets)] or sheets
+    named = [each for each in sheets if sheet and column_name(each.name) == column_name(sheet)]
+    tables = [table for each in named or sheets if (table := _best_header(each, names, guess, required))]
     if not tables:
         wanted = ", ".join(required or list(known)[:6])
         raise UserError(f"none of its first {MOST_TITLE_ROWS} rows is a header with columns such as {wanted}")
-    named = [table for table in tables if sheet and column_name(table.sheet.name) == column_name(sheet)]
-    table = max(named or tables, key=lambda each: _score(each.columns, required))
-    _check_header(table, required)
+    table = max(tables, key=lambda each: (_has_any(each, one_of), _score(each.columns, required)))
+    if isinstance(table.sheet, excel.ExcelSheet):
+        table.parts = [each for each in tables if each is table or _continues(each, table, required, one_of)]
+        read = [part.sheet for part in table.parts]
+        table.other_sheets = [each.name for each in sheets if each not in read and _holds_something(each)]
+    for part in table.parts:
+        _check_header(part, required, f" of the sheet {part.sheet.name}" if len(table.parts) > 1 else "")
     table.date_order = date_order
     return table
 
 
-def _sheets(path: Path, loose_quotes: bool) -> list[Sheet]:
+def _sheets(path: Path, loose_quotes: bool, mark_numbers: bool) -> list[Sheet]:
     if excel.is_workbook(path):
-        return list(excel.sheets(path))
+        return list(excel.sheets(path, mark_numbers=mark_numbers))
     encoding = text.find_encoding(path)
     return [text.TextSheet(path, encoding, each, loose_quotes=loose_quotes) for each in text.SEPARATORS]
 
 
-def _best_header(sheet: Sheet, names: Mapping[str, str], required: Collection[str]) -> Table | None:
-    best, most = None, (0, 0)
+def _has_any(table: Table, columns: Collection[str]) -> bool:
+    return not columns or not set(columns).isdisjoint(table.columns)
+
+
+def _continues(other: Table, table: Table, required: Collection[str], one_of: Collection[str]) -> bool:
+    """One known word in a sheet of notes makes no header."""
+    is_header = len(other.columns) > 1 or other.columns == table.columns
+    return is_header and set(required) <= set(other.columns) and _has_any(other, one_of)
+
+
+def _holds_something(sheet: Sheet) -> bool:
+    return any("".join(cells).strip() for _, cells in itertools.islice(sheet.rows(), 1000))
+
+
+def _best_header(
+    sheet: Sheet, names: Mapping[str, str], guess: Guess | None, required: Collection[str]
+) -> Table | None:
+    best, most = None, (0, 0, 0)
     try:
         for number, cells in itertools.islice(sheet.rows(), MOST_TITLE_ROWS):
-            columns = [
-                name
-                for cell in cells[: excel.MOST_COLUMNS]
-                if len(cell) < 100 and (name := names.get(column_name(cell)))
-            ]
-            if (score := _score(columns, required)) > most:
-                best, most = Table(sheet, number, cells, names, required), score
+            short = [cell if len(cell) < 100 else "" for cell in cells[: excel.MOST_COLUMNS]]
+            sure = found = [names.get(column_name(cell)) for cell in short]
+            if guess:
+                guessed = (None if name or not cell else guess(cell) for cell, name in zip(short, sure, strict=True))
+                found = [name or (None if each in sure else each) for name, each in zip(sure, guessed, strict=True)]
+            if (score := (*_score([*filter(None, found)], required), len({*filter(None, sure)}))) > most:
+                best, most = Table(sheet, number, cells, found + [None] * (len(cells) - len(found)), required), score
     except UserError:
         # This may be the wrong separator. If it is the right one, reading the rows says what is wrong.
         if isinstance(sheet, excel.ExcelSheet):
@@ -141,9 +195,11 @@ def _score(columns: Collection[str], required: Collection[str]) -> tuple[int, in
     return len(set(columns) & set(required)), len(set(columns))
 
 
-def _check_header(table: Table, required: Collection[str]) -> None:
+def _check_header(table: Table, required: Collection[str], of_sheet: str) -> None:
+    header = f"the header in row {table.header_row}{of_sheet}"
     if missing := [name for name in required if name not in table.columns]:
         has = ", ".join(filter(None, table.headings))[:300]
-        raise UserError(f"the header in row {table.header_row} lacks the column {', '.join(missing)}. It has {has}")
+        raise UserError(f"{header} lacks the column {', '.join(missing)}. It has {has}")
     if twice := [name for name in table.columns if table.columns.count(name) > 1]:
-        raise UserError(f"the header in row {table.header_row} has the column {twice[0]} twice")
+        first, second, *_ = table.headings_of(twice[0])
+        raise UserError(f"{header} has the column {twice[0]} twice, as {first!r} and {second!r}. Rename or remove one")

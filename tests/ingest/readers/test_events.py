@@ -241,3 +241,16 @@ def test_a_workbook_even_when_compressed():
     rows = read(gzip.compress(content.getvalue()), timezone="Europe/Paris")
     assert rows.problems == ["header", "blank", "header", None]
     has(rows[3], time=TEN, item="17")
+
+
+def test_every_sheet_of_events_is_read():
+    book = openpyxl.Workbook()
+    for row in (["Time", "Action", "Item"], [dt.datetime(2025, 1, 15, 10), "request", "a1"]):
+        book.active.append(row)
+    sheet = book.create_sheet("February")
+    for row in (["Item", "Time", "Action"], ["a2", dt.datetime(2025, 2, 15, 10), "request"]):
+        sheet.append(row)
+    book.save(content := io.BytesIO())
+    rows = read(content.getvalue())
+    assert rows.problems == ["header", None, "header", None]
+    assert [rows[1]["item"], rows[3]["item"]] == ["a1", "a2"]
