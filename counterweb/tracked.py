@@ -4,10 +4,17 @@ from ingest.models import AgentPattern, Override, Source
 from ingest.models.uploads import SourceToken
 from reports import models
 from reports.core.change_log import track
+from reports.models.brands import Brand
 from reports.models.fetching import TrustedHost
+from reports.models.hosts import HostName
+from reports.models.sso import Identity, IdentityProvider
 from reports.models.tokens import UserToken
 
 track(models.Provider)
+track(Brand, only=("name", "colour", "logo_digest", "support_email", "help_url", "privacy_url", "accessibility_url"))
+track(HostName)
+track(IdentityProvider, only=("institution", "domains", "approved", "issuer", "client_id", "metadata_url"))
+track(Identity, only=("identity_provider", "user"))
 track(models.Platform)
 track(models.ApiService)
 track(models.Notification)

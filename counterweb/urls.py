@@ -15,7 +15,7 @@ import_module("ingest.admin")  # It registers its pages.
 _PAGES = (
     "reports.sushi", "reports.accounts", "reports.portal", "reports.usage_factor", "reports.library", "reports.reach",
     "ingest.publisher", "ingest.intake", "ingest.months", "ingest.setup", "ingest.rules.editor", "ingest.spikes",
-    "ingest.explain", "ingest.review",
+    "ingest.explain", "ingest.review", "reports.branding",
 )  # fmt: skip
 _ENDPOINTS = (
     "ingest.intake.api.urls", "reports.api.urls", "reports.usage_factor.api", "reports.library.api",

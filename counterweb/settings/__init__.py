@@ -12,6 +12,7 @@ from counterweb.settings.web import WEB_APPS, WEB_MIDDLEWARE
 INSTALLED_APPS = ["counterweb", "reports", "ingest", *WEB_APPS, *ACCOUNT_APPS, *API_APPS]
 MIDDLEWARE = [
     "counterweb.monitoring.views.any_host",
+    "reports.core.web.hosts.ProviderHosts",
     "reports.sushi.old_paths.rewrite",
     "reports.sushi.errors.json_errors",
     *WEB_MIDDLEWARE,

@@ -8,9 +8,9 @@ from django.urls import reverse
 
 from ingest.models.uploads import Reminder
 from ingest.months import coverage
-from reports.accounts.links import absolute
 from reports.core import mail
 from reports.core.jobs import COUNT
+from reports.core.web import hosts
 from reports.models import Platform, User
 
 NOTICE = dt.timedelta(days=7)
@@ -39,7 +39,8 @@ def send(platform: Platform) -> None:
     if not (news and people and settings.EMAIL_ENABLED):
         return
     months = list({each.month.start: each for _, each in news}.values())
-    links = [(each, absolute(reverse("month", args=[platform.pk, str(each.month)]))) for each in months]
+    origin = hosts.origin(platform.provider_id)
+    links = [(each, origin + reverse("month", args=[platform.pk, str(each.month)])) for each in months]
     subject = f"{platform.name}: {_headline(news, len(months))}"
     messages = [mail.message(person.email, subject, "months", platform=platform, months=links) for person in people]
     get_connection().send_messages(messages)

@@ -61,7 +61,7 @@ def send(platform: Platform) -> None:
 
 
 def _link(name: str, platform: Platform, *more: int) -> str:
-    return absolute(reverse(name, args=[platform.pk, *more]))
+    return absolute(reverse(name, args=[platform.pk, *more]), platform.provider_id)
 
 
 def _send(platform: Platform, subject: str, template: str, **context: object) -> None:

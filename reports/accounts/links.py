@@ -3,26 +3,34 @@
 import secrets
 from typing import Any
 
-from django.conf import settings
 from django.core import signing
 from django.urls import reverse
 
-from reports.models import User
+from reports.core import brands
+from reports.core.web import hosts
+from reports.models import Provider, User
 from reports.models.portal import Invitation
 
 SALT = "counterweb.invitation"
 
 
-def absolute(path: str) -> str:
-    return f"{settings.PUBLIC_URL}{path}"
+def absolute(path: str, provider: Provider | int | None = None) -> str:
+    return f"{hosts.origin(provider)}{path}"
+
+
+def own_provider(user: User) -> Provider | None:
+    """Whose host and name a message about an account has. Never the host that asked: it could be another's."""
+    brand = brands.of_user(user)
+    return brand.provider if brand else None
 
 
 def invitation_token(invitation: Invitation) -> str:
     return signing.Signer(salt=SALT, sep=".").sign(invitation.secret)
 
 
-def invitation_link(invitation: Invitation) -> str:
-    return absolute(reverse("invitation", args=[invitation_token(invitation)]))
+def invitation_link(invitation: Invitation, origin: str = "") -> str:
+    """A list passes the provider's origin, to look it up once."""
+    return (origin or hosts.origin(invitation.provider_id)) + reverse("invitation", args=[invitation_token(invitation)])
 
 
 def find_invitation(token: str) -> Invitation | None:
@@ -57,7 +65,7 @@ def password_link(user: User) -> str:
     from allauth.account.utils import user_pk_to_url_str
 
     arguments: dict[str, Any] = {"uidb36": user_pk_to_url_str(user), "key": default_token_generator.make_token(user)}
-    return absolute(reverse("account_reset_password_from_key", kwargs=arguments))
+    return absolute(reverse("account_reset_password_from_key", kwargs=arguments), own_provider(user))
 
 
 def new_password(user: User) -> str:

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 from reports.accounts import invitations, links
 from reports.accounts.forms import InviteForm
 from reports.core import change_log
+from reports.core.web import hosts
 from reports.core.web.paging import page_of, search_text
 from reports.formats.sheets import Sheet
 from reports.models import Platform, Role
@@ -29,10 +30,10 @@ def _search(request: PageRequest, *fields: str) -> Q:
     return Q(*[(f"{field}__icontains", text) for field in fields], _connector=Q.OR) if text else Q()
 
 
-def _link(request: PageRequest, invitation: Invitation) -> str:
+def _link(request: PageRequest, invitation: Invitation, origin: str) -> str:
     """Only its maker sees a link, so that it is of no use to a colleague who has since left."""
     shown = not settings.EMAIL_ENABLED and invitation.invited_by_id == request.user.pk and not invitation.expired
-    return links.invitation_link(invitation) if shown else ""
+    return links.invitation_link(invitation, origin) if shown else ""
 
 
 def people(request: PageRequest, platform: Platform) -> HttpResponse:
@@ -46,13 +47,14 @@ def people(request: PageRequest, platform: Platform) -> HttpResponse:
 
 def invited(request: PageRequest, platform: Platform) -> HttpResponse:
     waiting = platform.provider.invitations.select_related("institution").order_by("-id")
+    origin = hosts.origin(platform.provider)
     if "download" in request.GET:
-        rows = [(each.email, str(each.place or ""), link) for each in waiting if (link := _link(request, each))]
+        rows = [(each.email, str(each.place or ""), link) for each in waiting if (link := _link(request, each, origin))]
         return Sheet("invitations", {}, ("E-mail address", "Institution", "Link"), rows).response("csv")
     page = page_of(request, waiting.filter(_search(request, "email", "institution__name")))
     context = {
         "page": page,
-        "rows": [(each, _link(request, each)) for each in page],
+        "rows": [(each, _link(request, each, origin)) for each in page],
         "contacts": len(invitations.uninvited_contacts(platform.provider)),
         "by_email": settings.EMAIL_ENABLED,
     }

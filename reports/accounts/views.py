@@ -75,12 +75,16 @@ def _add_role(request: HttpRequest, found: Invitation, invited: User) -> HttpRes
         invitations.accept(found, invited)
         messages.success(request, f"You now have access to {found.place or found.provider}.")
         return redirect("home")
-    return render(request, "account/invitation.html", {"invitation": found, "is_invited": request.user == invited})
+    return _invitation_page(request, found, is_invited=request.user == invited)
 
 
 def _create_account(request: HttpRequest, found: Invitation) -> HttpResponse:
     form = NewAccountForm(request.POST or None, found.email)
     if not form.is_valid():
-        return render(request, "account/invitation.html", {"invitation": found, "form": form})
+        return _invitation_page(request, found, form=form)
     invitations.accept(found, form.instance)
     return perform_login(request, form.instance)
+
+
+def _invitation_page(request: HttpRequest, found: Invitation, **context: object) -> HttpResponse:
+    return render(request, "account/invitation.html", {"invitation": found, "provider": found.provider, **context})

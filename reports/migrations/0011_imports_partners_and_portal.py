@@ -3,6 +3,7 @@ import datetime
 import django.core.validators
 import django.db.models.deletion
 import django.db.models.functions.text
+from django.conf import settings
 from django.db import migrations, models
 
 import reports.models.credentials
@@ -15,6 +16,52 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="AccessEvent",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("email", models.EmailField(max_length=254)),
+                ("joined", models.BooleanField()),
+                ("cause", models.CharField(max_length=400)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="AccessRequest",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200, verbose_name="your name")),
+                ("email", models.EmailField(max_length=254, verbose_name="e-mail address")),
+                ("institution_name", models.CharField(max_length=300, verbose_name="your institution")),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Brand",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(blank=True, max_length=80)),
+                ("colour", models.CharField(blank=True, max_length=7)),
+                ("logo", models.BinaryField(null=True)),
+                ("logo_digest", models.CharField(blank=True, editable=False, max_length=16)),
+                ("support_email", models.EmailField(blank=True, max_length=254, verbose_name="support e-mail address")),
+                ("help_url", models.URLField(blank=True, max_length=500, verbose_name="link to help")),
+                (
+                    "privacy_url",
+                    models.URLField(blank=True, max_length=500, verbose_name="link to your privacy notice"),
+                ),
+                (
+                    "accessibility_url",
+                    models.URLField(blank=True, max_length=500, verbose_name="link to your accessibility statement"),
+                ),
+            ],
+        ),
         migrations.CreateModel(
             name="GeoIpFile",
             fields=[
@@ -29,6 +76,56 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "GeoIP file",
                 "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="HostName",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=253)),
+                ("is_portal", models.BooleanField(default=False, help_text="Links in e-mail lead here.")),
+                ("approved", models.BooleanField(default=False, help_text="By staff. Until then it is not in use.")),
+            ],
+            options={
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Identity",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("subject", models.CharField(blank=True, max_length=1024)),
+            ],
+            options={
+                "verbose_name_plural": "identities",
+            },
+        ),
+        migrations.CreateModel(
+            name="IdentityProvider",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("protocol", models.CharField(choices=[("oidc", "OpenID Connect"), ("saml", "SAML")], max_length=4)),
+                ("domains", reports.models.fields.ListField(blank=True, default=list, verbose_name="e-mail domains")),
+                (
+                    "approved",
+                    models.BooleanField(default=False, help_text="By staff. Until then nobody signs in through it."),
+                ),
+                ("issuer", models.CharField(blank=True, max_length=1024)),
+                ("client_id", models.CharField(blank=True, max_length=300)),
+                ("client_secret", reports.models.fields.EncryptedField(blank=True)),
+                ("trusts_email", models.BooleanField(default=False, help_text="It sends no email_verified claim.")),
+                ("metadata_url", models.CharField(blank=True, max_length=1000)),
+                (
+                    "metadata",
+                    models.JSONField(
+                        blank=True, default=dict, help_text="Its URLs and certificates, for python3-saml."
+                    ),
+                ),
+                ("certificate", models.TextField(blank=True)),
+                ("private_key", reports.models.fields.EncryptedField(blank=True)),
+            ],
+            options={
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
@@ -64,6 +161,28 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["name", "key"],
+            },
+        ),
+        migrations.CreateModel(
+            name="RangeProposal",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("added", reports.models.fields.ListField(blank=True, default=list)),
+                ("removed", reports.models.fields.ListField(blank=True, default=list)),
+                ("note", models.CharField(blank=True, max_length=500)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[("waiting", "Waiting"), ("approved", "Approved"), ("declined", "Declined")],
+                        default="waiting",
+                        max_length=8,
+                    ),
+                ),
+                ("answer", models.CharField(blank=True, max_length=500)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+            ],
+            options={
+                "ordering": ["-id"],
             },
         ),
         migrations.CreateModel(
@@ -216,10 +335,70 @@ class Migration(migrations.Migration):
             index=models.Index(django.db.models.functions.text.Lower("doi"), name="title_doi"),
         ),
         migrations.AddField(
+            model_name="accessevent",
+            name="institution",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="access_events", to="reports.institution"
+            ),
+        ),
+        migrations.AddField(
+            model_name="accessrequest",
+            name="provider",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="access_requests", to="reports.provider"
+            ),
+        ),
+        migrations.AddField(
+            model_name="brand",
+            name="provider",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.CASCADE, related_name="brand", to="reports.provider"
+            ),
+        ),
+        migrations.AddField(
             model_name="geoipfile",
             name="platform",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.CASCADE, related_name="geoip_files", to="reports.platform"
+            ),
+        ),
+        migrations.AddField(
+            model_name="hostname",
+            name="provider",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="host_names", to="reports.provider"
+            ),
+        ),
+        migrations.AddField(
+            model_name="identity",
+            name="user",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="identities", to=settings.AUTH_USER_MODEL
+            ),
+        ),
+        migrations.AddField(
+            model_name="identityprovider",
+            name="institution",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="identity_providers",
+                to="reports.institution",
+            ),
+        ),
+        migrations.AddField(
+            model_name="identityprovider",
+            name="provider",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="identity_providers", to="reports.provider"
+            ),
+        ),
+        migrations.AddField(
+            model_name="identity",
+            name="identity_provider",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="identities", to="reports.identityprovider"
             ),
         ),
         migrations.CreateModel(
@@ -317,6 +496,38 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="role",
             constraint=models.UniqueConstraint(fields=("user", "partner"), name="one_role_a_partner"),
+        ),
+        migrations.AddField(
+            model_name="rangeproposal",
+            name="institution",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="range_proposals", to="reports.institution"
+            ),
+        ),
+        migrations.AddField(
+            model_name="rangeproposal",
+            name="user",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.SET_NULL, related_name="+", to=settings.AUTH_USER_MODEL
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="accessrequest",
+            constraint=models.UniqueConstraint(fields=("provider", "email"), name="one_access_request"),
+        ),
+        migrations.AddConstraint(
+            model_name="hostname",
+            constraint=models.UniqueConstraint(fields=("provider", "name"), name="one_claim_a_host_name"),
+        ),
+        migrations.AddConstraint(
+            model_name="hostname",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("approved", True)), fields=("name",), name="one_provider_a_host_name"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="identity",
+            constraint=models.UniqueConstraint(fields=("identity_provider", "user"), name="one_identity_a_provider"),
         ),
         migrations.AddConstraint(
             model_name="partner",

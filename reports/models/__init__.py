@@ -1,4 +1,4 @@
-from reports.models import fetching, harvests, insights, portal, tokens
+from reports.models import brands, fetching, harvests, hosts, insights, portal, self_service, sso, tokens
 from reports.models.catalog import AccessChange, Database, Item, Subject, Title
 from reports.models.credentials import Credential
 from reports.models.geoip import GeoIpFile
@@ -34,9 +34,13 @@ __all__ = [
     "Usage",
     "User",
     "Version",
+    "brands",
     "fetching",
     "harvests",
+    "hosts",
     "insights",
     "portal",
+    "self_service",
+    "sso",
     "tokens",
 ]

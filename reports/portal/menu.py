@@ -56,6 +56,7 @@ ENTRIES = [
     MenuEntry("Set-up", "Catalog", "setup-catalog", also=("setup-files", "setup-upload")),
     MenuEntry("Set-up", "Platform", "setup-platform"),
     MenuEntry("Set-up", "URL rules", "rules"),
+    MenuEntry("Set-up", "Portal", "portal-look"),
     MenuEntry("Set-up", "History", "changes"),
     MenuEntry("Set-up", "API tokens", "platform-tokens"),
     MenuEntry("Usage", "Dashboard", "dashboard"),

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from urllib.parse import urlencode
 
-from django.conf import settings
-
+from reports.core.web import hosts
 from reports.models import Platform
 
 
@@ -15,7 +14,7 @@ def release_path(release: str) -> str:
 def base_url(platform: Platform, release: str = "5.1") -> str:
     """Without `/r51`, which harvesters add. It names the platform, so it stays right when the provider adds another."""
     registered = next((service.url for service in platform.api_services.all() if service.release == release), "")
-    return registered.rstrip("/").removesuffix("/r51") or f"{settings.PUBLIC_URL}/p/{platform.key}/sushi"
+    return registered.rstrip("/").removesuffix("/r51") or f"{hosts.origin(platform.provider_id)}/p/{platform.key}/sushi"
 
 
 def report_url(platform: Platform, release: str, report_id: str, parameters: Mapping[str, str]) -> str:

@@ -10,7 +10,9 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.text import slugify
 
-from reports.models import Job
+from reports.core import brands
+from reports.models import Job, Platform
+from reports.models.brands import Brand
 from reports.portal import menu
 from reports.portal.job_progress import cause_for
 from reports.usage.access import PublicScope
@@ -42,6 +44,16 @@ def menu_links(context: Context) -> list[menu.Link]:
         for link in links:
             link.url += f"?{months}" if link.entry.group == "Usage" else ""
     return links
+
+
+@register.simple_tag(takes_context=True)
+def page_brand(context: Context) -> Brand | None:
+    """That of the page's `platform` or `provider`, else the host's. The page for a server error asks no database."""
+    if (request := context.get("request")) is None:
+        return None
+    platform = getattr(request, "platform", None) or context.get("platform")
+    provider = platform.provider_id if isinstance(platform, Platform) else getattr(context.get("provider"), "pk", None)
+    return brands.of_request(request, provider)
 
 
 @register.filter

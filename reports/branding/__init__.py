@@ -1,0 +1,1 @@
+"""A provider's own name, look and host names."""
