@@ -11,15 +11,13 @@ from reports.core.web import hosts
 
 def message(to: str, subject: str, template: str, **context: Any) -> EmailMultiAlternatives:
     """A message in the name of the `provider`, or the `platform`'s, that the context has. `site` is then its portal."""
-    provider = (
-        context["platform"].provider_id if "platform" in context else getattr(context.get("provider"), "pk", None)
-    )
+    platform = context.get("platform")
+    provider = platform.provider_id if platform else getattr(context.get("provider"), "pk", None)
     brand, site = brands.of_provider(provider), hosts.origin(provider)
     text = render_to_string(f"mail/{template}.txt", {"site": site, **context}).strip()
     framed = {"text": text, "brand": brand, "site": site}
-    made = EmailMultiAlternatives(
-        _one_line(subject), render_to_string("mail/frame.txt", framed).strip() + "\n", to=[to]
-    )
+    body = render_to_string("mail/frame.txt", framed).strip() + "\n"
+    made = EmailMultiAlternatives(_one_line(subject), body, to=[to])
     if brand:
         name, address = parseaddr(settings.DEFAULT_FROM_EMAIL)
         # The address stays the installation's, for which the mail server may send.

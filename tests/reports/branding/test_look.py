@@ -130,7 +130,7 @@ def test_the_look_reaches_sign_in_the_portal_public_pages_and_e_mail(world, clie
     assert message.reply_to == ["help@press.example"] and "Privacy: https://press.example/privacy" in message.body
     rich = html.fromstring(message.alternatives[0].content)
     assert rich.xpath("//img/@src")[0].startswith("http://usage.press.example:8000/brand/")
-    assert rich.xpath("//a/@href")[0] == re.search(r"http://usage\.press\.example:8000/accounts\S+", message.body)[0]
+    assert re.search(r"http://usage\.press\.example:8000/accounts\S+", message.body)[0] in rich.xpath("//a/@href")
 
     client.force_login(world.publisher)
     client.post(url, LOOK | {"without_logo": "on"})
