@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable
 
-from django.db.models import Q, QuerySet, TextField, Value
+from django.db.models import F, Q, QuerySet, TextField, Value
 from django.db.models.functions import Concat, Lower, Replace
+from django.db.models.lookups import IContains
 
 from reports.counter.definitions import Values
 from reports.models import Item, Platform, Title
@@ -67,7 +68,7 @@ def _author(catalog: Content, master: str, values: Values) -> Q:
     for value in values:
         identifier = value.rpartition("/")[2].rpartition(":")[2] or value
         for text in (f"|{value}|", f"|{value} (", f":{identifier})", f"/{identifier})"):
-            wanted |= Q(names__icontains=text)
+            wanted |= Q(IContains(F("names"), text))  # Müller is not Muller, as it would be in a search.
     items = catalog.items.alias(names=Concat(Value("|"), "authors", Value("|"), output_field=TextField()))
     return Q(item__in=items.filter(wanted).values("pk"))
 
