@@ -7,7 +7,6 @@ from decimal import Decimal
 from reports.core import jobs
 from reports.counter.vocabulary import BOOK_TYPES
 from reports.library import use
-from reports.library.holdings import records
 from reports.models import Institution, Platform, Title
 from reports.models.holdings import Holding
 from reports.usage.periods import Period
@@ -22,7 +21,7 @@ def furnish(platform: Platform) -> None:
     for institution in platform.provider.institutions.all():
         uses = use.by_title(Period.year(platform, years[-1]), institution)
         licensed = [title for title in titles if not uses.get(title.pk, use.Use()).no_license]
-        records.replace(platform, institution, list(_holdings(platform, institution, licensed, years)))
+        Holding.objects.bulk_create(_holdings(platform, institution, licensed, years))
     frozen = set(platform.editions.values_list("year", flat=True))
     for year in {period.year for period in available(platform)} - frozen:
         editions.freeze(platform, year)

@@ -1,5 +1,6 @@
 """A library's holdings, costs, renewals and surveys under /api/v1/."""
 
+from django.db import transaction
 from django.http import HttpResponseBase
 from django.urls import path
 from drf_spectacular.utils import extend_schema, inline_serializer
@@ -14,21 +15,40 @@ from reports.formats.sheets import SheetQuery
 from reports.library.cost_history import CostHistory
 from reports.library.costs import CostPerUse
 from reports.library.holdings import records
-from reports.library.holdings.forms import UploadForm
+from reports.library.holdings.changes import Changes
+from reports.library.holdings.forms import UploadForm, unread_messages
 from reports.library.renewal import Renewal
 from reports.library.surveys import Survey
+from reports.usage.parameters import Query
 
 _UPLOAD: dict[str, serializers.Field] = {
     "file": serializers.FileField(),
     "year": serializers.IntegerField(required=False),
     **{name: serializers.CharField(required=False) for name in ("package", "cost", "currency")},
+    "preview": serializers.BooleanField(required=False, help_text="Store nothing, and say what would happen."),
 }
+_STORED: dict[str, serializers.Field] = {
+    "stored": serializers.IntegerField(),
+    "left_out": Names(),
+    "preview": serializers.BooleanField(required=False),
+    "replaced": Names(required=False),
+    "warnings": Names(required=False),
+}
+
+
+class _Preview(Query):
+    preview = serializers.BooleanField(default=False)
 
 
 class HoldingsView(AnalysisView):
     parser_classes = (parsers.MultiPartParser,)
 
-    @describes_sheet("Holdings and costs. For the institution's own users", [CUSTOMER, SheetQuery], records.COLUMNS)
+    @describes_sheet(
+        "Holdings and costs. For the institution's own users",
+        [CUSTOMER, SheetQuery],
+        records.COLUMNS,
+        records.FISCAL_COLUMNS,
+    )
     def get(self, request: Request) -> HttpResponseBase:
         scope = self.scope()
         return records.sheet(scope.platform, scope.require_own()).response(SheetQuery.read(request.GET)["format"])
@@ -38,7 +58,7 @@ class HoldingsView(AnalysisView):
         tags=TAGS,
         parameters=[PLATFORM, CUSTOMER],
         request=inline_serializer("HoldingsUpload", _UPLOAD),
-        responses=inline_serializer("HoldingsStored", {"stored": serializers.IntegerField(), "left_out": Names()}),
+        responses=inline_serializer("HoldingsStored", _STORED),
     )
     def post(self, request: Request) -> Response:
         scope = self.scope()
@@ -46,8 +66,16 @@ class HoldingsView(AnalysisView):
         form = UploadForm(request.POST, request.FILES)
         if not form.is_valid():
             raise exceptions.ValidationError(dict(form.errors))
-        read = form.save(scope.platform, institution)
-        return Response({"stored": len(read.holdings), "left_out": read.skipped})
+        preview = _Preview.read(request.GET.dict() | request.POST.dict())["preview"]
+        upload = form.read(scope.platform, institution)
+        with transaction.atomic():
+            changes = Changes(scope.platform, institution, upload.stated)
+            if not preview:
+                changes.save()
+        warnings = unread_messages(upload) + changes.warnings()
+        notes = {"preview": preview, "replaced": [*map(str, changes.replaced())], "warnings": warnings}
+        answer = {"stored": len(changes.new), "left_out": upload.skipped}
+        return Response(answer | {name: value for name, value in notes.items() if value})
 
 
 urlpatterns = [

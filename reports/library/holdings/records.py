@@ -1,19 +1,17 @@
-"""Reads and replaces an institution's holdings. The caller makes sure that the user is the institution's own."""
+"""Reads an institution's holdings. The caller makes sure that the user is the institution's own."""
 
-from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db import transaction
 from django.db.models import Count, F, QuerySet
 
-from reports.core.chunking import chunks
 from reports.counter.vocabulary import BOOK_TYPES
 from reports.formats.sheets import Columns, Sheet
 from reports.models import Institution, Platform
 from reports.models.holdings import Holding
 
 COLUMNS: Columns = {"Year": int, "Package": str, "Title": str, "Proprietary_ID": str, "Cost": float, "Currency": str}
+FISCAL_COLUMNS: Columns = COLUMNS | {"First_Month": int}
 PRIVACY = (
     "Only this institution's own users see its holdings and costs here. The publisher, staff and consortia do not. "
     "The publisher decides who those users are. "
@@ -54,33 +52,18 @@ def of_year(platform: Platform, institution: Institution, year: int) -> list[Hel
 
 def groups(platform: Platform, institution: Institution) -> QuerySet[Holding, Any]:
     """Each year's packages with their numbers of titles. Single titles are the package ""."""
-    rows = stored(platform, institution).values("year", "package")
+    rows = stored(platform, institution).values("year", "first_month", "package")
     return rows.annotate(titles=Count("title")).order_by("-year", "package")
 
 
 def sheet(platform: Platform, institution: Institution) -> Sheet:
     """In a form that can be uploaded again."""
     holdings = stored(platform, institution).order_by("year", "package", F("title__name").asc(nulls_first=True))
-    fields = ("year", "package", "title__name", "title__key", "cost", "currency")
+    fields = ("year", "package", "title__name", "title__key", "cost", "currency", "first_month")
+    columns = FISCAL_COLUMNS if institution.fiscal_first_month or holdings.exclude(first_month=1).exists() else COLUMNS
     rows = [
-        [year, package, name, key and f"{platform.key}:{key}", cost, currency]
-        for year, package, name, key, cost, currency in holdings.values_list(*fields)
+        [year, package, name, key and f"{platform.key}:{key}", *others][: len(columns)]
+        for year, package, name, key, *others in holdings.values_list(*fields)
     ]
     header = {"Report_Name": "Holdings", "Platform": platform.name, "Institution_Name": institution.name}
-    return Sheet("holdings", header, COLUMNS, rows)
-
-
-def replace(platform: Platform, institution: Institution, holdings: Sequence[Holding]) -> None:
-    """Within a year, replace each package's cost, each package's list of titles and each single title that is given."""
-    given = {_part(holding.year, holding.package, holding.title_id) for holding in holdings}
-    with transaction.atomic():
-        Institution.objects.select_for_update().get(pk=institution.pk)  # Two uploads at once would both be kept.
-        old = stored(platform, institution).values_list("pk", "year", "package", "title")
-        outdated = [pk for pk, year, package, title in old if _part(year, package, title) in given]
-        for ids in chunks(outdated, 10_000):
-            Holding.objects.filter(pk__in=ids).delete()
-        Holding.objects.bulk_create(holdings, batch_size=2000)
-
-
-def _part(year: int, package: str, title: int | None) -> tuple[int, str, int | None]:
-    return year, package, title is None if package else title
+    return Sheet("holdings", header, columns, rows)

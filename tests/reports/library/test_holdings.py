@@ -7,13 +7,16 @@ from auditlog.models import LogEntry
 from django.contrib import admin
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from lxml import html
 
 from reports.core.errors import UserError
-from reports.library.holdings import money
+from reports.library.holdings import headings, money
 from reports.models import Job, Title
 from reports.models.holdings import Holding
+from tests.reports.core.test_tables import workbook
 from tests.support.clients import client_of
 from tests.support.journals import journal
+from tests.support.pages import table_rows
 from tests.support.world import person
 
 KBART = """publication_title\tprint_identifier\tonline_identifier\tdate_first_issue_online\ttitle_id
@@ -37,6 +40,12 @@ def upload(library, content, url=None, **form):
     return library.client.post(url or library.url, {"file": file, **form}, follow=True)
 
 
+def confirm(library, preview):
+    (form,) = html.fromstring(preview.text).xpath("//form[input/@name='stated']")
+    fields = {name: form.fields[name] for name in ("stated", "digest")}
+    return library.client.post(library.url, fields, follow=True)
+
+
 def held():
     rows = Holding.objects.values_list("year", "package", "title__key", "cost", "currency")
     return {tuple(key): cost and f"{cost} {currency}".strip() for *key, cost, currency in rows}
@@ -46,16 +55,19 @@ def held():
     ("text", "amount", "currency"),
     [
         ("1250", "1250.00", ""), ("£1,234.5", "1234.50", "GBP"), ("1.234,50 €", "1234.50", "EUR"),
-        ("1\xa0234,5", "1234.50", ""), ("chf 1'200", "1200.00", "CHF"), ("$1,200", "1200.00", ""),
+        ("1\xa0234,5", "1234.50", ""), ("chf 1'200", "1200.00", "CHF"), ("$1,200", "1200.00", "$"),
         ("12,34,567", "1234567.00", ""), ("1.200.000", "1200000.00", ""), ("333.33333", "333.33", ""),
-        ("0", "0.00", ""),
+        ("0", "0.00", ""), ("A$ 90", "90.00", "AUD"), ("USD $1,250.00", "1250.00", "USD"), ("$5 CAD", "5.00", "CAD"),
+        ("1 200,- kr", "1200.00", "kr"), ("₹500", "500.00", "INR"), ("99,90 zł", "99.90", "PLN"),
     ],
 )  # fmt: skip
 def test_amounts_as_people_write_them(text, amount, currency):
     assert money.amount(text) == (Decimal(amount), currency)
 
 
-@pytest.mark.parametrize("text", ["1.200", "-5", "free", "1,2,3", "NaN", "1e9", "9" * 40, "12 XYZ", "١٢"])
+@pytest.mark.parametrize(
+    "text", ["1.200", "-5", "free", "1,2,3", "NaN", "1e9", "9" * 40, "12 XYZ", "£5 EUR", "$5 EUR", "١٢"]
+)
 def test_amounts_that_are_refused(text):
     with pytest.raises(UserError):
         money.amount(text)
@@ -103,7 +115,13 @@ def test_excel_a_database_as_package_and_every_title(library):
 
 def test_an_upload_replaces_only_what_it_names_and_the_download_uploads_again(library):
     upload(library, "year,package,title,cost\n2024,,j1,1\n2025,,j1,2\n2025,,b1,3\n2025,A,,4\n2025,A,j1,\n2025,B,b1,\n")
-    upload(library, "year,package,title,cost\n2025,,j1,20\n2025,A,b1,\n2025,B,,50\n")
+    preview = upload(library, "year,package,title,cost\n2025,,j1,20\n2025,A,b1,\n2025,B,,50\n")
+    assert table_rows(preview, "What would be replaced") == [
+        ["River Studies", "2025", "2.00", "20.00"],
+        ["River Studies", "2025", "no cost", "taken out of the package"],
+    ]
+    assert held()[2025, "", "j1"] == "2.00"
+    confirm(library, preview)
     expected = {
         (2024, "", "j1"): "1.00", (2025, "", "j1"): "20.00", (2025, "", "b1"): "3.00", (2025, "A", None): "4.00",
         (2025, "A", "b1"): None, (2025, "B", None): "50.00", (2025, "B", "b1"): None,
@@ -157,3 +175,107 @@ def test_costs_leave_no_trace_that_others_can_read(library):
     assert client_of(library.neighbour).get("/api/v1/holdings/").json()["Report_Items"] == []
     assert not admin.site.is_registered(Holding)
     assert (LogEntry.objects.count(), Job.objects.count()) == (entries, 0)
+
+
+@pytest.mark.parametrize(
+    ("column", "spellings"),
+    [
+        ("cost", "Cost (GBP)|Price in €|Annual subscription fee|Net price excl. VAT|Cost, US$|GBP|Coût|cost_usd"),
+        ("cost 2025", "2025 Price|Cost FY25|Cost 2024/25 (£)"),
+        ("title", "Journal Title|Book title|Journal name|Titel|E-book title|Resource Name"),
+        ("year", "Subscription year|Fiscal Year|FY|Année"),
+        ("package", "Package title|Collection Name|Big deal"),
+        ("currency", "Currency code|Price currency"),
+        ("online_issn", "ISSN (Online)|Electronic ISSN"),
+        ("print_isbn", "Print ISBN-13"),
+        (
+            None,
+            "Cost per use|Cost centre|Publication year|Start year|Notes|Title count|Price increase %|Total|2025",
+        ),
+    ],
+)
+def test_usual_headings(column, spellings):
+    assert {each: headings.guess(each) for each in spellings.split("|")} == dict.fromkeys(spellings.split("|"), column)
+
+
+def test_a_librarys_own_headings_are_read(library):
+    upload(library, "year,title,cost,currency\n2025,j1,100,EUR\n")
+    upload(library, "Subscription year,Journal Title,Cost (GBP)\n2024,River Studies,90\n", year=2025)
+    upload(library, "Title;Price 2022;Price 2023 (€)\nb1;;7\nj1;5;6\n", year=2025, currency="CHF")
+    assert held() == {
+        (2025, "", "j1"): "100.00 EUR", (2024, "", "j1"): "90.00 GBP",
+        (2023, "", "b1"): "7.00 EUR", (2023, "", "j1"): "6.00 EUR", (2022, "", "j1"): "5.00 CHF",
+    }  # fmt: skip
+    refusal = upload(library, "Title,List price,Net price\nj1,1,2\n", year=2025).text
+    assert "has the column cost twice, as &#x27;List price&#x27; and &#x27;Net price&#x27;" in refusal
+
+
+def test_a_column_that_a_file_lacks_erases_nothing(library):
+    upload(library, "year,package,title,cost,currency\n2025,,j1,100,EUR\n2025,A,,50,GBP\n2025,A,b1,9,GBP\n")
+    before = held()
+    preview = upload(library, "package,title,Outlay\n,j1,1\nA,,2\nA,b1,3\n", year=2025)
+    assert "These columns are not read: Outlay." in preview.text and "Holdings stored" not in preview.text
+    assert "Holdings stored: 3." in confirm(library, preview).text
+    assert held() == before
+    answer = upload(library, "title,cost,Note\nj1,120,x\n", "/api/v1/holdings/", year=2025, preview="true").json()
+    assert answer["replaced"] == ["2025, River Studies: 100.00 EUR, then 120.00 EUR"]
+    assert (answer["warnings"], held()) == (["These columns are not read: Note."], before)
+    assert "both will count: Bridges and Arches" in upload(library, "year,title,cost\n2025,b1,9\n").text
+
+
+def test_a_preview_stores_only_what_it_showed_and_only_for_its_library(library):
+    preview = upload(library, "year,title,cost\n2025,j1,1\n", preview="true")
+    assert not held()
+    upload(library, "year,title,cost\n2025,j1,2\n")
+    fresh = confirm(library, preview)
+    assert table_rows(fresh, "What would be replaced") == [["River Studies", "2025", "2.00", "1.00"]]
+    library.client = client_of(library.neighbour)
+    library.url = reverse("holdings", args=[library.platform.pk, library.south.pk])
+    assert confirm(library, fresh).status_code == 400
+    assert held() == {(2025, "", "j1"): "2.00"}
+
+
+def test_every_sheet_with_its_numbers_and_their_currency(library):
+    book = openpyxl.load_workbook(
+        io.BytesIO(
+            workbook(Journals=[["Title", "Cost"], ["j1", 494.844]], Books=[["Price", "ISBN"], [1.25, 9781400000029]])
+        )
+    )
+    book["Books"]["A2"].number_format = "_-[$€-407]* #,##0.00_-;[Red]-#,##0.00"
+    book.save(content := io.BytesIO())
+    upload(library, content.getvalue(), year=2025, currency="GBP")
+    upload(library, workbook(**{year: [["Title", "Cost"], ["j1", 1]] for year in ("2023", "FY2024")}), year=2025)
+    assert held() == {
+        (2025, "", "j1"): "494.84 GBP", (2025, "", "b1"): "1.25 EUR",
+        (2023, "", "j1"): "1.00", (2024, "", "j1"): "1.00",
+    }  # fmt: skip
+
+
+def test_a_sign_of_several_currencies_is_asked_about(library):
+    table = 'year,title,cost\n2025,j1,"$1,250.00"\n'
+    for content, form in (
+        (table, {}),
+        (table, {"currency": "EUR"}),
+        ("year,title,Cost ($)\n2025,j1,5\n", {}),
+        ("year,title,cost,currency\n2025,j1,5,$\n", {}),
+        ("title\nj1\n", {"year": 2025, "package": "A", "cost": "$5"}),
+    ):
+        assert "$ is the sign of several currencies" in upload(library, content, **form).text
+    assert not held()
+    upload(library, table, currency="cad")
+    assert held() == {(2025, "", "j1"): "1250.00 CAD"}
+
+
+def test_uploads_take_the_fiscal_year_and_stored_years_keep_their_months(library):
+    def months():
+        return dict(Holding.objects.values_list("year", "first_month"))
+
+    upload(library, "year,title\n2024,j1\n")
+    assert "Set your fiscal year" in upload(library, "year,title\n2024/25,j1\n").text
+    library.client.post(library.url.replace("holdings", "fiscal-year"), {"first_month": 7, "stored": "keep"})
+    upload(library, "year,title\n2024,b1\n2024/25,j1\nFY26,j1\n")
+    assert months() == {2024: 1, 2025: 7, 2026: 7}
+    download = library.client.get(library.url, {"format": "xlsx"}).content
+    Holding.objects.all().delete()
+    upload(library, download)
+    assert months() == {2024: 1, 2025: 7, 2026: 7}
