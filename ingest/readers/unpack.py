@@ -82,7 +82,7 @@ class Unpacker:
             for name, content in archives.tar_members(stream):
                 self._count_members(1)
                 if content:
-                    if not _is_clutter(name):
+                    if not is_clutter(name):
                         with self._member():
                             yield from self._open(content, _printable(name), layer + 1)
                     Stream(content, stream.name, lambda size: self._count_bytes(layer + 1, size)).skip_rest()
@@ -98,18 +98,24 @@ class Unpacker:
             self._count_members(len(archive.infolist()))
             if sum(member.file_size for member in archive.infolist()) > self._allowed:
                 raise self._too_large(self._allowed)
-            if "xl/workbook.xml" in archive.namelist():
-                for name, content in workbooks.event_sheets(Path(file.name), stream.name):
-                    yield from self._open(Joined(content), name, layer + 1)
+            if self.is_workbook(archive):
+                yield from self.workbook(Path(file.name), stream.name, layer)
             else:
                 yield from self._zip_members(archive, layer)
+
+    def is_workbook(self, archive: zipfile.ZipFile) -> bool:
+        return "xl/workbook.xml" in archive.namelist()
+
+    def workbook(self, path: Path, name: str, layer: int) -> Iterator[Stream]:
+        for sheet_name, content in workbooks.event_sheets(path, name):
+            yield from self._open(Joined(content), sheet_name, layer + 1)
 
     def _zip_members(self, archive: zipfile.ZipFile, layer: int) -> Iterator[Stream]:
         for member in archive.infolist():
             name = _printable(member.filename)
             if member.flag_bits & 1:
                 raise UserError(f"{name} is protected by a password. Pack it without one.")
-            if member.file_size and not _is_clutter(member.filename):
+            if member.file_size and not is_clutter(member.filename):
                 with self._member(), explained(name), archive.open(member) as content:
                     yield from self._open(content, name, layer + 1)
 
@@ -134,7 +140,7 @@ def _allowed(packed: int) -> int:
     return min(max(packed * limits.HIGHEST_RATIO, limits.ALWAYS_UNPACKED), limits.LARGEST_UNPACKED)
 
 
-def _is_clutter(name: str) -> bool:
+def is_clutter(name: str) -> bool:
     """What macOS and Windows add to an archive."""
     path = PurePosixPath(name)
     return "__MACOSX" in path.parts or path.name.startswith("._") or path.name in (".DS_Store", "Thumbs.db")

@@ -47,6 +47,13 @@ def spans_of_days(days: Iterable[dt.date]) -> str:
     return ", ".join(f"{first} to {last}" if first < last else str(first) for first, last in runs_of_days(days))
 
 
+def spans_of_months(months: Iterable[dt.date]) -> str:
+    """Such as: 2025-01 to 2025-03, 2025-06."""
+    groups = itertools.groupby(enumerate(sorted(months)), lambda pair: add_months(pair[1], -pair[0]))
+    runs = [[month for _, month in group] for _, group in groups]
+    return ", ".join(f"{run[0]:%Y-%m}" + (f" to {run[-1]:%Y-%m}" if len(run) > 1 else "") for run in runs)
+
+
 def timestamp(moment: dt.datetime) -> str:
     """As COUNTER writes a time: in UTC, to the second."""
     return f"{moment.astimezone(dt.UTC):%Y-%m-%dT%H:%M:%SZ}"

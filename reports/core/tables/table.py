@@ -84,7 +84,7 @@ class Table:
                 )
             named = {name: cells[index] for index, name in self._positions}
             if not joined.isascii() or '="' in joined:
-                named = {name: _plain(cell) for name, cell in named.items()}
+                named = {name: plain(cell) for name, cell in named.items()}
             if not ABSENT.isdisjoint(cells):
                 named |= {name: "" for name, cell in named.items() if cell in ABSENT and name not in self._required}
             if marks_numbers:
@@ -102,7 +102,7 @@ class Table:
         return self._orders[column]
 
 
-def _plain(cell: str) -> str:
+def plain(cell: str) -> str:
     """Without invisible marks at its ends, and without the formula that makes Excel keep digits as text."""
     cell = cell.strip("\u200b\u200e\u200f\ufeff \xa0")
     return cell[2:-1] if len(cell) > 2 and cell.startswith('="') and cell.endswith('"') else cell
