@@ -16,11 +16,11 @@ from ingest.changes.triggers import ADDED, DELETED, UPDATED
 from ingest.models import Log, Source
 from ingest.models.review import Change, Removal
 from ingest.models.setup import SetupRevision
-from reports.models import Credential, Institution, Platform, Provider, Subject
+from reports.models import Credential, GeoIpFile, Institution, Platform, Provider, Subject
 
 _NEVER_REMOVED = (Provider, Platform, Log, Subject, SetupRevision)
-# Published usage points to these, or a library reads it with them.
-_REMOVED_ON_APPROVAL = (*tables.CATALOG, Institution, Credential)
+# Published usage points to these, or a library reads it with them, or the sweep would take their file.
+_REMOVED_ON_APPROVAL = (*tables.CATALOG, Institution, Credential, GeoIpFile)
 _DELETED_ONCE_UNUSED = (Source, Subject)
 _WHOLE_ROW = "*"
 

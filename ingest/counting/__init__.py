@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ingest import duck
-from ingest.counting import catalog, creation, inputs, setup, whole_books
+from ingest.counting import catalog, creation, geoip, inputs, setup, whole_books
 from ingest.counting.agent_terms import AgentLists
 from ingest.counting.day_groups import batches
 from ingest.counting.workspace import Counting
@@ -45,7 +45,8 @@ def count_days(
         counting.terms["agent_kind"] = agents.kind()
         counting.run("macros")
         setup.load(counting, extra_overrides)
-        inputs.load(counting, sorted(days), dt.timedelta(seconds=DOUBLE_CLICK_SECONDS))
+        days = sorted(days)
+        inputs.load(counting, days, dt.timedelta(seconds=DOUBLE_CLICK_SECONDS))
         repeats = "repeats" if inputs.may_repeat(counting) else "no_repeats"
         with counting.running("visitors"), counting.running(repeats, "targets"):
             catalog.load(counting)
@@ -59,6 +60,9 @@ def count_days(
         catalog.add_made_up(counting)
         with counting.running("customer_names", "audiences", "accounts"):
             counting.run("contents", "whole_books")
+            located = geoip.look_up(counting, days)
+        if located:
+            counting.run("address_places")
         whole_books.check_limits(counting)
         counting.run("uses", "facts", "counts")
         yield counting

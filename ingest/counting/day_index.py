@@ -18,6 +18,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from django.db.models import F, QuerySet
 
 from ingest import duck
+from ingest.counting.locations import Locations
 from ingest.counting.workspace import Counting
 from ingest.models import Day, DayIndex
 from reports.core import storage
@@ -97,6 +98,17 @@ def names_customers(names: Iterable[str], institutions: Iterable[int]) -> Test:
 def has_ip_address(spans: Iterable[Span]) -> Test:
     bounds = {(_ip_token(span.first), _ip_token(span.last)) for span in spans}
     return lambda tokens: any(_has_between(tokens, *each) for each in bounds)
+
+
+def has_address_that_moves(old: Locations, new: Locations) -> Test:
+    """Whether one of a day's IP addresses lies in another place by a new GeoIP file."""
+
+    def moves(token: int) -> bool:
+        if token < _FIRST_NETWORK_TOKEN:
+            return old.place(token) != new.place(token)
+        return token == _FIRST_NETWORK_TOKEN or old.within_network(token) != new.within_network(token)
+
+    return lambda tokens: any(map(moves, tokens))
 
 
 def _ip_token(digits: str) -> int:

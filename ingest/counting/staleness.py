@@ -12,9 +12,10 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.db.models.functions import TruncMonth
 
-from ingest.counting import day_index
+from ingest.counting import day_index, geoip
+from ingest.counting.locations import Locations
 from ingest.models import Day
-from reports.core import jobs
+from reports.core import jobs, storage
 from reports.core.ip_ranges import Span
 from reports.models import Month, Platform, Provider
 
@@ -92,6 +93,24 @@ def mark_customers(provider: Provider, reason: str, changes: Mapping[dt.date, Cu
                 dates += day_index.matching(indexed, "ip_addresses", day_index.has_ip_address(change.ip_ranges))
         if dates:
             mark_days(platform, dates, reason)
+
+
+@transaction.atomic
+def mark_locations(platform: Platform, reason: str, since: dt.date, before: list[geoip.Period], new: Locations) -> None:
+    """After a GeoIP file took over from those `before`: the days with an IP address that it places elsewhere."""
+    lock(platform)
+    dates, indexed = day_index.split(_changeable_days(platform).filter(date__gte=since))
+    without_file = indexed.filter(date__lt=before[0].start if before else dt.date.max)
+    dates += day_index.matching(without_file, "ip_addresses", day_index.has_address_that_moves(Locations(), new))
+    for period in before:
+        if (days := indexed.filter(date__gte=period.start, date__lt=period.end)).exists():
+            try:
+                test = day_index.has_address_that_moves(geoip.read(period), new)
+            except storage.DamagedFile:
+                test = bool
+            dates += day_index.matching(days, "ip_addresses", test)
+    if dates:
+        mark_days(platform, dates, reason)
 
 
 def _changeable_days(platform: Platform) -> QuerySet[Day]:

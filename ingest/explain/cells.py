@@ -41,9 +41,9 @@ def with_dates(given: Mapping[str, str]) -> dict[str, str]:
 
 
 def _row(given: Mapping[str, str]) -> dict[str, str]:
-    """A blank names no value, except that of the rows whose country is not known."""
+    """A blank names no value, except that of the rows whose country or subdivision is not known."""
     values = {name: given[parameter].strip() for parameter, name in ROW_PARAMETERS.items() if parameter in given}
-    return {name: value for name, value in values.items() if value or name in col.COUNTRY}
+    return {name: value for name, value in values.items() if value or name in (*col.COUNTRY, *col.SUBDIVISION)}
 
 
 @dataclass
@@ -91,7 +91,9 @@ class Cell:
 
     @property
     def key_names(self) -> tuple[str, ...]:
-        return KEYS[self.master]
+        # Only the finest level has subdivisions, so they are read only where they matter.
+        by_subdivision = self.request.shows(*col.SUBDIVISION) or "Subdivision_Code" in self.request.filters
+        return (*KEYS[self.master], *(["subdivision"] if by_subdivision else []))
 
     @cached_property
     def months(self) -> list[Month]:

@@ -1,7 +1,7 @@
 CREATE OR REPLACE VIEW keyed_facts AS
 SELECT id, metric, date_trunc('month', day)::DATE AS month, nullif(audience, 0) AS audience, database, data_type,
     access_type, r5_access_type, access_method::VARCHAR AS access_method, attributed, nullif(country, '') AS country,
-    {{subject}} AS subject, yop, section_type, component, item_type
+    {{subject}} AS subject, yop, section_type, component, item_type, subdivision
 FROM facts WHERE release IN ('both', {{release}}) AND audience IN ({{audiences}});
 
 -- The lines with a fact in the cell, or for a unique metric in the total beside it.

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.utils.text import capfirst
+
 from ingest.setup.plan.history import ALWAYS
 from ingest.setup.plan.whole import DATED, Plan
 from ingest.setup.records import SetupFile
@@ -30,7 +32,7 @@ class Summary:
             for file in self.files
         ]
         entries = [
-            f"{each['kind'].capitalize()}: {each['new']:,} new, {each['changed']:,} changed, "
+            f"{capfirst(each['kind'])}: {each['new']:,} new, {each['changed']:,} changed, "
             f"{each['unchanged']:,} unchanged"
             for each in self.entries
         ]
@@ -52,7 +54,9 @@ def summarise(files: list[SetupFile], plan: Plan | None) -> Summary:
             for kind, outcome in plan.outcomes.items()
             if outcome.new or outcome.changed or outcome.unchanged
         ]
-        summary.is_dated = bool(plan.dated_parts()) or "data_type" in _fields(plan, "databases")
+        summary.is_dated = (
+            bool(plan.dated_parts()) or plan.adds_geoip_file() or "data_type" in _fields(plan, "databases")
+        )
         summary.warnings += plan.settings.warnings
         summary.notes = [*_notes(plan), *(note for file in files for note in file.notes)]
     return summary
@@ -76,6 +80,12 @@ def _notes(plan: Plan) -> list[str]:
     if days:
         since = "for all time, since no month is published" if max(days) == ALWAYS else f"from {max(days)}"
         notes.append(f"Changed access types, ranges and memberships hold {since}.")
+    if plan.adds_geoip_file():
+        day = plan.geoip.since
+        since = (
+            "for all time" if day == ALWAYS else f"from {day}. For earlier days, load it with an earlier effective day"
+        )
+        notes.append(f"The GeoIP file holds {since}.")
     if joining := plan.segment_days():
         since = f"from {min(joining)}" + (" on, each from its own date" if len(joining) > 1 else "")
         notes.append(f"New segments count in the use of their whole titles {since}.")

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from ingest import duck
-from ingest.counting import staleness
+from ingest.counting import geoip, staleness
 from ingest.duck import literals
 from ingest.events import FORMAT_VERSION
 from ingest.models import Log
@@ -23,7 +23,7 @@ from ingest.review import previewing
 from reports.core import jobs, storage
 from reports.core.errors import UserError
 from reports.core.periods import last_day
-from reports.models import Month, Usage, Version
+from reports.models import Month, Platform, Usage, Version
 from reports.models.usage import LEVELS
 
 _REASON = "The month was counted again."
@@ -80,6 +80,12 @@ def _has_its_events(log: Log, folder: Path) -> bool:
     except (UserError, *_LOST):
         return False
     return stored == read
+
+
+def check_geoip_files(platform: Platform) -> Iterator[Problem]:
+    for period in geoip.periods(platform):
+        if period.file.file and storage.is_damaged(period.file.file):
+            yield Problem(f"The stored file {period.file.file} is missing or damaged. {geoip.how_to_mend(period)}")
 
 
 def check_working_files(month: Month) -> Iterator[Problem]:

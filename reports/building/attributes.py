@@ -67,12 +67,15 @@ class Placer:
         audience = stored.get("audience")
         name, customer_id, country = self._institutions[audience] if audience else (v.WORLD_NAME, v.WORLD_ID, "")
         country = stored.get("country") or iso_code(country)
+        subdivision = stored.get("subdivision") or ""
         access = access_types(self._request, of_repository=stored.get("month") in self._repository_months)
         return {
             "Institution_Name": name,
             "Customer_ID": customer_id,
             "Country_Name": _country_name(country) if self._request.shows("Country_Name") else "",
             "Country_Code": country,
+            "Subdivision_Name": _subdivision_name(subdivision) if self._request.shows("Subdivision_Name") else "",
+            "Subdivision_Code": subdivision,
             "Attributed": "Yes" if stored.get("attributed") else "No",
             "YOP": f"{stored.get('yop') or 1:04}",
             "Access_Type": access[stored.get(self._request.release.access_field) or "Controlled"],
@@ -99,3 +102,10 @@ def _country_name(code: str) -> str:
 
     country = pycountry.countries.get(alpha_2=code)
     return country.name if country else code
+
+
+def _subdivision_name(code: str) -> str:
+    import pycountry
+
+    subdivision = pycountry.subdivisions.get(code=code) if code else None
+    return subdivision.name if subdivision else code

@@ -54,6 +54,7 @@ def parse_request(
     reader.read_platform(platform)
     content = reader.find_content(Content(platform, partner))
     attributes, switches = reader.attributes(), reader.switches()
+    reader.check_subdivisions(attributes)
     return ReportRequest(
         platform=platform,
         institution=institution,
@@ -78,7 +79,7 @@ def offered(
     """The definition with only the filters and attributes that this user can have. A form shows these."""
     withheld = [] if has_ai_metrics(platform) else ["Agent", *AI_METRICS]
     if institution:
-        withheld += col.COUNTRY
+        withheld += (*col.COUNTRY, *col.SUBDIVISION)
     elif not provider:
         withheld += col.INSTITUTION
     return definition.without(withheld)
@@ -115,8 +116,15 @@ def _country(value: str) -> str | None:
     return value.upper() if re.fullmatch("[A-Za-z]{2}", value) else None
 
 
+def _subdivision(value: str) -> str | None:
+    return value.upper() if re.fullmatch("[A-Za-z]{2}-[A-Za-z0-9]{1,3}", value) else None
+
+
 def _text(value: str) -> str | None:
     return value if 2 <= len(value) <= 500 else None
+
+
+_CHECKS = {"YOP": _years, "Country_Code": _country, "Subdivision_Code": _subdivision}
 
 
 class _Reader:
@@ -138,7 +146,7 @@ class _Reader:
 
     def read_filters(self) -> None:
         for name, allowed in self.definition.filters.items():
-            check = _one_of(allowed) if allowed else {"YOP": _years, "Country_Code": _country}.get(name, _text)
+            check = _one_of(allowed) if allowed else _CHECKS.get(name, _text)
             self.filters[name] = self._take(name, check, 3060, split=name != "Database")
         for name in EXTENSION_FILTERS:
             if not self.definition.is_view and self.given.pop(name.lower(), ""):
@@ -183,6 +191,11 @@ class _Reader:
         return col.without(
             self._take("Attributes_To_Show", _one_of((*self.definition.attributes, *always)), 3062), *always
         )
+
+    def check_subdivisions(self, attributes: Values) -> None:
+        """Only The World's rows have one, so this filter would leave out every institution."""
+        if set(attributes) & set(col.INSTITUTION) and self.filters.pop("Subdivision_Code", None):
+            self.problems[3061].append("subdivision_code cannot be applied to a breakdown by institution")
 
     def switches(self) -> Values:
         if self.definition.is_view:

@@ -50,6 +50,8 @@ def filtered(request: ReportRequest, months: list[Month]) -> Rows:
         codes = filters["Country_Code"]
         located = Q(audience__country__in=codes) if request.shows(*col.INSTITUTION) else Q()
         conditions.append(Q(country__in=codes) | located)
+    if "Subdivision_Code" in filters:
+        conditions.append(Q(subdivision__in=filters["Subdivision_Code"]))
     return usage_of(request, months).with_any(request.metrics).filter(*conditions)
 
 
@@ -121,6 +123,7 @@ def key_fields(request: ReportRequest) -> Values:
         "access_method": request.shows("Access_Method"),
         "audience": request.shows(*col.INSTITUTION),
         "country": request.shows(*col.COUNTRY),
+        "subdivision": request.shows(*col.SUBDIVISION),
         "attributed": request.shows("Attributed"),
     }
     return tuple(name for name, is_needed in needed.items() if is_needed)

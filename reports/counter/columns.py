@@ -7,8 +7,9 @@ def without(names: tuple[str, ...], *unwanted: str) -> tuple[str, ...]:
 
 INSTITUTION = ("Institution_Name", "Customer_ID")
 COUNTRY = ("Country_Name", "Country_Code")
+SUBDIVISION = ("Subdivision_Name", "Subdivision_Code")
 # The common extensions of section 11.
-EXTENSIONS = (*INSTITUTION, *COUNTRY, "Attributed")
+EXTENSIONS = (*INSTITUTION, *COUNTRY, *SUBDIVISION, "Attributed")
 
 PUBLISHER = ("Publisher", "Publisher_ID", "Platform")
 WORK = ("Authors", "Publication_Date", "Article_Version")

@@ -45,6 +45,8 @@ TERMS = {
     "Customer_ID": "Breaks usage down by institution, with its customer id.",
     "Country_Name": "The reader's country, else the institution's.",
     "Country_Code": "The two-letter code of the reader's country, else of the institution's.",
+    "Subdivision_Name": "The reader's state, province or region, where the IP address tells it.",
+    "Subdivision_Code": "The code of the reader's state, province or region, such as CA-QC.",
     "Attributed": "Whether the usage belongs to a known institution.",
     "Include_Parent_Details": "Adds the journal, book or database that each item is part of.",
     "Include_Component_Details": "Breaks an item's totals down by its components, such as its data files.",

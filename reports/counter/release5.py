@@ -14,7 +14,7 @@ _TITLES = ("Book", "Journal", "Newspaper_or_Newsletter", "Other", "Report", "The
 _ITEMS = (*_TITLES, "Article", "Book_Segment", "Dataset", "Multimedia", "Repository_Item")
 _FILTER_ORDER = (
     "Metric_Type", "Data_Type", "Parent_Data_Type", "Section_Type", "YOP", "Access_Type", "Access_Method", "Database",
-    "Item_ID", "Item_Contributor", "Attributed", "Country_Code",
+    "Item_ID", "Item_Contributor", "Attributed", "Country_Code", "Subdivision_Code",
 )  # fmt: skip
 
 

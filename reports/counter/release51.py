@@ -18,7 +18,7 @@ USAGE = (*v.ITEM_METRICS, *v.TITLE_METRICS)
 CONTROLLED = ("Controlled",)
 JOURNAL = ("Journal",)
 
-_GLOBAL = {"Attributed": ("Yes", "No"), "Country_Code": ()}
+_GLOBAL = {"Attributed": ("Yes", "No"), "Country_Code": (), "Subdivision_Code": ()}
 _CONTENT = {"YOP": (), "Access_Type": v.ACCESS_TYPES, "Access_Method": v.ACCESS_METHODS, "Item_ID": ()}
 _TOTALS = ("Exclude_Monthly_Details",)
 

@@ -74,6 +74,8 @@ class ReportForm(MonthsForm):
             definition = definition.without([*col.INSTITUTION, *CONTENTLESS_METRICS])
         if scope.institution:  # All of an institution's usage is attributed, so there is nothing to choose.
             definition = definition.without(["Attributed", *(col.INSTITUTION if scope.hides_members else ())])
+        if not scope.platform.geoip_files.filter(has_subdivisions=True).exists():
+            definition = definition.without(col.SUBDIVISION)
         self.definition: Definition = definition
         for name, values in self.definition.filters.items():
             self.fields[name.lower()] = _ticks(name, by_default(values)) if values else _text(name)

@@ -5,7 +5,14 @@ from typing import Any
 from ingest.management import foreground
 from ingest.models import Log
 from ingest.months.readiness import unsettled_months
-from ingest.upkeep.verifying import Problem, check_log, check_month, check_stalled, check_working_files
+from ingest.upkeep.verifying import (
+    Problem,
+    check_geoip_files,
+    check_log,
+    check_month,
+    check_stalled,
+    check_working_files,
+)
 from reports.core import commands, files_in_use, jobs
 from reports.core.errors import UserError
 from reports.models import Month, Platform
@@ -53,6 +60,7 @@ class Command(commands.Command):
         self.say(f"Checking the logs of {platform.key} ({len(logs):,})")
         for log in logs:
             yield from check_log(log, events=not quick)
+        yield from check_geoip_files(platform)
         for month in platform.months.exclude(state=Month.State.CLOSED):
             yield from check_working_files(month)
 

@@ -70,10 +70,12 @@ UNION ALL (
     FROM attributions UNION SELECT visitor, day, consortium FROM attributions JOIN belonging USING (day, institution)
 );
 
--- For The World's breakdowns. The country is the event's if ISO 3166-1 has it, else the institution's.
+-- For The World's breakdowns. A place is a country's code, or after address_places.sql maybe a subdivision's.
+-- It is the event's country if ISO 3166-1 has that, else the institution's.
 CREATE TABLE places AS
 WITH countries AS (SELECT unnest([{{country_spellings}}]) AS country, unnest([{{country_codes}}]) AS code)
-SELECT visitor, day, known.visitor IS NOT NULL AS attributed, coalesce(countries.code, known.country, '') AS country
+SELECT visitor, day, known.visitor IS NOT NULL AS attributed, coalesce(countries.code, known.country, '') AS place,
+    countries.code IS NOT NULL AS stated
 FROM visits JOIN visitors USING (visitor) LEFT JOIN countries USING (country)
 LEFT JOIN (
     SELECT visitor, day, min(coalesce(code, '')) AS country

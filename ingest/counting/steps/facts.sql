@@ -1,10 +1,10 @@
 CREATE VIEW audience_uses AS
-SELECT uses.* REPLACE (attributed OR audience > 0 AS attributed, if(audience = 0, country, '') AS country), audience
+SELECT uses.* REPLACE (attributed OR audience > 0 AS attributed, if(audience = 0, place, '') AS place), audience
 FROM uses JOIN audiences USING (visitor, day);
 
 -- Unique metrics are counted within each audience. A component is its item here.
 CREATE TABLE item_sessions AS
-SELECT day, audience, session, release, content, book, access_method, database, attributed, country,
+SELECT day, audience, session, release, content, book, access_method, database, attributed, place,
     count(CASE WHEN component IS NULL THEN 1 END)::INTEGER AS investigations,
     count(CASE WHEN component IS NULL AND request THEN 1 END)::INTEGER AS requests,
     min(id) AS line, min(CASE WHEN request THEN id END) AS request_line,
@@ -47,7 +47,7 @@ WITH counted AS NOT MATERIALIZED (
     SELECT id, day, visitor, access_method, '5.1'::release_name AS release, 'ai_responses_generated' AS metric FROM responses
 )
 SELECT id, day, audience, coalesce(release, 'both'::release_name) AS release, content, database, access_method, metric,
-    attributed OR audience > 0 AS attributed, if(audience = 0, country, '') AS country
+    attributed OR audience > 0 AS attributed, if(audience = 0, place, '') AS place
 FROM each_fact JOIN audiences USING (visitor, day) JOIN places USING (visitor, day);
 
 -- Every fact that is counted, with its line: each row is 1 for its `metric`.
@@ -74,5 +74,6 @@ SELECT id, day, audience, release, title, CASE WHEN item > 0 THEN item END AS it
     [{{data_types}}][data_type + 1] AS title_type, [{{data_types}}][item_type + 1] AS item_type, yop,
     if(metric IN ('searches_platform', 'ai_responses_generated'), 'Platform', title_type) AS data_type,
     [{{access_types}}][access_type + 1] AS access_type, [{{r5_access_types}}][r5_access_type + 1] AS r5_access_type,
-    [{{section_types}}][section_type + 1] AS section_type, access_method, attributed, country, metric
+    [{{section_types}}][section_type + 1] AS section_type, access_method, attributed, metric,
+    place[:2] AS country, CASE WHEN len(place) > 2 THEN place END AS subdivision
 FROM by_segment LEFT JOIN contents USING (content);

@@ -34,7 +34,7 @@ WITH touched AS (
     FROM whole_touches
 )
 SELECT id, day, visitor, session, kind, access_method, release, if(for_the_rest, -content, content) AS content, component,
-    title, book, turn(time, target, visitor) AS turn, attributed, country,
+    title, book, turn(time, target, visitor) AS turn, attributed, place,
     access_type * len([{{r5_access_types}}])::TINYINT + r5_access_type AS access,  -- One number for each pair.
     -- The event's database, if the item is in it, else the first that the item lists.
     CASE WHEN named IS NOT NULL THEN list_filter(named, lambda id: list_contains(databases, id))[1] END AS named_database,
@@ -47,7 +47,7 @@ WHERE controlled OR NOT only_if_controlled;
 SET GLOBAL disabled_optimizers = 'compressed_materialization';
 
 -- Usage counts alike in both releases, but for a session's use of a title as a whole, or under several Access_Types.
--- An item keeps the database, country and attribution of its first use in the session. AI use keeps its own.
+-- An item keeps the database, place and attribution of its first use in the session. AI use keeps its own.
 CREATE TABLE uses AS
 WITH used AS NOT MATERIALIZED (
     FROM touches WHERE kind IN ('investigation', 'request')
@@ -56,7 +56,7 @@ WITH used AS NOT MATERIALIZED (
     GROUP BY ALL HAVING bool_or(release <> 'both') OR min(access) < max(access)
 ), unsteady AS (
     -- In any other session each use is like the first, which spares nearly all of them a sort.
-    SELECT session FROM (SELECT session, hash(named_database, attributed, country) AS setting FROM used)
+    SELECT session FROM (SELECT session, hash(named_database, attributed, place) AS setting FROM used)
     GROUP BY session HAVING min(setting) < max(setting)
 ), by_release AS NOT MATERIALIZED (
     SELECT used.* REPLACE (coalesce(each_release.release, used.release) AS release)
@@ -65,12 +65,12 @@ WITH used AS NOT MATERIALIZED (
     ) AS each_release ON (used.session, used.title, used.release) = (each_release.session, each_release.title, shared)
 )
 SELECT id, day, visitor, session, kind = 'request' AS request, access_method, release, content, component, book, turn,
-    database, attributed, country
+    database, attributed, place
 FROM by_release ANTI JOIN unsteady USING (session)
 UNION ALL
 SELECT id, day, visitor, session, kind = 'request' AS request, access_method, release, content, component, book, turn,
     first(database) OVER in_session AS database, first(attributed) OVER in_session AS attributed,
-    first(country) OVER in_session AS country
+    first(place) OVER in_session AS place
 FROM by_release SEMI JOIN unsteady USING (session)
 WINDOW in_session AS (
     PARTITION BY session, content, release, access_method = 'Agent' ORDER BY turn ROWS UNBOUNDED PRECEDING

@@ -7,13 +7,15 @@ from pathlib import Path
 
 from ingest.setup.importers.columns import LAYOUTS, is_range_table, open_kind, read_table
 from ingest.setup.importers.crossref import is_crossref, read_crossref
+from ingest.setup.importers.geoip import is_geoip, read_geoip
 from ingest.setup.importers.kbart import open_kbart, read_kbart
 from ingest.setup.records import Record, SetupFile
 from reports.core.errors import UserError
 from reports.core.tables import column_name, excel
 
 # In the order of loading: each may name what an earlier one brings, and tables have the last word.
-KINDS = ("platform", "databases", "kbart", "crossref", "titles", "items", "access_changes", "institutions")
+KINDS = ("platform", "databases", "kbart", "crossref", "titles", "items", "access_changes", "institutions", "geoip")
+_READERS = {"kbart": read_kbart, "crossref": read_crossref, "geoip": read_geoip}
 LARGEST_FILE = 2 << 30
 _TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
@@ -40,6 +42,11 @@ def gather(paths: Iterable[Path], kind: str = "", say: Callable[[str], None] = l
 def identify(path: Path, name: str, kind: str = "") -> list[SetupFile]:
     """Nothing if neither name nor content tells. A workbook with sheets named after tables is several files."""
     _check_file(path, name)
+    if kind == "geoip" or (not kind and is_geoip(path, name)):
+        return [SetupFile(path, name, "geoip")]
+    with path.open("rb") as file:
+        if file.read(6).startswith(_PACKED):
+            raise UserError(f"{name} is compressed. Unpack it first.")
     if kind:
         return [SetupFile(path, name, kind)]
     whole = [SetupFile(path, name, kind)] if (kind := _kind(path, name)) else []
@@ -56,9 +63,7 @@ def identify(path: Path, name: str, kind: str = "") -> list[SetupFile]:
 
 
 def read(file: SetupFile, date_order: str = "") -> Iterator[Record]:
-    if file.kind == "kbart":
-        return read_kbart(file)
-    return read_crossref(file) if file.kind == "crossref" else read_table(file, date_order)
+    return _READERS[file.kind](file) if file.kind in _READERS else read_table(file, date_order)
 
 
 def _check_file(path: Path, name: str) -> None:
@@ -67,9 +72,6 @@ def _check_file(path: Path, name: str) -> None:
         raise UserError(f"{name} is not an ordinary file.")
     if size > LARGEST_FILE:
         raise UserError(f"{name} is larger than {LARGEST_FILE >> 30} GiB. Split it.")
-    with path.open("rb") as file:
-        if file.read(6).startswith(_PACKED):
-            raise UserError(f"{name} is compressed. Unpack it first.")
 
 
 def _kind(path: Path, name: str) -> str:
@@ -114,6 +116,8 @@ def _in_folder(folder: Path, say: Callable[[str], None]) -> list[SetupFile]:
 
 def _if_set_up_file(path: Path) -> list[SetupFile]:
     ending = path.suffix.lower()
+    if re.search(r"\.mmdb(\.gz)?$|^geo(lite|ip).*\.tar\.gz$", path.name.lower()):
+        return identify(path, path.name)
     if ending not in (*_TABLE_ENDINGS, ".xml", ".json", ".jsonl", ".kbart") and path.name.lower() != "platform.toml":
         return []
     if column_name(path.stem) in map(column_name, LAYOUTS) and ending in _TABLE_ENDINGS:

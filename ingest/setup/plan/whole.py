@@ -14,6 +14,7 @@ from ingest.setup.plan import catalog_writing, latest_days
 from ingest.setup.plan.customer_changes import customer_changes
 from ingest.setup.plan.databases import DatabasePlan
 from ingest.setup.plan.drafts import Outcome, as_columns, outcome_of
+from ingest.setup.plan.geoip import GeoIpPlan
 from ingest.setup.plan.history import ALWAYS, When
 from ingest.setup.plan.institutions import InstitutionPlan
 from ingest.setup.plan.items import ItemPlan
@@ -82,6 +83,10 @@ class Plan:
     def institutions(self) -> InstitutionPlan:
         return InstitutionPlan(self.platform.provider, self.customers_when)
 
+    @cached_property
+    def geoip(self) -> GeoIpPlan:
+        return GeoIpPlan(self.platform, self._folder, self.catalog_when.since)
+
     def _has(self, part: str) -> bool:
         return part in vars(self)
 
@@ -117,6 +122,8 @@ class Plan:
         if self._has("institutions"):
             self.institutions.finish()
             self.outcomes["institutions"] = outcome_of(self.institutions.drafts.values(), "customer_id")
+        if self._has("geoip"):
+            self.outcomes["GeoIP files"] = self.geoip.outcome
 
     def _review_items(self) -> Outcome:
         db = self.items.staging.db
@@ -139,6 +146,9 @@ class Plan:
 
     def changes_something(self) -> bool:
         return any(outcome.new or outcome.changed for outcome in self.outcomes.values())
+
+    def adds_geoip_file(self) -> bool:
+        return self._has("geoip") and bool(self.geoip.outcome.new)
 
     def segment_days(self) -> set[dt.date]:
         """Those on which segments join their titles."""
@@ -174,6 +184,8 @@ class Plan:
                 catalog_writing.write_items(platform, self.items.staging, title_keys)
         if self._has("institutions"):
             self.institutions.write(provider)
+        if self._has("geoip"):
+            self.geoip.write()
         for part, days in self.dated_parts().items():
             latest_days.note(platform, part, days)
         self._mark_stale(newest)

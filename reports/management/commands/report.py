@@ -17,7 +17,6 @@ _PARAMETERS = {
     "begin_date": "yyyy-mm or yyyy-mm-dd; by default the month of the end date",
     "end_date": "by default the newest published month",
     **{name.lower(): TERMS[name] for definition in _DEFINITIONS for name in definition.filters},
-    "subdivision_code": "Not supported, as the report's header says.",
     "attributes_to_show": "Further columns, such as 'YOP|Access_Type'.",
     "granularity": "Month or Totals.",
     "requestor_id": "Not needed here, and ignored.",
