@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import changes, counting, formats, large_month, recounts, serving, slow_clients, uneven
+from benchmarks import changes, counting, formats, geoip, large_month, recounts, serving, slow_clients, uneven
 from benchmarks.bench import MILLION, Bench
 
 BENCHMARKS = {
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "large-day": uneven.large_day,
     "formats": counting.other_formats,
     "catalog": counting.large_catalog,
+    "geoip": geoip.city_file,
     "uneven": uneven.uneven_data,
     "day": counting.one_more_day,
     "late-event": changes.late_event,
@@ -37,7 +38,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"by default all of: {', '.join(BENCHMARKS)}")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the generated logs and installations here")
-    parser.add_argument("--lines", type=int, default=MILLION, help="of the month in late-event, hourly and minutes")
+    parser.add_argument(
+        "--lines", type=int, default=MILLION, help="of the month in geoip, late-event, hourly and minutes"
+    )
     parser.add_argument("--hurry", action="store_true", help="in hourly, send the middle of the month as one log")
     parser.add_argument("--millions", type=int, default=100, metavar="N", help="of lines in the month of services")
     parser.add_argument("--format", action="append", choices=formats.FORMATS, help="for `formats`: only this one")

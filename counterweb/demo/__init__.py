@@ -14,6 +14,7 @@ from django.urls import reverse
 from counterweb.demo import names
 from counterweb.demo.catalog import make_catalog, write_tables
 from counterweb.demo.decisions import furnish
+from counterweb.demo.readers_abroad import geoip_record
 from counterweb.demo.records import add_records
 from counterweb.demo.traffic import Traffic
 from ingest import months
@@ -54,7 +55,7 @@ def _build_platform() -> Platform:
     with storage.scratch() as folder:
         write_tables(catalog, folder)
         shutil.copy(Path(__file__).with_name("platform.toml"), folder)
-        summary = Load(kinds.gather([folder])).run()
+        summary = Load(kinds.gather([folder]), records=[geoip_record()]).run()
         if summary.refused:
             raise UserError(f"The demo's set-up was refused: {summary.errors[0]}")
         platform = Platform.objects.get(key=PLATFORM)

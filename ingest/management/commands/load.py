@@ -15,14 +15,16 @@ from reports.core.tables.dates import ORDERS
 
 
 class Command(BaseCommand):
-    help = "Loads or updates set-up files: platform.toml, tables, KBART and Crossref. It loads all of them or nothing."
+    help = "Loads or updates set-up files: platform.toml, tables, catalogs and a GeoIP file. It loads all or nothing."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a file, or a folder of set-up files")
         add_platform_argument(parser)
         parser.add_argument("--kind", choices=kinds.KINDS, help="what the files are, where their names do not say")
         parser.add_argument(
-            "--effective", metavar="DATE", help="the day from which new access types, ranges and memberships hold"
+            "--effective",
+            metavar="DATE",
+            help="the day from which new access types, ranges, memberships and GeoIP files hold",
         )
         parser.add_argument("--date-order", choices=ORDERS, default="", help="how to read a date such as 01/02/2025")
         parser.add_argument("--preview", action="store_true", help="say what would change, and load nothing")

@@ -31,7 +31,7 @@ def gather(paths: Iterable[Path], kind: str = "", say: Callable[[str], None] = l
             raise UserError(f"Cannot read {error.filename or path}: {error.strerror}.") from error
         if not found:
             raise UserError(
-                f"{path} holds no set-up files: no platform.toml, table, KBART or Crossref file."
+                f"{path} holds no set-up files: no platform.toml, table, catalog or GeoIP file."
                 if path.is_dir()
                 else f"Cannot tell what {path} holds. Name it after its table ({', '.join(LAYOUTS)}), or give --kind."
             )

@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from ingest.counting import geoip
 from ingest.models.setup import SetupUpload
 from ingest.months import waiting
 from ingest.review.moves import Move
@@ -49,7 +50,7 @@ class UploadForm(forms.Form):
 
 
 class ChoicesForm(forms.ModelForm):
-    effective = effective_field("access types, ranges and memberships")
+    effective = effective_field("access types, ranges, memberships and GeoIP files")
     kind = forms.ChoiceField(
         label="Kind of table",
         choices=[("", "Choose…"), *((kind, kind.replace("_", " ").capitalize()) for kind in LAYOUTS)],
@@ -91,7 +92,8 @@ def files(request: PageRequest, platform: Platform) -> HttpResponse:
         uploads.receive(upload, form.cleaned_data["files"])
         return redirect(_address(upload))
     recent = platform.setup_uploads.select_related("user").defer("summary")[:10]
-    return render(request, "setup/files.html", {"form": form, "recent": recent, "layouts": LAYOUTS.items()})
+    context = {"form": form, "recent": recent, "layouts": LAYOUTS.items(), "geoip": geoip.periods(platform)[::-1]}
+    return render(request, "setup/files.html", context)
 
 
 def first_files(request: PageRequest) -> HttpResponse:

@@ -24,6 +24,11 @@ MADE_UP = {"b": ("b", 2020, "Controlled"), "b/toc": ("b", 2020, "Controlled"), "
 RANGES = {"u1": "192.0.2.", "u2": "192.0.2.2", "u3": "198.51.100."}
 MEMBERS = {"u1", "u2"}
 NAMES = {"one.example": "u1", "three.example": "u3", **{name: name for name in (*RANGES, "union")}}
+# By the first day of each GeoIP file. Only the institution u3 has a country.
+GEOIP = {
+    "2025-01-31": {"192.0.2.1": "CA-QC", "192.0.2.2": "CA-ON", "203.0.113.1": "DE"},
+    "2025-02-01": {"192.0.2.1": "US-NY", "198.51.100.1": "FR-IDF"},
+}
 RULES = """[[url_rules]]
 pattern = '^/as/(?P<customer_id>[^/]+)'
 action = "request"
@@ -37,11 +42,11 @@ TABLES = {
         f"{key},{key},{'Article' if title == 'j' else 'Book_Segment'},{title},{yop},{access}"
         for key, (title, yop, access) in ITEMS.items()
     ),
-    "institutions": """customer_id,name,ip_ranges,member_of,identifiers
-union,Union,,,
-u1,One,192.0.2.0/24,union,one.example
-u2,Two,192.0.2.2,union,
-u3,Three,198.51.100.0/24,,three.example""",
+    "institutions": """customer_id,name,ip_ranges,member_of,identifiers,country
+union,Union,,,,
+u1,One,192.0.2.0/24,union,one.example,
+u2,Two,192.0.2.2,union,,
+u3,Three,198.51.100.0/24,,three.example,NZ""",
 }
 
 
@@ -72,7 +77,7 @@ def count(events, release, joining=None):
     figures, seen, databases = Counter(), set(), {}
     for each in _without_double_clicks(sorted(events, key=lambda each: each["time"])):
         time, method = each["time"], each.get("access_method", "Regular")
-        session = (each["session_id"], time[:10]) if "session_id" in each else (_reader(each), time[:13])
+        session = _session(each)
         facts = []  # title, item, database, metric, and what it counts once for
         if each["action"] == "search":
             facts.append((None, None, None, "Searches_Platform", None))
@@ -97,6 +102,37 @@ def count(events, release, joining=None):
                     seen.add((customer, session, method, metric, once_for))
                     figures[time[:7], customer, title, item, database, method, metric] += 1
     return figures
+
+
+def count_by_place(events, release):
+    """The World's usage by month, item, place and metric, but for Unique_Title and databases' searches."""
+    figures, seen, places = Counter(), set(), {}
+    for each in _without_double_clicks(sorted(events, key=lambda each: each["time"])):
+        month, session, method = each["time"][:7], _session(each), each.get("access_method")
+        if each["action"] == "search":
+            figures[month, None, _place(each), "Searches_Platform"] += 1
+        for item in _items(each, release, {}):
+            if each["action"] == "no_license":
+                figures[month, item, _place(each), "No_License"] += 1
+                continue
+            place = places.setdefault((session, item), _place(each))
+            for what in ["Investigations", "Requests"][: 1 + (each["action"] == "request")]:
+                figures[month, item, place, f"Total_Item_{what}"] += 1
+                figures[month, item, place, f"Unique_Item_{what}"] += (session, item, method, what) not in seen
+                seen.add((session, item, method, what))
+    return +figures
+
+
+def _place(each):
+    begun = [day for day in GEOIP if day <= each["time"]]
+    of_address = GEOIP[max(begun)].get(each.get("ip"), "") if begun else ""
+    if "country" in each and each["country"] != of_address[:2]:
+        return each["country"]
+    return of_address or ("NZ" if _customers(each) == {None, "u3"} else "")
+
+
+def _session(each):
+    return (each["session_id"], each["time"][:10]) if "session_id" in each else (_reader(each), each["time"][:13])
 
 
 def _reader(each):

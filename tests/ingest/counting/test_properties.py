@@ -10,6 +10,7 @@ from ingest.counting import count_days
 from reports.counter.vocabulary import METRICS
 from reports.models import Usage
 from tests.ingest.counting import reference
+from tests.support.geoip import mmdb
 
 
 def stored(site, release, level="item"):
@@ -54,6 +55,30 @@ def test_segments_that_join_their_book_count_as_in_the_reference(site):
     for release in ("5.1", "5"):
         assert stored(site, release) == reference.count(events, release, reference.JOINING)
         assert stored(site, release) != reference.count(events, release)
+
+
+def test_places_equal_the_reference_and_move_no_total(site):
+    rng = random.Random(5)
+    events = list(reference.random_events(rng, 600))
+    for each in rng.sample(events, 150):
+        each["country"] = rng.choice(["CA", "FR"])
+    site.set_up(rules=reference.RULES, **reference.TABLES)
+    for day, places in reference.GEOIP.items():
+        site.run("load", "--effective", day, mmdb(site.folder / f"{day}.mmdb", places))
+    site.ingest(*events)
+    metrics = [name for name in METRICS if "Title" not in name and name != "Searches_Regular"]
+    for release in ("5.1", "5"):
+        expected, found = reference.count(events, release), Counter()
+        assert stored(site, release) == expected
+        assert totals(stored(site, release, "title")) == totals(stored(site, release, "summary")) == totals(expected)
+        for month in site.platform.months.select_related("version"):
+            rows = Usage.objects.of([month], None, release=release)
+            for row in rows.values("item__key", "country", "subdivision", *map(str.lower, metrics)):
+                place = row["subdivision"] or row["country"]
+                assert place[:2] == row["country"]
+                found.update({(str(month), row["item__key"], place, name): row[name.lower()] for name in metrics})
+        assert +found == reference.count_by_place(events, release)
+    assert {place for _, _, place, _ in +found} == {"", "CA", "CA-ON", "CA-QC", "DE", "FR", "FR-IDF", "NZ", "US-NY"}
 
 
 def test_facts_add_up_to_the_reference(site):

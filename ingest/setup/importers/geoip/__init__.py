@@ -13,7 +13,7 @@ from ingest.setup.records import Record, SetupFile
 from reports.core import storage
 from reports.core.errors import UserError
 
-_NAME = re.compile(r"\.mmdb(\.(gz|bz2|xz|zst|zip))?$", re.IGNORECASE)
+_NAME = re.compile(r"\.mmdb( ?\(\d+\))?(\.(gz|bz2|xz|zst|zip))?$", re.IGNORECASE)
 # The format's metadata follow this mark, within the file's last 128 KiB.
 _MARK, _TAIL = b"\xab\xcd\xefMaxMind.com", 128 << 10
 _FIRST_MEMBERS = 6
