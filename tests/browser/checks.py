@@ -51,9 +51,7 @@ def page_faults(page, name=""):
         if folder := os.environ.get("SCREENSHOTS"):
             name = name or re.sub(r"\W+", "-", urlsplit(page.url).path).strip("-")[:80]
             page.screenshot(path=Path(folder) / f"{name}-{width}.png", full_page=True, caret="initial")
-        # axe takes most of these tests' time, so each kind of page gets it at one width, unless EVERYTHING is set.
-        chosen = WIDTHS[len(re.sub(r"\d", "", urlsplit(page.url).path)) % len(WIDTHS)]
-        found = page.evaluate(RUN_AXE) if width == chosen or os.environ.get("EVERYTHING") else []
+        found = page.evaluate(RUN_AXE)
         if (overflow := page.evaluate(OVERFLOW)) > 0:
             found.append(f"The page is {overflow} pixels too wide")
         faults += [f"{page.url} at {width}: {fault}" for fault in found]

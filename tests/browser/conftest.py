@@ -59,8 +59,9 @@ def demo(tmp_path_factory):
 def browser():
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
-        # Without a Chromium on PATH, Playwright uses the one from `playwright install chromium`.
-        path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+        # The first takes half the CPU. With none on PATH, Playwright uses the one from `playwright install chromium`.
+        names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+        path = next(filter(None, map(shutil.which, names)), None)
         chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
         yield chromium
         chromium.close()
