@@ -18,5 +18,6 @@ MIDDLEWARE = [
     *WEB_MIDDLEWARE,
     *ACCOUNT_MIDDLEWARE,
     *API_MIDDLEWARE,
+    "reports.core.web.sent_once.SentOnce",
     "ingest.changes.middleware.record_changes",
 ]

@@ -1,8 +1,13 @@
+import datetime as dt
+
+from django.utils import timezone
+
 from reports.core import jobs
 from reports.core.jobs.queueing import announce
 from reports.core.jobs.recovery import requeue_abandoned
 from reports.models import Job
 from reports.models.jobs import Worker
+from reports.models.submissions import Submission
 
 
 @jobs.periodic(2)
@@ -15,3 +20,9 @@ def wake_workers() -> None:
         if waiting := Job.objects.due().filter(queue=queue).count():
             for _ in Worker.objects.alive().filter(queue=queue).exclude(name__in=counting)[:waiting]:
                 announce(queue)
+
+
+@jobs.periodic(3600)
+def forget_submissions() -> None:
+    """By then the session that could reload the form has long ended."""
+    Submission.objects.filter(created_at__lt=timezone.now() - dt.timedelta(days=2)).delete()

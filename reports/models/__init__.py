@@ -1,4 +1,4 @@
-from reports.models import brands, fetching, harvests, hosts, insights, portal, self_service, sso, tokens
+from reports.models import brands, fetching, harvests, hosts, insights, portal, self_service, sso, submissions, tokens
 from reports.models.catalog import AccessChange, Database, Item, Subject, Title
 from reports.models.credentials import Credential
 from reports.models.geoip import GeoIpFile
@@ -42,5 +42,6 @@ __all__ = [
     "portal",
     "self_service",
     "sso",
+    "submissions",
     "tokens",
 ]

@@ -57,6 +57,15 @@ document.addEventListener("submit", (event) => {
   if (question && !confirm(question)) event.preventDefault();
 });
 
+// The server carries a form out once. But a second click would drop the first answer, which may show a new secret.
+let sent = null;
+window.addEventListener("submit", (event) => {
+  if (event.defaultPrevented || event.target.getAttribute("method") !== "post") return;
+  const button = event.submitter ?? event.target;
+  if (sent?.button === button && event.timeStamp - sent.at < 3000) event.preventDefault();
+  else sent = { button, at: event.timeStamp };
+});
+
 document.addEventListener("htmx:beforeRequest", (event) => event.target.dataset?.announce && announce(""));
 document.addEventListener("htmx:afterRequest", (event) => {
   if (event.target.dataset?.announce && event.detail.successful) announce(event.target.dataset.announce);
