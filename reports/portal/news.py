@@ -1,6 +1,7 @@
 """E-mail about new months and restatements: one message to a person for a whole run of changes."""
 
 import datetime as dt
+from itertools import chain, count
 from typing import Any
 
 from django.db import transaction
@@ -16,8 +17,8 @@ from reports.core.errors import UserError
 from reports.core.jobs import COUNT, enqueue
 from reports.models import Institution, Platform, Restatement, Role, User
 from reports.models.portal import News, SavedReport
-from reports.portal.choices import ReportForm
-from reports.portal.saved import dated_query
+from reports.portal.choices import DATES, ReportForm
+from reports.portal.saved import dated_queries
 from reports.usage.access import Scope
 
 # News waits until the platform has been quiet this long, but not for ever.
@@ -89,20 +90,28 @@ def _changes(user: User, own: list[Institution], restatements: list[int]) -> lis
 
 
 def _saved_reports(user: User, platform: Platform, starts: list[dt.date]) -> tuple[list[Any], list[Attachment]]:
-    oldest = platform.months.published()[0].start
-    listed, attachments, room = [], [], MOST_ATTACHED_BYTES
+    published = list(platform.months.published().values_list("start", flat=True))
+    listed, room = [], MOST_ATTACHED_BYTES
+    attachments: list[Attachment] = []
     for saved in user.saved_reports.filter(platform=platform, by_email=True).select_related("institution"):
         scope = Scope(platform, saved.institution, user, saved.partner)
-        query = dated_query(saved, starts[0], starts[-1], oldest)
-        if not scope.is_readable():
-            continue
-        attachment = _attachment(scope, saved, query, room)
-        if attachment:
-            attachments.append(attachment)
-            room -= len(attachment[1])
-        url = f"{scope.url('report', saved.report.lower())}?{query}"
-        listed.append({"name": saved.name, "whose": scope.name, "url": url, "file": attachment and attachment[0]})
+        for query in dated_queries(saved, published, starts) if scope.is_readable() else ():
+            name = None
+            if attachment := _attachment(scope, saved, query, room):
+                name = _unused_name(attachment[0], saved, {each[0].lower() for each in attachments})
+                attachments.append((name, *attachment[1:]))
+                room -= len(attachment[1])
+            url = f"{scope.url('report', saved.report.lower())}?{query}"
+            months = " to ".join(dict.fromkeys(str(QueryDict(query)[each]) for each in DATES))
+            listed.append({"name": saved.name, "whose": scope.name, "months": months, "url": url, "file": name})
     return listed, attachments
+
+
+def _unused_name(name: str, saved: SavedReport, taken: set[str]) -> str:
+    """Reports that differ only in their filters have the same file name, so the saved report's own is added."""
+    stem = name.rpartition(".")[0]
+    own = (formats.safe_name(saved.name, str(n) if n > 1 else "", extension=saved.format) for n in count(1))
+    return next(each for each in chain([name], (f"{stem}_{each}" for each in own)) if each.lower() not in taken)
 
 
 def _attachment(scope: Scope, saved: SavedReport, query: str, room: int) -> Attachment | None:

@@ -1,6 +1,9 @@
 """A person's saved reports."""
 
 import datetime as dt
+from collections.abc import Collection
+from itertools import takewhile
+from typing import Any
 
 from django import forms
 from django.conf import settings
@@ -30,16 +33,32 @@ def _own(scope: Scope) -> QuerySet[SavedReport]:
     return SavedReport.objects.filter(**scope.as_fields())
 
 
+def _for_members(scope: Scope) -> QuerySet[SavedReport]:
+    """What a consortium's manager saved while looking at one of its members."""
+    if scope.institution is None:
+        return SavedReport.objects.none()
+    theirs = SavedReport.objects.filter(user=scope.user, platform=scope.platform, institution__in=scope.readable())
+    theirs = theirs.filter(institution__in=scope.institution.members())
+    return theirs.select_related("institution").order_by("institution__name", "name", "id")
+
+
 def saved(request: PageRequest, scope: Scope) -> HttpResponse:
     starts = list(scope.platform.months.published().values_list("start", flat=True))
-    context = {
-        "reports": [
-            (each, dated_query(each, starts[-1], starts[-1], starts[0]) if starts else each.query)
-            for each in _own(scope)
-        ],
-        "exports": own_exports(scope),
-        "by_email": settings.EMAIL_ENABLED,
-    }
+
+    def row(report: SavedReport, place: Scope) -> dict[str, Any]:
+        query = dated_queries(report, starts)[-1] if starts else report.query
+        return {
+            "report": report,
+            "member": place.name if place is not scope else "",
+            "open": f"{place.url('report', report.report.lower())}?{query}",
+            "download": f"{place.url('report-download', report.report.lower())}?{query}&format={report.format}",
+            "change": place.url("change-saved-report", report.pk),
+            "delete": place.url("delete-saved-report", report.pk),
+        }
+
+    rows = [row(each, scope) for each in _own(scope)]
+    rows += [row(each, Scope(scope.platform, each.institution)) for each in _for_members(scope)]
+    context = {"rows": rows, "exports": own_exports(scope), "by_email": settings.EMAIL_ENABLED}
     return render(request, "portal/saved.html", context)
 
 
@@ -65,7 +84,9 @@ def _edit(request: PageRequest, scope: Scope, report: SavedReport) -> HttpRespon
         form.add_error(None, f"You have {MOST_SAVED} saved reports here. Delete one first.")
     if not form.is_valid():
         return render(request, "portal/save.html", {"form": form, "report": report})
-    form.save()
+    same = {name: getattr(report, name) for name in ("report", "query", *SaveForm.Meta.fields)}
+    if report.pk or not _own(scope).filter(**same).exists():
+        form.save()
     messages.success(request, f"“{report}” is saved.")
     return redirect(scope.url("saved-reports"))
 
@@ -78,7 +99,19 @@ def delete(request: PageRequest, scope: Scope, pk: int) -> HttpResponse:
     return redirect(scope.url("saved-reports"))
 
 
-def dated_query(report: SavedReport, first: dt.date, last: dt.date, oldest: dt.date) -> str:
-    """Its query with dates, when the months `first` to `last` are new and the platform's begin with `oldest`."""
-    begins = {"month": first, "year": last.replace(month=1), "twelve": add_months(last, -11)}
-    return f"{report.query}&begin_date={max(begins[report.span], oldest):%Y-%m}&end_date={last:%Y-%m}"
+def dated_queries(report: SavedReport, published: list[dt.date], new: Collection[dt.date] = ()) -> list[str]:
+    """Its query with dates. The last one is for the months that its span names, up to the newest published one.
+
+    Before it come those that the `new` months would otherwise skip: an earlier year in full, or the months that were
+    published together with the newest.
+    """
+    oldest, newest = published[0], published[-1]
+    if report.span == SavedReport.Span.TWELVE:
+        spans = [(add_months(newest, -11), newest)]
+    elif report.span == SavedReport.Span.YEAR:
+        years = sorted({start.year for start in (*new, newest)})
+        spans = [(dt.date(year, 1, 1), min(dt.date(year, 12, 1), newest)) for year in years]
+    else:
+        together = list(takewhile(new.__contains__, reversed(published)))[1:]
+        spans = [*([(together[-1], together[0])] if together else []), (newest, newest)]
+    return [f"{report.query}&begin_date={max(first, oldest):%Y-%m}&end_date={last:%Y-%m}" for first, last in spans]

@@ -116,3 +116,34 @@ def test_access_is_checked_when_the_message_is_sent(world, librarian, mailoutbox
     run_jobs()
     assert SavedReport.objects.exists()
     assert by_name(mailoutbox).keys() == {"manager"}
+
+
+@pytest.mark.parametrize(
+    ("new", "span", "covered"),
+    [
+        (["2024-12", "2025-01"], "year", ["2024-01_2024-12", "2025-01"]),
+        (["2024-12", "2025-01"], "month", ["2024-12", "2025-01"]),
+        (["2024-12", "2025-01"], "twelve", ["2024-02_2025-01"]),
+        (["2024-03"], "year", ["2024-01_2024-12", "2025-01"]),
+        (["2024-03"], "month", ["2025-01"]),
+        (["2024-03"], "twelve", ["2024-02_2025-01"]),
+    ],
+)
+def test_a_saved_report_covers_what_its_span_says(world, librarian, mailoutbox, new, span, covered):
+    for month in ("2023-12", "2024-03", "2024-11", "2024-12"):
+        world.published(month)
+    save(librarian, world, span=span)
+    news.send(world.librarian, world.platform, [world.published(month).pk for month in new], [])
+    assert [each.filename for each in mailoutbox[0].attachments] == [
+        f"test_north_TR_R51_{each}.tsv" for each in covered
+    ]
+
+
+def test_each_attachment_has_its_own_name(world, librarian, mailoutbox):
+    for name, query in (("All", ""), ("Open", "&access_type=Open"), ("open", "&yop=2020"), ("日本", "&yop=2021")):
+        place = {"user": world.librarian, "platform": world.platform, "institution": world.north}
+        SavedReport.objects.create(**place, name=name, report="TR", query=f"release=5.1{query}", format="tsv")
+    news.send(world.librarian, world.platform, [world.month.pk], [])
+    names = [each.filename for each in mailoutbox[0].attachments]
+    assert len({name.lower() for name in names}) == 4
+    assert all(f"attached as {name}" in mailoutbox[0].body for name in names)
