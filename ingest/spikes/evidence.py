@@ -13,7 +13,7 @@ from reports.models import Platform
 
 COLUMNS = (
     "ID", "Scope", "Value", "First_Day", "Last_Day", "Requests", "Norm", "State", "Busiest_Day", "Its_Requests",
-    "Its_Items", "Its_Readers", "Its_Addresses",
+    "Its_Items", "Its_Readers", "Its_Addresses", "Item_Name",
 )  # fmt: skip
 
 
@@ -75,13 +75,21 @@ class Evidence:
         return self.platform.months.published().filter(start=add_months(self.spike.first_day, 0)).exists()
 
 
+def named(platform: Platform, spikes: Iterable[Spike]) -> list[tuple[Spike, str]]:
+    """Each with the name of its item, if it is an item's."""
+    keys = {spike: spike.value if spike.scope == Override.Scope.ITEM else None for spike in spikes}
+    names = dict(platform.items.filter(key__in=list(filter(None, keys.values()))).values_list("key", "name"))
+    return [(spike, names.get(key or "", "")) for spike, key in keys.items()]
+
+
 def sheet(platform: Platform, spikes: Iterable[Spike]) -> Sheet:
     rows = [
         [
             *(spike.pk, spike.scope, spike.value, str(spike.first_day), str(spike.last_day)),
             *(spike.requests, spike.norm, spike.state),
             *(spike.evidence[name] for name in ("day", "requests", "items", "readers", "addresses")),
+            item_name,
         ]
-        for spike in spikes
+        for spike, item_name in named(platform, spikes)
     ]
     return Sheet("spikes", {"Report_Name": "Spikes", "Platform": platform.name}, COLUMNS, rows)

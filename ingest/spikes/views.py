@@ -26,9 +26,11 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponseBase:
         return evidence.sheet(platform, platform.spikes.all()).response(SheetQuery.read(request.GET)["format"])
     decided = "decided" in request.GET
     is_open = {"state": Spike.State.OPEN}
+    page = page_of(request, platform.spikes.exclude(**is_open) if decided else platform.spikes.filter(**is_open))
     context = {
         "decided": decided,
-        "page": page_of(request, platform.spikes.exclude(**is_open) if decided else platform.spikes.filter(**is_open)),
+        "page": page,
+        "spikes": evidence.named(platform, page),
         "job": platform.jobs.filter(kind="find-spikes").unfinished().first(),
         "unscanned": scanning.unscanned(platform).count(),
         "few": _FEW,
@@ -47,7 +49,8 @@ def detail(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     if deciding.is_stale(spike):
         deciding.propose(spike, spike.proposal, request.user)
         spike.refresh_from_db()
-    context = {"spike": spike, "evidence": evidence.Evidence(spike), "few": _FEW}
+    ((_, item_name),) = evidence.named(platform, [spike])
+    context = {"spike": spike, "item_name": item_name, "evidence": evidence.Evidence(spike), "few": _FEW}
     return render(request, "spikes/spike.html", context)
 
 

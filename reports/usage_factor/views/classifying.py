@@ -12,13 +12,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from reports.core import change_log
 from reports.core.web.paging import page_of, search_text
 from reports.counter.vocabulary import ARTICLE_TYPES
-from reports.models import Platform
+from reports.models import Platform, Title
 from reports.models.fields import choices
 from reports.usage.access import PageRequest
 from reports.usage_factor import classifying
 from reports.usage_factor.works import journals_of, listed_items
 
 _KEEP, _CLEAR = "", "-"
+_MOST_NAMED = 5000
 
 
 def _field(label: str, names: Iterable[str]) -> forms.ChoiceField:
@@ -44,10 +45,13 @@ class BulkForm(forms.Form):
         if "all" not in self.data and not self.cleaned_data["rows"]:
             raise forms.ValidationError("Tick at least one row.")
 
+    @property
+    def chosen(self) -> QuerySet[Any]:
+        return self.found if "all" in self.data else self.cleaned_data["rows"]
+
     def apply(self) -> int:
-        chosen = self.found if "all" in self.data else self.cleaned_data["rows"]
         values = {name: "" if value == _CLEAR else value for name, value in self.changes.items()}
-        return classifying.update(chosen, values)
+        return classifying.update(self.chosen, values)
 
 
 def _searched(request: PageRequest, rows: QuerySet[Any], lacking: Q) -> QuerySet[Any]:
@@ -56,10 +60,15 @@ def _searched(request: PageRequest, rows: QuerySet[Any], lacking: Q) -> QuerySet
     return rows.filter(lacking) if request.GET.get("lacking") else rows
 
 
-def _applied(request: PageRequest, form: BulkForm, noun: str) -> HttpResponse:
+def _applied(request: PageRequest, form: BulkForm, noun: str, journal: Title | None = None) -> HttpResponse:
+    # Read first, since a search for those without a value finds nothing afterwards.
+    names = [f"{name} ({key})" for name, key in form.chosen.values_list("name", "key")[:_MOST_NAMED]]
     changed = form.apply()
     done = f"Changed {changed:,} {noun}{'' if changed == 1 else 's'}"
-    change_log.record(request.platform, f"{done}: {form.changes}")
+    values = ", ".join(f"{form[name].label}: {'none' if to == _CLEAR else to}" for name, to in form.changes.items())
+    names += [f"and {changed - len(names):,} more"] if changed > len(names) else []
+    within = f" of {journal.name} ({journal.key})" if journal else ""
+    change_log.record(request.platform, f"{done}{within} to {values}. They are {'; '.join(names)}")
     messages.success(request, f"{done}.")
     return redirect(request.get_full_path())
 
@@ -84,6 +93,6 @@ def items(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     found = _searched(request, listed_items(platform).filter(title=journal), Q(article_type=""))
     form = BulkForm(request, found, article_type=_field("Article type", ARTICLE_TYPES))
     if form.is_valid():
-        return _applied(request, form, "item")
+        return _applied(request, form, "item", journal)
     page = page_of(request, found.order_by("-publication_date", "key"))
     return render(request, "usage_factor/classify_items.html", {"form": form, "page": page, "journal": journal})

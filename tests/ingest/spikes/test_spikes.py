@@ -166,3 +166,10 @@ def test_a_genuine_spike_changes_no_figure(world):
     client_of(world.publisher).post(reverse("spike", args=[world.platform.pk, spike.pk]), {"step": "dismiss"})
     assert Spike.objects.get().state == "genuine"
     assert not (Override.objects.exists() or Job.objects.exists())
+
+
+def test_an_items_spike_has_its_name(world):
+    spike, client = made_up_spike(world, scope="item", value="a1"), client_of(world.publisher)
+    listed = reverse("spikes", args=[world.platform.pk])
+    for url in (listed, f"{listed}?format=tsv", reverse("spike", args=[world.platform.pk, spike.pk])):
+        assert "Deltas" in client.get(url).text

@@ -1,6 +1,7 @@
 import datetime as dt
 
 import pytest
+from auditlog.models import LogEntry
 from django.test import Client
 from django.urls import reverse
 
@@ -10,6 +11,7 @@ from reports.models import Item, Job, Month, Platform, Title
 from reports.models.usage_factor import Edition, ItemRequests
 from reports.usage_factor import editions
 from reports.usage_factor.tasks import remind_of_editions
+from tests.support.clients import client_of
 from tests.support.journals import article, journal, journal_with, publish_years, signed_in
 from tests.support.queries import assert_steady_queries
 
@@ -153,3 +155,10 @@ def test_publishing_a_year_stores_its_sums_ahead_of_the_pages(press):
     month_published.send(None, month=Month.objects.get(start="2025-12-01"))
     run_waiting_jobs()
     assert set(ItemRequests.objects.values_list("year", "months")) == {(2025, 24), (2025, 12), (2024, 12)}
+
+
+def test_the_record_of_a_bulk_edit_names_its_journals(world):
+    url = reverse("classify", args=[world.platform.pk])
+    client_of(world.publisher).post(f"{url}?lacking=1", {"subject": "Law", "all": ""})
+    recorded = LogEntry.objects.latest("pk").changes["action"][1]
+    assert recorded == "Changed 1 journal to Subject: Law. They are River Studies (j1)"
