@@ -20,7 +20,10 @@ class ApiService(models.Model):
     platform_note = models.TextField(blank=True)
     credentials_expire = models.BooleanField(default=False)
     credentials_expire_note = models.TextField(blank=True)
-    request_limits = models.BooleanField(default=True)
+    request_limits = models.BooleanField(
+        default=True,
+        help_text="Whether the public page and /status name a limit. COUNTERWEB_SUSHI_REQUESTS_PER_MINUTE sets it.",
+    )
     request_limits_note = models.TextField(blank=True)
 
     class Meta:

@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404, render
 
 from reports.counter.releases import RELEASES
 from reports.models import Platform
-from reports.portal.alerts import current_notices
 from reports.sushi import links
+from reports.sushi.listings import limits_note, open_notices
 
 
 def about(request: HttpRequest, platform: int) -> HttpResponse:
@@ -19,6 +19,7 @@ def about(request: HttpRequest, platform: int) -> HttpResponse:
             "number": number,
             "url": links.base_url(found, number) + links.release_path(number),
             "service": services.get(number),
+            "limits": limits_note(services.get(number)),
             "reports": list(filter(None, map(release.find, listed[number]))) or release.for_hosts(found.host_types),
         }
         for number, release in RELEASES.items()
@@ -28,7 +29,7 @@ def about(request: HttpRequest, platform: int) -> HttpResponse:
         "country": pycountry.countries.get(alpha_2=found.country) if found.country else None,
         "newest": found.months.published().last(),
         "releases": releases,
-        "notices": current_notices(found),
+        "notices": open_notices(found),
         "past_notices": found.notifications.filter(end_date__lt=found.today())[:10],
     }
     return render(request, "portal/about.html", context)

@@ -11,7 +11,7 @@ from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import WORLD_ID, WORLD_NAME
 from reports.formats import json5, json51
 from reports.formats.json_text import Json, filled
-from reports.models import ApiService, Institution, Month, Platform, Restatement
+from reports.models import ApiService, Institution, Month, Notification, Platform, Restatement
 from reports.sushi.links import release_path
 
 
@@ -20,14 +20,12 @@ def bare_status(release: str, *, active: bool) -> Json:
 
 
 def status(platform: Platform, release: str) -> Json:
-    today = platform.today()
     alerts = [
         {
             "Date_Time": f"{each.start_date.isoformat()}T00:00:00Z",
             "Alert": _alert(each.subject, each.message, each.reports),
         }
-        for each in platform.notifications.all()
-        if not each.end_date or each.end_date >= today
+        for each in open_notices(platform)
     ]
     service = next((each for each in platform.api_services.all() if each.release == release), None)
     return {
@@ -42,17 +40,29 @@ def _alert(subject: str, message: str, reports: Sequence[str]) -> str:
     return " ".join(f"{subject}: {message}".split()) + (f" ({', '.join(reports)})" if reports else "")
 
 
+def limits_note(service: ApiService | None) -> str:
+    """What both the status and the public page say of request limits."""
+    if service and (service.request_limits_note or not service.request_limits):
+        return service.request_limits_note
+    return f"Each credential may make {settings.SUSHI_REQUESTS_PER_MINUTE} requests a minute for each customer_id."
+
+
+def open_notices(platform: Platform) -> list[Notification]:
+    """Those that have not ended, for both the status and the public page."""
+    today = platform.today()
+    return [each for each in platform.notifications.all() if not each.end_date or each.end_date >= today]
+
+
 def _note(service: ApiService | None) -> str:
-    limit = f"Each credential may make {settings.SUSHI_REQUESTS_PER_MINUTE} requests a minute for each customer_id."
     if not service:
-        return limit
+        return limits_note(service)
     notes = [
         service.customer_id_info,
         service.requestor_id_note,
         service.api_key_note,
         service.platform_note,
         service.credentials_expire_note,
-        service.request_limits_note or limit,
+        limits_note(service),
         service.contact and f"Contact: {service.contact}",
     ]
     return " ".join(" ".join(notes).split())
