@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import urlencode
 
 from ingest.explain import cells, explanations, results
 from reports.core.errors import UserError
@@ -44,10 +45,14 @@ def choose(request: PageRequest, scope: Scope) -> HttpResponse:
     given = cells.with_dates(request.GET.dict())
     month = f"{newest_month(scope.platform):%Y-%m}"
     usual = {"report": "TR_J1", cells.METRIC_PARAMETER: "Unique_Item_Requests", "begin_date": month, "end_date": month}
-    form = NumberForm(usual | given)
+    form = NumberForm(usual | given | ({"report": given["report"].upper()} if "report" in given else {}))
     context: dict[str, Any] = {
         "form": form,
-        "kept": {name: value for name, value in given.items() if name not in form.fields},
+        "kept": [
+            (name, value, _label(name, value))
+            for name, value in given.items()
+            if name not in (*form.fields, "metric_type", "attributes_to_show") and (value or name.startswith("row."))
+        ],
         "earlier": _own(request, scope)[:10],
     }
     try:
@@ -62,6 +67,14 @@ def choose(request: PageRequest, scope: Scope) -> HttpResponse:
     return render(request, "explain/explain.html", context, status=400 if "error" in context else 200)
 
 
+def _label(name: str, value: str) -> str:
+    """Of a filter or a row's value that came with a link. The row itself says which metric and columns are meant."""
+    if name == "preview":
+        return "Include open months"
+    words = f"{name.removeprefix('row.')}: {value.replace('|', ', ') or 'not known'}"
+    return words if name.startswith("row.") else f"Filter on {words}"
+
+
 def _own(request: PageRequest, scope: Scope) -> Any:
     return results.own_explanations(request.user, scope.platform).filter(institution=scope.institution)
 
@@ -69,7 +82,7 @@ def _own(request: PageRequest, scope: Scope) -> Any:
 def show(request: PageRequest, scope: Scope, pk: int) -> HttpResponseBase:
     explanation = get_object_or_404(_own(request, scope), pk=pk)
     explanations.start_over_if_damaged(explanation)
-    context: dict[str, Any] = {"explanation": explanation}
+    context: dict[str, Any] = {"explanation": explanation, "number_query": urlencode(explanation.parameters)}
     if explanation.account is not None:
         account = context["account"] = results.Account(explanation)
         if "format" in request.GET:

@@ -3,6 +3,7 @@ import datetime
 import django.core.validators
 import django.db.models.deletion
 import django.db.models.functions.text
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -186,6 +187,17 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Submission",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("digest", models.CharField(max_length=64, unique=True)),
+                ("browser", models.CharField(db_index=True, help_text="A hash of its CSRF cookie.", max_length=64)),
+                ("finished", models.BooleanField(default=False)),
+                ("location", models.TextField(blank=True, help_text="Where the answer led, if it was a redirect.")),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+            ],
+        ),
+        migrations.CreateModel(
             name="TrustedHost",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -291,6 +303,14 @@ class Migration(migrations.Migration):
             model_name="usage",
             name="subdivision",
             field=reports.models.fields.SubdivisionField(help_text="It lies in `country`.", null=True),
+        ),
+        migrations.AlterField(
+            model_name="apiservice",
+            name="request_limits",
+            field=models.BooleanField(
+                default=True,
+                help_text="Whether the public page and /status name a limit. COUNTERWEB_SUSHI_REQUESTS_PER_MINUTE sets it.",
+            ),
         ),
         migrations.AlterField(
             model_name="holding",

@@ -4,6 +4,7 @@ from functools import partial
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.http import urlencode
 
 from reports.core.web.paging import page_of
 from reports.formats.sheets import Sheet
@@ -30,6 +31,9 @@ def _browse(
         return Sheet(f"{heading} {scope.name} {period}", {}, head, body).response("csv")
     page = page_of(request, sums)
     context = {"heading": heading, "listing": listing, "period": period, "within": within, "page": page}
+    # An entry's page gets the whole query: it applies the filters of use, and keeps the rest for the way back.
+    kept = {name: value for name, value in request.GET.items() if value and name not in ("from", "to")}
+    context["query"] = "&".join(filter(None, [period.query, urlencode(kept)]))
     return render(request, "portal/browse.html", context | {"rows": list(listing.described(page))})
 
 

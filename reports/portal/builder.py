@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.http import urlencode
 from django_htmx.http import replace_url
@@ -22,13 +22,20 @@ from reports.portal.choices import DATES, FORMATS, MonthsForm, ReportForm
 from reports.portal.pages import unpublished
 from reports.sushi import links
 from reports.usage.access import PageRequest, Scope, shares_world
+from reports.usage.parameters import PeriodQuery
+from reports.usage.periods import Period
 
 # What describes a row at length. The preview folds these away, so that its figures are in sight.
 DESCRIPTIVE = {*col.PUBLISHER, *col.IDENTIFIERS, *col.PARENT, *col.COMPONENT} - {"Parent_Title", "Component_Title"}
 
 
 def choose(request: PageRequest, scope: Scope) -> HttpResponse:
-    form = MonthsForm(scope, request.GET)
+    query, asked = request.GET.copy(), PeriodQuery.read(request.GET)
+    if asked["from"] or asked["to"]:  # The menu brings the months of the usage pages.
+        period = Period.nearest(scope.platform, asked["from"], asked["to"])
+        for name, month in zip(DATES, (period.first, period.last), strict=True):
+            query.setdefault(name, f"{month:%Y-%m}")
+    form = MonthsForm(scope, query)
     if not form.available:
         return unpublished(request, "Report builder")
     release = form.standard
@@ -51,9 +58,8 @@ def report_form(scope: Scope, report: str, query: Any) -> ReportForm:
 
 
 def shape(request: PageRequest, scope: Scope, report: str) -> HttpResponse:
-    if "to_release" in request.GET:  # Filters differ between the releases, so only the months carry over.
-        kept = {name: request.GET[name] for name in DATES if name in request.GET}
-        return redirect(f"{request.path}?{urlencode({'release': request.GET['to_release'], **kept})}")
+    if "to_release" in request.GET:
+        return _switch_release(request, scope, report)
     form = report_form(scope, report, request.GET)
     if not form.available:
         return unpublished(request, form.definition.name)
@@ -64,6 +70,17 @@ def shape(request: PageRequest, scope: Scope, report: str) -> HttpResponse:
         context["problem"] = error
     response = render(request, "portal/shape.html", context)
     return replace_url(response, f"{request.path}?{form.query()}") if request.htmx and form.is_valid() else response
+
+
+def _switch_release(request: PageRequest, scope: Scope, report: str) -> HttpResponse:
+    shown = report_form(scope, report, request.GET)
+    other = report_form(scope, report, QueryDict(urlencode({"release": request.GET["to_release"]})))
+    query, lost = other.taken_from(shown)
+    if lost:
+        messages.warning(
+            request, f"Release {other.standard.number} lacks these, so they are left out: {'; '.join(lost)}."
+        )
+    return redirect(f"{request.path}?{query.urlencode()}")
 
 
 def _result(scope: Scope, form: ReportForm) -> dict[str, Any]:

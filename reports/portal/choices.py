@@ -22,6 +22,8 @@ from reports.usage.periods import is_reportable, shortcuts
 FORMATS = {"xlsx": "Excel", "tsv": "TSV", "json": "JSON"}
 DATES = ("begin_date", "end_date")
 YEARS, YEARS_HINT = r"[0-9]{4}(-[0-9]{4})?", "Write a year, or a range such as 2020-2024."
+_SAME_IN_BOTH_RELEASES = (("Open", "OA_Gold"), ("Free_To_Read", "Other_Free_To_Read"))
+_OTHER_NAME = {name: other for pair in _SAME_IN_BOTH_RELEASES for name, other in (pair, pair[::-1])}
 
 
 class MonthsForm(forms.Form):
@@ -124,6 +126,25 @@ class ReportForm(MonthsForm):
             if value and (dates or name not in DATES):
                 query.setlist(name, value if isinstance(value, list) else ["on" if value is True else value])
         return query.urlencode()
+
+    def taken_from(self, other: "ReportForm") -> tuple[QueryDict, list[str]]:
+        """The query for what is chosen in the other release's form, and the names of the choices that this lacks."""
+        query, lost = QueryDict(mutable=True), []
+        query["release"] = self.standard.number
+        for field in other:
+            value, own = field.value(), self.fields.get(field.name)
+            if field.name == "release" or not value:
+                continue
+            if isinstance(value, list):
+                known = dict(getattr(own, "choices", ()))
+                names = {each: each if each in known else _OTHER_NAME.get(each, "") for each in value}
+                query.setlist(field.name, [name for name in names.values() if name in known])
+                lost += [f"{field.label}: {_words(each)}" for each, name in names.items() if name not in known]
+            elif own:
+                query[field.name] = "on" if value is True else value
+            else:
+                lost.append(str(field.label))
+        return query, lost
 
     def request(self) -> ReportRequest:
         if not self.is_valid():

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, render
 from reports.counter.explanations import SPECIAL_YOPS
 from reports.counter.vocabulary import BOOK_TYPES
 from reports.models import Database
+from reports.portal.listings import UseFilters
 from reports.portal.pages import shares, top_bars, with_period
 from reports.portal.trends import trends
 from reports.usage import measures as m
@@ -27,9 +28,10 @@ MOST_YEARS = 10
 def title(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
     entry = get_object_or_404(scope.content.titles, pk=pk)
     unique = m.TITLE_REQUESTS if entry.data_type in BOOK_TYPES else m.UNIQUE_REQUESTS
-    rows = scope.rows(period.months).by_people().filter(title=entry)
+    filters = UseFilters(request.GET)
+    rows = scope.rows(period.months).filter(title=entry, **filters.conditions)
     context = {
-        "items": top_bars(scope, period, rows, "item", m.REQUESTS),
+        "items": top_bars(scope, period, rows, "item", m.REQUESTS, filters.query(period)),
         "years": _by_year(rows),
         "access_types": shares(rows, "access_type", m.REQUESTS),
     }
@@ -39,9 +41,10 @@ def title(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpRe
 @with_period("Database")
 def database(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
     entry = get_object_or_404(Database, platform=scope.platform, pk=pk)
-    rows = scope.rows(period.months).by_people().filter(database=entry)
+    filters = UseFilters(request.GET)
+    rows = scope.rows(period.months).filter(database=entry, **filters.conditions)
     context = {
-        "titles": top_bars(scope, period, rows, "title", m.REQUESTS),
+        "titles": top_bars(scope, period, rows, "title", m.REQUESTS, filters.query(period)),
         "data_types": shares(rows, "data_type", m.REQUESTS),
     }
     shown = (m.REQUESTS, m.INVESTIGATIONS, m.DATABASE_SEARCHES, m.DENIALS)
@@ -57,17 +60,19 @@ def item(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpRes
 def _page(
     request: PageRequest, period: Period, entry: Any, shown: tuple[m.Measure, ...], more: dict[str, Any]
 ) -> HttpResponse:
-    kind = entry._meta.model_name
+    kind, filters = entry._meta.model_name, UseFilters(request.GET)
     facts = [(label, value) for label, field in FACTS.items() if (value := getattr(entry, field, None))]
     context = {
         "entry": entry,
         "kind": kind,
         "period": period,
         "facts": [(label, "; ".join(value) if isinstance(value, list) else value) for label, value in facts],
-        "trends": trends(request.scope, period, shown, **{kind: entry}),
+        "trends": trends(request.scope, period, shown, **{kind: entry}, **filters.conditions),
+        "filters": filters,
+        "query": filters.query(period),
     }
     if kind != "database" and request.scope.institution is None:  # Only The World has countries.
-        rows = period.usage(None).by_people().filter(**{kind: entry})
+        rows = request.scope.rows(period.months).filter(**{kind: entry}, **filters.conditions)
         context["countries"] = dict(rows.grouped("country", [m.REQUESTS]))
     return render(request, "portal/detail.html", context | more)
 

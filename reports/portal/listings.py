@@ -7,8 +7,11 @@ from django import forms
 from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import Replace
 from django.db.models.lookups import Exact
+from django.utils.http import urlencode
 
 from reports.core.chunking import chunks
+from reports.core.errors import UserError
+from reports.core.text_search import folded
 from reports.counter import vocabulary
 from reports.models import Database, Item, Title
 from reports.portal.choices import YEARS, YEARS_HINT
@@ -42,6 +45,41 @@ _YEARS = forms.RegexField(
 )
 
 
+def _conditions(cleaned: dict[str, Any]) -> dict[str, Any]:
+    """For `Rows.filter`."""
+    chosen = {name: value for name, value in cleaned.items() if value and name != "q"}
+    chosen.setdefault("access_method", "Regular")
+    if years := chosen.pop("yop", ""):
+        chosen["yop__range"] = _year_range(years)
+    return chosen
+
+
+def _year_range(years: str) -> list[int]:
+    return sorted([int(years[:4]), int(years[-4:])])
+
+
+class UseFilters(forms.Form):
+    """The filters of a list that also narrow the use of one entry, and so hold on its page."""
+
+    access_type = _ACCESS_TYPE
+    yop = _YEARS
+    access_method = _METHOD
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        if not self.is_valid():
+            raise UserError(" ".join(f"{self[name].label}: {errors[0]}" for name, errors in self.errors.items()))
+        self.chosen = {name: value for name, value in self.cleaned_data.items() if value}
+        self.conditions = _conditions(self.chosen)
+
+    def described(self) -> str:
+        words = {name: dict(getattr(field, "choices", ())) for name, field in self.fields.items()}
+        return "; ".join(f"{self[name].label}: {words[name].get(value, value)}" for name, value in self.chosen.items())
+
+    def query(self, period: Period) -> str:
+        return "&".join(filter(None, [period.query, urlencode(self.chosen)]))
+
+
 class Listing(forms.Form):
     """A subclass's name is its page's heading."""
 
@@ -66,16 +104,17 @@ class Listing(forms.Form):
             return []
         sums = self._narrow(rows).grouped(self.key, self.measures)
         # Someone who looks a title up by name wants to hear that nobody used it.
-        if with_unused and self.changed_data == ["q"]:
+        if with_unused and self.cleaned_data["q"]:
             used = {row[0] for row in sums}
-            found = self.matches(self.cleaned_data["q"]).values_list("pk", flat=True)[: len(used) + MOST_UNUSED]
+            found = self.matches(self.cleaned_data["q"]).filter(self._in_catalog()).values_list("pk", flat=True)
+            found = found[: len(used) + MOST_UNUSED]
             sums += [(pk, *[0] * len(self.measures)) for pk in found if pk not in used]
         sums.sort()  # Ties then keep their order from page to page.
         column, downward = self.sort_keys.index(self.sort.removeprefix("-")), self.sort.startswith("-")
         if column:
             return sorted(sums, key=lambda row: row[column], reverse=downward)
         named = (self.catalog.filter(pk__in=ids).values_list("pk", "name") for ids in chunks(row[0] for row in sums))
-        names = {pk: name.casefold() for batch in named for pk, name in batch}
+        names = {pk: folded(name) for batch in named for pk, name in batch}
         return sorted(sums, key=lambda row: names[row[0]], reverse=downward)
 
     def described(self, sums: Iterable[Any]) -> Iterator[tuple[Any, list[int | None]]]:
@@ -85,12 +124,15 @@ class Listing(forms.Form):
                 yield entries[pk], self.period.where_recorded(self.measures, counts)
 
     def _narrow(self, rows: Rows) -> Rows:
-        chosen = {name: value for name, value in self.cleaned_data.items() if value}
-        if text := chosen.pop("q", ""):
-            chosen[f"{self.key}__in"] = self.matches(text)
-        if years := chosen.pop("yop", ""):
-            chosen["yop__range"] = sorted([int(years[:4]), int(years[-4:])])
-        return (rows if "access_method" in chosen else rows.by_people()).filter(**chosen)
+        named = {f"{self.key}__in": self.matches(text)} if (text := self.cleaned_data["q"]) else {}
+        return rows.filter(**_conditions(self.cleaned_data), **named)
+
+    def _in_catalog(self) -> Q:
+        """The filters that an entry can fail without any use. A journal has no year of its own."""
+        kind = self.cleaned_data.get("data_type") or self.cleaned_data.get("item_type")
+        years = self.cleaned_data.get("yop")
+        wanted = Q(data_type=kind) if kind else Q()
+        return wanted & (Q(yop__range=_year_range(years)) | Q(yop=None)) if years else wanted
 
     def matches(self, text: str) -> QuerySet[Any]:
         """The catalog's entries with all of these words in their name, or with this identifier."""

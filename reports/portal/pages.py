@@ -39,11 +39,11 @@ def csv_counts(counts: Iterable[int | None]) -> list[int | str]:
     return ["not recorded" if count is None else count for count in counts]
 
 
-def top_bars(scope: Scope, period: Period, rows: Rows, field: str, measure: Measure) -> list[Bar]:
+def top_bars(scope: Scope, period: Period, rows: Rows, field: str, measure: Measure, query: str = "") -> list[Bar]:
     """The most used titles or items, each with a link to its page."""
     best = rows.top(field, measure, 12)
     names = dict((Title if field == "title" else Item).objects.filter(pk__in=dict(best)).values_list("pk", "name"))
-    return [Bar(names[pk], total, f"{scope.url(field, pk)}?{period.query}") for pk, total in best]
+    return [Bar(names[pk], total, f"{scope.url(field, pk)}?{query or period.query}") for pk, total in best]
 
 
 def shares(rows: Rows, field: str, measure: Measure) -> list[Bar]:

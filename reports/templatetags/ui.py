@@ -42,7 +42,7 @@ def menu_links(context: Context) -> list[menu.Link]:
     months = urlencode({name: request.GET[name] for name in ("from", "to") if name in request.GET})
     if months and "refusal" not in context:  # A bad month must not follow its author from page to page.
         for link in links:
-            link.url += f"?{months}" if link.entry.group == "Usage" else ""
+            link.url += f"?{months}" if link.entry.group == "Usage" or link.entry.route == "builder" else ""
     return links
 
 
