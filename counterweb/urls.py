@@ -19,7 +19,7 @@ _PAGES = (
 )  # fmt: skip
 _ENDPOINTS = (
     "ingest.intake.api.urls", "reports.api.urls", "reports.usage_factor.api", "reports.library.api",
-    "reports.reach.api", "ingest.spikes.api", "ingest.explain.api",
+    "reports.reach.api", "ingest.spikes.api", "ingest.explain.api", "ingest.setup.api",
 )  # fmt: skip
 
 _api: list[URLPattern | URLResolver] = [

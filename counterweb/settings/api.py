@@ -20,10 +20,10 @@ MAX_UPLOAD_BYTES = env.number("MAX_UPLOAD_BYTES", 20 << 30)
 REST_FRAMEWORK = {"DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema"}
 SPECTACULAR_SETTINGS = {
     "TITLE": "Counterweb API",
-    "DESCRIPTION": "Send logs and events, and read the catalog, usage and reports. "
+    "DESCRIPTION": "Send logs, events and set-up files, and read the catalog, usage and reports. "
     "Each request carries `Authorization: Bearer TOKEN`.",
     "VERSION": __version__,
-    "TAGS": [{"name": name} for name in ("uploads", "events", "reports", "usage", "catalog", "institutions")],
+    "TAGS": [{"name": name} for name in ("uploads", "events", "setup", "reports", "usage", "catalog", "institutions")],
     "PREPROCESSING_HOOKS": ["reports.api.docs.own_endpoints"],  # The COUNTER API's schema is COUNTER's.
     "SERVE_INCLUDE_SCHEMA": False,
     "SCHEMA_PATH_PREFIX": "/api/v1/",

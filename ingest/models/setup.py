@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.db import models
 
+from ingest.models.review import Change
 from reports.models import Institution, Job, Platform, Provider
 from reports.models.fields import StoredFileField
 
@@ -31,7 +32,7 @@ class Handover(models.Model):
 
 
 class SetupUpload(models.Model):
-    """Set-up files that came through a page, to be previewed and then loaded together."""
+    """Set-up files that came through a page or the API, to be previewed and then loaded together."""
 
     class State(models.TextChoices):
         CHECKING = "checking", "Being checked"
@@ -43,6 +44,7 @@ class SetupUpload(models.Model):
     provider = models.ForeignKey(Provider, models.CASCADE, null=True, blank=True, related_name="setup_uploads")
     platform = models.ForeignKey(Platform, models.CASCADE, null=True, blank=True, related_name="setup_uploads")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    via = models.CharField(max_length=8, choices=Change.Via, default=Change.Via.PAGE)
     names = models.TextField()
     kind = models.CharField(max_length=20, blank=True, help_text="Blank: tell it from each file.")
     effective = models.DateField(null=True, blank=True)
@@ -69,3 +71,20 @@ class SetupUploadFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class ColumnMapping(models.Model):
+    """Which of our columns the headings of a publisher's own table are. It serves each table that has them all."""
+
+    provider = models.ForeignKey(Provider, models.CASCADE, related_name="column_mappings")
+    kind = models.CharField(max_length=20)
+    name = models.TextField(help_text="The file for which it was made.")
+    columns = models.JSONField(help_text="Pairs of a heading and our column, which is blank if it is not read.")
+    data_type = models.CharField(max_length=30, blank=True, help_text="Of every row, if no column has it.")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return ", ".join(f"{heading} as {column}" for heading, column in self.columns if column)

@@ -1,4 +1,4 @@
-"""Loads set-up files, all or nothing. The command and the pages both come through here."""
+"""Loads set-up files, all or nothing. The command, the pages and the API all come through here."""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
@@ -9,9 +9,10 @@ from pathlib import Path
 from django.db import IntegrityError, transaction
 
 from ingest import changes
+from ingest.models.setup import ColumnMapping
 from ingest.review import previewing
 from ingest.setup import targets
-from ingest.setup.importers import kinds
+from ingest.setup.importers import kinds, mappings
 from ingest.setup.importers.platform_file import read_platform
 from ingest.setup.plan.whole import Overtaken, Plan
 from ingest.setup.records import Record, SetupFile, Values
@@ -120,8 +121,10 @@ class Load:
                     self.progress(0.8 * (done + size * file.fraction_read) / sum(sizes), f"Reading {file.name}")
                 yield record
 
+        kept = list(ColumnMapping.objects.filter(provider=plan.platform.provider.pk or 0))
         for number, file in enumerate(files):
             try:
+                file.mapping = mappings.mapping_for(file.path, file.kind, kept)
                 plan.add(records(file, sum(sizes[:number]), sizes[number]))
             except UserError as error:
                 file.refuse("", error)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ingest.models.setup import ColumnMapping
 from reports.core.errors import Doubt, UserError
 
 MOST_MESSAGES = 50
@@ -20,6 +21,7 @@ class SetupFile:
     path: Path
     name: str
     kind: str = ""
+    mapping: ColumnMapping | None = None
     records: int = 0
     refused: int = 0
     skipped: Counter[str] = field(default_factory=Counter)

@@ -1,4 +1,4 @@
-"""Keeps set-up files from a page, and previews and loads them in jobs."""
+"""Keeps set-up files from a page or the API, and previews and loads them in jobs."""
 
 import dataclasses
 import datetime as dt
@@ -10,10 +10,12 @@ from pathlib import Path
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.db.models import QuerySet, Sum
+from django.urls import reverse
 from django.utils import timezone
 
 from ingest import changes
-from ingest.models.setup import SetupUpload, SetupUploadFile
+from ingest.models.review import Change
+from ingest.models.setup import ColumnMapping, SetupUpload, SetupUploadFile
 from ingest.setup.importers import kinds, values
 from ingest.setup.loading import Load
 from ingest.setup.records import SetupFile
@@ -28,8 +30,8 @@ _QUICK_BYTES = 2 << 20
 State = SetupUpload.State
 
 
-def receive(upload: SetupUpload, received: Iterable[UploadedFile]) -> None:
-    """Store the files, save the upload and have it previewed."""
+def receive(upload: SetupUpload, received: Iterable[UploadedFile], state: str = State.CHECKING) -> None:
+    """Store the files, save the upload and `start` it."""
     kept = []
     with storage.scratch() as folder:
         for each in received:
@@ -41,7 +43,13 @@ def receive(upload: SetupUpload, received: Iterable[UploadedFile]) -> None:
     with transaction.atomic():
         upload.save()
         SetupUploadFile.objects.bulk_create(kept)
-        start(upload, State.CHECKING)
+        start(upload, state)
+
+
+def page_url(upload: SetupUpload) -> str:
+    if upload.platform_id:
+        return reverse("setup-upload", args=[upload.platform_id, upload.pk])
+    return reverse("setup-first-upload", args=[upload.pk])
 
 
 def is_busy(upload: SetupUpload) -> bool:
@@ -73,7 +81,7 @@ def preview(run: jobs.Run, pk: int) -> None:
 def load(run: jobs.Run, pk: int) -> None:
     this = SetupUpload.objects.filter(pk=pk)
     for upload in this.filter(state=State.LOADING):
-        with changes.made_by(upload.user):
+        with changes.made_by(upload.user, upload.via):
             summary = _attempt(upload, run, Load.run)
         with run.final_write():
             this.update(state=State.PREVIEWED if summary.refused else State.LOADED, summary=dataclasses.asdict(summary))
@@ -111,15 +119,18 @@ def _loaded_once(upload: SetupUpload, run: jobs.Run) -> Iterator[None]:
 
 def _identified(upload: SetupUpload, folder: Path) -> list[SetupFile]:
     found, unknown = [], []
+    mapped = list(ColumnMapping.objects.filter(**{"provider": upload.provider} if upload.provider else {}))
     for kept in upload.files.order_by("pk"):
         path = storage.local_path(kept.file, folder)
         # The kind that was chosen is for the files that do not tell their own.
-        each = kinds.identify(path, kept.name) or kinds.identify(path, kept.name, upload.kind)
+        each = kinds.identify(path, kept.name) or kinds.by_mapping(path, kept.name, mapped)
+        each = each or kinds.identify(path, kept.name, upload.kind)
         found += each
         unknown += [] if each else [kept.name]
     if unknown:
         names = unknown[0] if len(unknown) == 1 else f"each of these files ({', '.join(unknown)})"
-        raise UserError(f"The name of {names} {UNKNOWN_KIND}. Choose its kind below, or leave it out.")
+        advice = "Give its `kind`" if upload.via == Change.Via.API else "Choose its kind below"
+        raise UserError(f"The name of {names} {UNKNOWN_KIND}. {advice}, or leave it out.")
     if upload.platform is None and not any(file.kind == "platform" for file in found):
         raise UserError("A new platform needs a platform.toml among its files.")
     return found

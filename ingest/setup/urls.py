@@ -1,7 +1,7 @@
 from django.contrib.auth.decorators import login_required
 from django.urls import path
 
-from ingest.setup.views import catalog, credentials, customer_changes, guide, institutions, platforms, uploads
+from ingest.setup.views import catalog, credentials, customer_changes, guide, institutions, mappings, platforms, uploads
 from reports.usage.access import platform_path
 
 urlpatterns = [
@@ -13,6 +13,8 @@ urlpatterns = [
     platform_path("settings/", platforms.settings, "setup-platform"),
     platform_path("files/", uploads.files, "setup-files"),
     platform_path("files/<id:pk>/", uploads.upload_page, "setup-upload"),
+    platform_path("files/<id:pk>/columns/<id:file>/", mappings.map_columns, "setup-mapping"),
+    platform_path("files/mappings/<id:pk>/forget/", mappings.forget, "setup-mapping-forget"),
     platform_path("catalog/", catalog.titles, "setup-catalog"),
     platform_path("catalog/items/", catalog.items, "setup-items"),
     platform_path("catalog/databases/", catalog.databases, "setup-databases"),

@@ -98,12 +98,12 @@ class ApiView(generics.GenericAPIView):
         """The one that `?platform=` names, where the caller is publisher, librarian or manager."""
         return self._choose(readable_platforms(self.user))
 
-    def managed_platform(self) -> Platform:
-        """The one that `?platform=` names, where the caller is publisher."""
-        return self._choose(self.user.managed_platforms())
+    def managed_platform(self, key: str | None = None) -> Platform:
+        """The one that `key` or `?platform=` names, where the caller is publisher."""
+        return self._choose(self.user.managed_platforms(), key)
 
-    def _choose(self, platforms: QuerySet[Platform]) -> Platform:
-        key = self.request.query_params.get("platform")
+    def _choose(self, platforms: QuerySet[Platform], key: str | None = None) -> Platform:
+        key = key or self.request.query_params.get("platform")
         found = list((platforms.filter(key=key) if key else platforms).select_related("provider"))
         if not found:
             raise exceptions.NotFound("You have no such platform.")

@@ -346,6 +346,15 @@ class Migration(migrations.Migration):
                 max_length=16,
             ),
         ),
+        migrations.AlterField(
+            model_name="usertoken",
+            name="scope",
+            field=models.CharField(
+                choices=[("read", "Read only"), ("write", "Read, and send logs, events and set-up files")],
+                default="read",
+                max_length=12,
+            ),
+        ),
         migrations.AddIndex(
             model_name="item",
             index=models.Index(django.db.models.functions.text.Lower("doi"), name="item_doi"),

@@ -67,7 +67,7 @@ class UserToken(Token):
 
     class Scope(models.TextChoices):
         READ = "read", "Read only"
-        WRITE = "write", "Read, and send logs and events"
+        WRITE = "write", "Read, and send logs, events and set-up files"
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
     scope = models.CharField(max_length=12, choices=Scope, default=Scope.READ)

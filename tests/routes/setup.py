@@ -1,10 +1,27 @@
-from ingest.models.setup import SetupUpload
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from ingest.models.setup import ColumnMapping, SetupUpload
+from ingest.setup import uploads
 from tests.routes import Route
 
 
 def upload(world, **fields):
     fields = {"platform": world.platform, "state": "previewed", **fields}
     return [SetupUpload.objects.create(provider=world.provider, user=world.publisher, names="items.csv", **fields).pk]
+
+
+def table():
+    return {"files": SimpleUploadedFile("institutions.csv", b"customer_id,name\nnorth,North University")}
+
+
+def uploaded_table(world):
+    sent = SetupUpload(provider=world.provider, platform=world.platform)
+    uploads.receive(sent, table().values())
+    return [sent.pk, sent.files.get().pk]
+
+
+def mapping(world):
+    return [ColumnMapping.objects.create(provider=world.provider, kind="items", columns=[]).pk]
 
 
 def north(world):
@@ -25,6 +42,10 @@ ROUTES = [
     Route("setup-preset", "publisher", method="post", data={"preset": "ojs"}),
     Route("setup-upload", "publisher", upload),
     Route("setup-upload", "publisher", upload, method="post", data={"discard": ""}),
+    Route("setup-mapping", "publisher", uploaded_table),
+    Route("setup-mapping-forget", "publisher", mapping, method="post"),
+    Route("api:setup", "publisher", method="post", data=lambda world: table() | {"platform": "test"}),
+    Route("api:setup-state", "publisher", upload),
     Route("institution", "publisher", north),
     Route("institution-edit", "publisher", north),
     Route("institution-edit", "publisher", north, method="post", data={"name": "Renamed"}),

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ingest.management.foreground import finish
+from ingest.models.setup import ColumnMapping
 from ingest.review import moves
 from ingest.setup.importers import kinds
 from ingest.setup.loading import Load
@@ -31,8 +32,11 @@ class Command(BaseCommand):
 
     def handle(self, *, paths: list[Path], kind: str | None, preview: bool, **options: Any) -> None:
         self._percent = 0
+        kept = ColumnMapping.objects.all()
+        if options["platform"]:
+            kept = kept.filter(provider__platforms__key=options["platform"])
         load = Load(
-            kinds.gather(paths, kind or "", self.say),
+            kinds.gather(paths, kind or "", self.say, list(kept)),
             platform_key=options["platform"],
             effective=_day(options["effective"]),
             date_order=options["date_order"],

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from ingest.setup.importers import range_columns, values
+from ingest.setup.importers import mappings, range_columns, values
 from ingest.setup.records import BadValue, Record, SetupFile, Values
 from reports.core import identifiers
 from reports.core.errors import UserError
-from reports.core.tables import Table, open_table
+from reports.core.tables import Table, column_name, open_table
 from reports.counter import vocabulary
 
 DATES = ("publication_date", "date", "renewal_date")
@@ -21,6 +21,8 @@ _SYNONYMS |= {"funder": "funders", "ringgold_id": "ringgold"}
 _SYNONYMS |= range_columns.HEADINGS
 _FORMULA_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
 _RANGE_TABLE = ("customer_id", range_columns.FIRST, range_columns.LAST)
+# The tables whose rows have a data_type.
+DATA_TYPES = {"databases": vocabulary.DATABASE_TYPES, "titles": vocabulary.TITLE_TYPES, "items": vocabulary.ITEM_TYPES}
 _NULLABLE = ("yop", "embargo_months", *DATES)
 
 
@@ -112,21 +114,35 @@ LAYOUTS = {
 }
 
 
+def _headings(kind: str) -> dict[str, str]:
+    """The column of each heading that needs no mapping."""
+    parsers = LAYOUTS[kind].parsers
+    own = {heading: name for heading, name in _SYNONYMS.items() if name in parsers} | {name: name for name in parsers}
+    return {column_name(heading): name for heading, name in own.items()}
+
+
+def column_for(heading: str, kind: str) -> str:
+    return _headings(kind).get(column_name(heading), "")
+
+
 def open_kind(file: SetupFile, date_order: str = "") -> Table:
-    layout = LAYOUTS[file.kind]
-    synonyms = {heading: name for heading, name in _SYNONYMS.items() if name in layout.parsers}
+    required, synonyms = list(LAYOUTS[file.kind].required), _headings(file.kind)
+    if file.mapping:
+        mapped = {column_name(heading): name for heading, name in file.mapping.columns}
+        synonyms = {heading: name for heading, name in synonyms.items() if name not in mapped.values()} | mapped
+        synonyms = {heading: name for heading, name in synonyms.items() if name}
+        required = [name for name in required if name != "data_type" or not file.mapping.data_type]
     others = LAYOUTS.keys() - {file.kind}
-    opened = partial(
-        open_table, file.path, layout.parsers, sheet=file.kind, foreign_sheets=others, date_order=date_order
-    )
+    opened = partial(open_table, file.path, (), sheet=file.kind, foreign_sheets=others, date_order=date_order)
     if file.kind == "institutions":
         with suppress(UserError):
-            synonyms |= range_columns.further_headings(opened(required=["customer_id"], synonyms=synonyms))
+            if not file.mapping:
+                synonyms |= range_columns.further_headings(opened(required=["customer_id"], synonyms=synonyms))
             ranges = opened(required=_RANGE_TABLE, synonyms=synonyms)
             if not ranges.other_sheets:
                 return ranges
             return opened(required=["customer_id"], one_of=["name", range_columns.FIRST], synonyms=synonyms)
-    return opened(required=layout.required, synonyms=synonyms)
+    return opened(required=required, synonyms=synonyms)
 
 
 def is_range_table(path: Path) -> bool:
@@ -139,7 +155,11 @@ def is_range_table(path: Path) -> bool:
 
 def read_table(file: SetupFile, date_order: str = "") -> Iterator[Record]:
     layout, table = LAYOUTS[file.kind], open_kind(file, date_order)
-    if unread := table.unread_columns():
+    mapped = mappings.keys_of(file.mapping) if file.mapping else ()
+    fixed = {"data_type": file.mapping.data_type} if file.mapping and file.mapping.data_type else {}
+    if file.mapping:
+        file.notes.append(f"{file.name} is read with a kept mapping: {file.mapping}.")
+    if unread := [heading for heading in table.unread_columns() if column_name(heading) not in mapped]:
         file.warn("", f"these columns are not read: {', '.join(unread[:20])}")
     file.warn_of_sheets(table.other_sheets)
     for row in table.rows():
@@ -149,7 +169,7 @@ def read_table(file: SetupFile, date_order: str = "") -> Iterator[Record]:
         try:
             if row.problem:
                 raise BadValue("", row.problem)
-            _fill(record, row.cells, layout, table)
+            _fill(record, fixed | row.cells, layout, table)
         except BadValue as error:
             record.refuse(error.column, error)
         else:

@@ -1,10 +1,12 @@
 """Tells what kind of set-up file a file is, and reads it."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
+from ingest.models.setup import ColumnMapping
+from ingest.setup.importers import mappings
 from ingest.setup.importers.columns import LAYOUTS, is_range_table, open_kind, read_table
 from ingest.setup.importers.crossref import is_crossref, read_crossref
 from ingest.setup.importers.geoip import is_geoip, read_geoip
@@ -17,16 +19,24 @@ from reports.core.tables import column_name, excel
 KINDS = ("platform", "databases", "kbart", "crossref", "titles", "items", "access_changes", "institutions", "geoip")
 _READERS = {"kbart": read_kbart, "crossref": read_crossref, "geoip": read_geoip}
 LARGEST_FILE = 2 << 30
-_TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 
 
-def gather(paths: Iterable[Path], kind: str = "", say: Callable[[str], None] = lambda message: None) -> list[SetupFile]:
-    """The set-up files among files and folders."""
+def gather(
+    paths: Iterable[Path],
+    kind: str = "",
+    say: Callable[[str], None] = lambda message: None,
+    kept: Sequence[ColumnMapping] = (),
+) -> list[SetupFile]:
+    """The set-up files among files and folders. A `kept` mapping tells the kind of a table whose name does not."""
     files: dict[tuple[Path, str], SetupFile] = {}
     for path in paths:
         try:
-            found = _in_folder(path, say) if path.is_dir() else identify(path, path.name, kind)
+            if path.is_dir():
+                found = _in_folder(path, say, kept)
+            else:
+                found = identify(path, path.name, kind) or by_mapping(path, path.name, kept)
         except OSError as error:
             raise UserError(f"Cannot read {error.filename or path}: {error.strerror}.") from error
         if not found:
@@ -62,6 +72,16 @@ def identify(path: Path, name: str, kind: str = "") -> list[SetupFile]:
     return further if sheets and named == sheets else whole + further
 
 
+def by_mapping(path: Path, name: str, kept: Sequence[ColumnMapping]) -> list[SetupFile]:
+    """Nothing unless the mappings that fit its headings agree on its kind."""
+    found = {each.kind for each in mappings.fitting(path, kept)}
+    return [SetupFile(path, name, found.pop())] if len(found) == 1 else []
+
+
+def is_platform_file(name: str) -> bool:
+    return bool(re.search(r"\.toml(\.txt)?$", name.lower()))
+
+
 def read(file: SetupFile, date_order: str = "") -> Iterator[Record]:
     return _READERS[file.kind](file) if file.kind in _READERS else read_table(file, date_order)
 
@@ -75,7 +95,7 @@ def _check_file(path: Path, name: str) -> None:
 
 
 def _kind(path: Path, name: str) -> str:
-    if re.search(r"\.toml(\.txt)?$", name.lower()):
+    if is_platform_file(name):
         return "platform"
     if is_crossref(path):
         return "crossref"
@@ -101,14 +121,17 @@ def _opens(opener: Callable[[], object]) -> bool:
     return True
 
 
-def _in_folder(folder: Path, say: Callable[[str], None]) -> list[SetupFile]:
+def _in_folder(folder: Path, say: Callable[[str], None], kept: Sequence[ColumnMapping]) -> list[SetupFile]:
     files, others = [], []
     for path in sorted(folder.iterdir()):
         # Excel and macOS keep files of their own beside the real ones.
         if path.is_file() and not path.name.startswith((".", "~$")):
             found = _if_set_up_file(path)
+            if not found and path.suffix.lower() in TABLE_ENDINGS:
+                named = _table_named(path.name)
+                found = by_mapping(path, path.name, [each for each in kept if named in ("", each.kind)])
             files += found
-            others += [path.name] if not found and path.suffix.lower() in _TABLE_ENDINGS else []
+            others += [path.name] if not found and path.suffix.lower() in TABLE_ENDINGS else []
     if others:
         say(f"Left alone, as no set-up files: {', '.join(others[:10])}{', …' if len(others) > 10 else ''}")
     return files
@@ -118,9 +141,9 @@ def _if_set_up_file(path: Path) -> list[SetupFile]:
     ending = path.suffix.lower()
     if re.search(r"\.mmdb(\.gz)?$|^geo(lite|ip).*\.tar\.gz$", path.name.lower()):
         return identify(path, path.name)
-    if ending not in (*_TABLE_ENDINGS, ".xml", ".json", ".jsonl", ".kbart") and path.name.lower() != "platform.toml":
+    if ending not in (*TABLE_ENDINGS, ".xml", ".json", ".jsonl", ".kbart") and path.name.lower() != "platform.toml":
         return []
-    if column_name(path.stem) in map(column_name, LAYOUTS) and ending in _TABLE_ENDINGS:
+    if column_name(path.stem) in map(column_name, LAYOUTS) and ending in TABLE_ENDINGS:
         return identify(path, path.name)
     try:
         found = identify(path, path.name)

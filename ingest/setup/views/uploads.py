@@ -6,10 +6,10 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 
 from ingest.counting import geoip
-from ingest.models.setup import SetupUpload
+from ingest.models.review import Change
+from ingest.models.setup import SetupUpload, SetupUploadFile
 from ingest.months import waiting
 from ingest.review.moves import Move
 from ingest.setup import uploads
@@ -90,9 +90,10 @@ def files(request: PageRequest, platform: Platform) -> HttpResponse:
     if form.is_valid():
         upload = SetupUpload(provider=platform.provider, platform=platform, user=request.user)
         uploads.receive(upload, form.cleaned_data["files"])
-        return redirect(_address(upload))
+        return redirect(uploads.page_url(upload))
     recent = platform.setup_uploads.select_related("user").defer("summary")[:10]
     context = {"form": form, "recent": recent, "layouts": LAYOUTS.items(), "geoip": geoip.periods(platform)[::-1]}
+    context["mappings"] = platform.provider.column_mappings.all()
     return render(request, "setup/files.html", context)
 
 
@@ -105,7 +106,7 @@ def first_files(request: PageRequest) -> HttpResponse:
     if form.is_valid():
         upload = SetupUpload(provider=form.cleaned_data.get("provider"), user=request.user)
         uploads.receive(upload, form.cleaned_data["files"])
-        return redirect(_address(upload))
+        return redirect(uploads.page_url(upload))
     return render(request, "setup/files.html", {"form": form, "layouts": LAYOUTS.items()})
 
 
@@ -118,13 +119,13 @@ def first_upload(request: PageRequest, pk: int) -> HttpResponse:
     if not request.user.is_staff:
         own = own.filter(provider__in=request.user.managed_providers())
     upload = get_object_or_404(own, pk=pk)
-    return redirect(_address(upload)) if upload.platform_id else _upload(request, upload)
+    return redirect(uploads.page_url(upload)) if upload.platform_id else _upload(request, upload)
 
 
 def _upload(request: PageRequest, upload: SetupUpload) -> HttpResponse:
     form = ChoicesForm(request.POST or None, upload)
     if request.method == "POST" and (upload.state == State.LOADED or uploads.is_busy(upload)):
-        return redirect(_address(upload))  # A second click.
+        return redirect(uploads.page_url(upload))  # A second click.
     if "discard" in request.POST:
         uploads.discard(upload)
         messages.success(request, "The files are discarded. Nothing was loaded.")
@@ -135,12 +136,19 @@ def _upload(request: PageRequest, upload: SetupUpload) -> HttpResponse:
         if left_out := form.cleaned_data["leave_out"]:
             uploads.delete_files(upload.files.filter(pk__in=left_out))
             upload.names = ", ".join(name for pk, name in form.names.items() if pk not in left_out)
-        upload.user = request.user
+        upload.user, upload.via = request.user, Change.Via.PAGE
         uploads.start(upload, State.LOADING if ready else State.CHECKING)
-        return redirect(_address(upload))
+        return redirect(uploads.page_url(upload))
     context = {"upload": upload, "summary": upload.summary, "form": form, "busy": uploads.is_busy(upload)}
-    context |= {"asked": _choices_that_matter(upload, form), **_effect(request, upload)}
+    context |= {"asked": _choices_that_matter(upload, form), "tables": _tables(upload), **_effect(request, upload)}
     return render(request, "setup/upload.html", context)
+
+
+def _tables(upload: SetupUpload) -> list[SetupUploadFile]:
+    """The files whose columns can be mapped. A mapping belongs to a provider, so a first upload has none."""
+    others = {file["name"] for file in upload.summary.get("files", ()) if file["kind"] not in LAYOUTS}
+    files = upload.files.order_by("pk") if upload.platform_id else ()
+    return [each for each in files if each.name.lower().endswith(kinds.TABLE_ENDINGS) and each.name not in others]
 
 
 def _effect(request: PageRequest, upload: SetupUpload) -> dict[str, object]:
@@ -167,9 +175,3 @@ def _choices_that_matter(upload: SetupUpload, form: ChoicesForm) -> list[str]:
 
 def _sent(request: PageRequest) -> tuple[Any, ...]:
     return (request.POST, request.FILES) if request.method == "POST" else ()
-
-
-def _address(upload: SetupUpload) -> str:
-    if upload.platform_id:
-        return reverse("setup-upload", args=[upload.platform_id, upload.pk])
-    return reverse("setup-first-upload", args=[upload.pk])

@@ -132,7 +132,7 @@ def open_table(
     """
     names = {column_name(heading): name for heading, name in (synonyms or {}).items()}
     names |= {column_name(name): name for name in known}
-    sheets = _sheets(path, loose_quotes, mark_numbers)
+    sheets = sheets_in(path, loose_quotes, mark_numbers)
     sheets = [each for each in sheets if column_name(each.name) not in map(column_name, foreign_sheets)] or sheets
     named = [each for each in sheets if sheet and column_name(each.name) == column_name(sheet)]
     tables = [table for each in named or sheets if (table := _best_header(each, names, guess, required))]
@@ -150,7 +150,7 @@ def open_table(
     return table
 
 
-def _sheets(path: Path, loose_quotes: bool, mark_numbers: bool) -> list[Sheet]:
+def sheets_in(path: Path, loose_quotes: bool = False, mark_numbers: bool = False) -> list[Sheet]:
     if excel.is_workbook(path):
         return list(excel.sheets(path, mark_numbers=mark_numbers))
     encoding = text.find_encoding(path)
