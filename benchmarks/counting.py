@@ -51,11 +51,13 @@ def ten_million(bench: Bench) -> None:
 
 def other_formats(bench: Bench, names: list[str] | None = None) -> None:
     combined, rewritten = bench.workload() / "access.log", bench.scratch / "rewritten.log"
-    base = bench.ingest(combined).seconds
+    base = bench.ingest(combined)
     for name in names or formats.FORMATS:
         log_format = formats.rewrite(combined, name, rewritten)
-        ratio = bench.ingest(rewritten, "--log-format", log_format).seconds / base
-        bench.show(f"The format {name}", f"{ratio:.2f} times the combined log", ratio <= 3)
+        cost = bench.ingest(rewritten, "--log-format", log_format)
+        clock, cpu = cost.seconds / base.seconds, cost.cpu / base.cpu
+        figures = f"{clock:.2f} times the combined log, and {cpu:.2f} times its CPU"
+        bench.show(f"The format {name}", figures, max(clock, cpu) <= 3)
     rewritten.unlink()
 
 

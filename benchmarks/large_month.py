@@ -1,8 +1,9 @@
 """A month of very many lines, on PostgreSQL, Redis and S3, with two workers."""
 
 import os
+import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -44,10 +45,12 @@ def on_three_services(bench: Bench) -> None:
                 raise SystemExit(f"Nothing is left to do, and the month is not published: {errors}")
             time.sleep(1)
         seconds = time.perf_counter() - start
+        cpu = _cpu_seconds(installation.processes), _cpu_seconds([server.process for server in servers])
         [(lines, rows, database)] = query(installation, _SIZES)
         stored = folder_megabytes(servers[2].folder)
     what = f"{lines:,} lines on PostgreSQL, Redis and S3"
     bench.show(what, f"{seconds:,.0f} s, {memory.megabytes:,.0f} MB in all of our processes", lines == copies * MILLION)
+    bench.show("CPU", f"{cpu[0]:,.0f} s in our processes, and {cpu[1]:,.0f} s in the three servers")
     sizes = {
         "the compressed logs": sum(log.stat().st_size for log in logs) / MILLION,
         "S3, with them": stored,
@@ -97,3 +100,13 @@ def _resident_megabytes(installation: Installation) -> float:
         with suppress(psutil.Error):
             total += sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
     return total / MILLION
+
+
+def _cpu_seconds(processes: Iterable[subprocess.Popen[bytes]]) -> float:
+    """With their children, running or ended."""
+    total = 0.0
+    for top in (psutil.Process(process.pid) for process in processes):
+        for each in (top, *top.children(recursive=True)):
+            with suppress(psutil.Error):
+                total += sum(each.cpu_times()[:4])
+    return total
