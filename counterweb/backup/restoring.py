@@ -73,6 +73,7 @@ def _restore_database(backup: zipfile.ZipFile, manifest: archive.Manifest) -> No
     with schema.changing_schema():
         _drop_tables()
         models = _create_tables(set(manifest.migrations))
+        schema.check_keys(at_once=False)  # A migration that adds a key has it checked at once.
         by_table = {model._meta.db_table: model for model in models}
         for table, columns in manifest.columns.items():
             if table not in by_table or sorted(columns) != sorted(tables.columns_of(by_table[table])):

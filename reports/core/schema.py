@@ -48,9 +48,18 @@ def note_as_migrated() -> None:
 
 def migrate() -> None:
     if known_migrations() - applied_migrations():
+        check_keys(at_once=True)  # PostgreSQL alters no table whose checks an earlier migration left waiting.
         call_command("migrate", verbosity=0, skip_checks=True)
+        check_keys(at_once=False)
     else:
         emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias)  # It adds the first rows.
+
+
+def check_keys(*, at_once: bool) -> None:
+    """When PostgreSQL checks foreign keys in this transaction: after each statement, or at its end."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"SET CONSTRAINTS ALL {'IMMEDIATE' if at_once else 'DEFERRED'}")
 
 
 @contextmanager
