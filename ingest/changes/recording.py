@@ -185,7 +185,7 @@ def _hold(record: Change, links: list[PlatformChange]) -> list[Platform]:
 
 
 def _reaches_published(link: PlatformChange) -> bool:
-    published = set(map(str, link.platform.months.published()))
+    published = set(map(str, link.platform.months.published_from_logs()))
     return bool(published) and (link.reads_logs or not published.isdisjoint(link.reasons))
 
 

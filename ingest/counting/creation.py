@@ -105,7 +105,7 @@ def _date_new_segments(counting: Counting, items: Iterable[Item]) -> None:
     """A log gives no date. That it names a chapter now must not add the chapter to its book in earlier months."""
     new = [item for item in items if not item.pk and item.title and item.title.data_type not in vocabulary.SERIAL_TYPES]
     [(month,)] = counting.rows("SELECT date_trunc('month', min(day))::DATE FROM days")
-    if new and counting.platform.months.published().filter(start__lt=month).exists():
+    if new and counting.platform.months.published_from_logs().filter(start__lt=month).exists():
         for item in new:
             item.segment_from = month
 

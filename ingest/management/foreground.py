@@ -26,12 +26,12 @@ def finish(platform: Platform, say: Callable[[str], None], concerns: Callable[[M
     unless the command `concerns` it.
     """
     was_open = set(platform.months.filter(state=Month.State.OPEN).values_list("pk", flat=True))
-    was_published = set(platform.months.published().values_list("pk", flat=True))
+    was_published = set(platform.months.published_from_logs().values_list("pk", flat=True))
     newest_restatement = Restatement.objects.order_by("-pk").values_list("pk", flat=True).first() or 0
     catch_up(platform, say, concerns)
     for restatement in Restatement.objects.filter(month__platform=platform, pk__gt=newest_restatement).order_by("pk"):
         say(f"Restated {restatement}")
-    if published := [str(month) for month in platform.months.published() if month.pk not in was_published]:
+    if published := [str(month) for month in platform.months.published_from_logs() if month.pk not in was_published]:
         say(f"Published {', '.join(published)}.")
     held = list(platform.months.filter(state=Month.State.OPEN))
     for month in sorted(held, key=lambda month: (month.pk not in was_open, month.start))[-_MOST_HOLDS:]:

@@ -76,7 +76,7 @@ class Doubts:
     def _is_as_last_month(self, counted: int) -> bool:
         """Where robots make nearly all lines, a published month shows how few count in a sound one."""
         earlier = self._outcome(self.before)[reasons.COUNTED]
-        published = self.month.platform.months.published().filter(start=self.before[0])
+        published = self.month.platform.months.published_from_logs().filter(start=self.before[0])
         return earlier >= _FEW_USES and counted * 3 >= earlier and published.exists()
 
     def _only_stray_events(self) -> list[str]:

@@ -25,7 +25,7 @@ def readers(month: Month) -> set[int]:
     return {0, *used, *harvests.order_by().values_list("institution", flat=True).distinct()}
 
 
-def tell(month: Month, kind: Restatement.Kind, reason: str, audiences: Collection[int]) -> None:
+def tell(month: Month, kind: Restatement.Kind, reason: str, audiences: Collection[int]) -> Restatement:
     """By alerts, e-mail and the COUNTER API's month details. Call it in the transaction that makes the change."""
     notice = month.restatements.create(kind=kind, reason=reason, world=0 in audiences)
     existing = month.platform.provider.institutions.values_list("pk", flat=True)
@@ -33,3 +33,4 @@ def tell(month: Month, kind: Restatement.Kind, reason: str, audiences: Collectio
     month.changed_at = notice.created_at
     month.save(update_fields=["changed_at"])
     month_restated.send(Restatement, restatement=notice)
+    return notice

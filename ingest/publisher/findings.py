@@ -47,7 +47,7 @@ def mendable(months: list[Month]) -> list[Month]:
 def unattributed(months: list[Month]) -> dict[str, Any]:
     """The World's investigations, and those of them that no institution has."""
     metric = "Total_Item_Investigations"
-    total, without = Rows.of(months, None).totals(metric, Figure([metric], Q(attributed=False)))
+    total, without = Rows.counted(months, None).totals(metric, Figure([metric], Q(attributed=False)))
     return {"all": total, "without": without, "share": f"{without / total:.1%}" if total else "–"}
 
 

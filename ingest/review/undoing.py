@@ -73,7 +73,7 @@ def _keeping_types(change: Change) -> Iterator[None]:
     for each in databases.all():
         earlier = before.get(each.pk, each)
         if (each.data_type, each.earlier_types) != (earlier.data_type, earlier.earlier_types):
-            published = set(each.platform.months.published().values_list("start", flat=True))
+            published = set(each.platform.months.published_from_logs().values_list("start", flat=True))
             databases.filter(pk=each.pk).update(earlier_types=earlier_types_keeping(published, earlier, each))
 
 

@@ -63,7 +63,7 @@ def start(upload: SetupUpload, state: str) -> None:
     else:
         size = upload.files.aggregate(size=Sum("size"))["size"] or 0
         # The effect on published months takes a count, which must not hold up the quick jobs.
-        counts = Month.objects.published().filter(platform__provider=upload.provider_id or 0).exists()
+        counts = Month.objects.published_from_logs().filter(platform__provider=upload.provider_id or 0).exists()
         kind = "preview_setup" if size <= _QUICK_BYTES and not counts else "preview_large_setup"
     with transaction.atomic():
         upload.state, upload.job = state, jobs.enqueue(kind, upload.platform, upload.user, upload=upload.pk)

@@ -72,7 +72,7 @@ class Evidence:
         return [Change(self._institutions.get(audience, "Unknown"), *rest) for audience, *rest in rows]
 
     def is_published(self) -> bool:
-        return self.platform.months.published().filter(start=add_months(self.spike.first_day, 0)).exists()
+        return self.platform.months.published_from_logs().filter(start=add_months(self.spike.first_day, 0)).exists()
 
 
 def named(platform: Platform, spikes: Iterable[Spike]) -> list[tuple[Spike, str]]:

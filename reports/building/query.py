@@ -28,7 +28,7 @@ _HAS_SUBJECT = {
 def usage_of(request: ReportRequest, months: list[Month]) -> Rows:
     if request.shows(*col.INSTITUTION):
         return by_institution(request.platform, months, request.institution, request.release.number)
-    return Rows.of(months, request.institution, request.release.number)
+    return Rows.counted(months, request.institution, request.release.number)
 
 
 def filtered(request: ReportRequest, months: list[Month]) -> Rows:

@@ -130,6 +130,221 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ImportedMonth",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("start", models.DateField()),
+                (
+                    "member",
+                    models.TextField(
+                        blank=True, help_text="How the rows of a report by institution name this customer."
+                    ),
+                ),
+                (
+                    "is_remainder",
+                    models.BooleanField(
+                        default=False,
+                        help_text="It is not the customer's total, but what its report by institution gave no member.",
+                    ),
+                ),
+                ("has_usage", models.BooleanField(default=False)),
+                ("partial_reason", models.TextField(blank=True, help_text="The report had the exception 3040.")),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ImportedReport",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("storing", "Being stored"),
+                            ("stored", "Stored"),
+                            ("waiting", "Waits for review"),
+                            ("available", "Imported"),
+                        ],
+                        default="storing",
+                        max_length=10,
+                    ),
+                ),
+                ("imported_at", models.DateTimeField(auto_now_add=True)),
+                ("name", models.TextField(verbose_name="file name")),
+                ("file", models.TextField()),
+                ("sha256", models.CharField(db_index=True, max_length=64)),
+                ("size", models.BigIntegerField(default=0)),
+                (
+                    "number",
+                    models.PositiveIntegerField(default=0, help_text="Its place among the file's reports, from 0."),
+                ),
+                ("part", models.TextField(blank=True, help_text="That place in words, such as: sheet TR_J1.")),
+                ("position_name", models.CharField(default="row", max_length=20)),
+                ("release", models.CharField(max_length=4)),
+                ("report_id", models.CharField(max_length=8, verbose_name="report")),
+                ("customer", models.TextField(blank=True, help_text="Its name, for lists.")),
+                ("created", models.DateTimeField(blank=True, null=True)),
+                ("service", models.TextField(blank=True, help_text="Who counted it: its Created_By.")),
+                ("first_month", models.DateField()),
+                ("last_month", models.DateField()),
+                ("row_count", models.BigIntegerField(default=0)),
+                (
+                    "filters",
+                    models.JSONField(
+                        default=dict, help_text="With Metric_Type. It holds only the usage that passes them."
+                    ),
+                ),
+                (
+                    "columns",
+                    models.JSONField(default=list, help_text="Those that it has, and those that its filters fix."),
+                ),
+                ("blanks", models.JSONField(default=list, help_text="The attributes that some of its rows lack.")),
+                ("metrics", models.JSONField(default=list, help_text="Those of which it has any usage.")),
+                ("notes", models.JSONField(default=list, help_text="What was said when it was imported.")),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ImportedUsage",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("total_item_investigations", models.IntegerField(default=0)),
+                ("total_item_requests", models.IntegerField(default=0)),
+                ("unique_item_investigations", models.IntegerField(default=0)),
+                ("unique_item_requests", models.IntegerField(default=0)),
+                ("unique_title_investigations", models.IntegerField(default=0)),
+                ("unique_title_requests", models.IntegerField(default=0)),
+                ("limit_exceeded", models.IntegerField(default=0)),
+                ("no_license", models.IntegerField(default=0)),
+                ("searches_platform", models.IntegerField(default=0)),
+                ("searches_automated", models.IntegerField(default=0)),
+                ("searches_federated", models.IntegerField(default=0)),
+                ("searches_regular", models.IntegerField(default=0)),
+                ("ai_responses_generated", models.IntegerField(default=0)),
+                ("total_ai_investigations", models.IntegerField(default=0)),
+                ("total_ai_requests", models.IntegerField(default=0)),
+                ("unique_ai_investigations", models.IntegerField(default=0)),
+                ("unique_ai_requests", models.IntegerField(default=0)),
+                (
+                    "data_type",
+                    reports.models.fields.CodeField(
+                        help_text="In an Item Report, the parent's if it has one.",
+                        names=(
+                            "Article",
+                            "Audiovisual",
+                            "Book",
+                            "Book_Segment",
+                            "Conference",
+                            "Conference_Item",
+                            "Database_Aggregated",
+                            "Database_AI",
+                            "Database_Full",
+                            "Database_Full_Item",
+                            "Dataset",
+                            "Image",
+                            "Interactive_Resource",
+                            "Journal",
+                            "Multimedia",
+                            "News_Item",
+                            "Newspaper_or_Newsletter",
+                            "Other",
+                            "Patent",
+                            "Platform",
+                            "Reference_Item",
+                            "Reference_Work",
+                            "Report",
+                            "Software",
+                            "Sound",
+                            "Standard",
+                            "Thesis_or_Dissertation",
+                            "Unspecified",
+                            "Database",
+                            "Repository_Item",
+                        ),
+                        null=True,
+                    ),
+                ),
+                (
+                    "item_type",
+                    reports.models.fields.CodeField(
+                        names=(
+                            "Article",
+                            "Audiovisual",
+                            "Book",
+                            "Book_Segment",
+                            "Conference",
+                            "Conference_Item",
+                            "Database_Aggregated",
+                            "Database_AI",
+                            "Database_Full",
+                            "Database_Full_Item",
+                            "Dataset",
+                            "Image",
+                            "Interactive_Resource",
+                            "Journal",
+                            "Multimedia",
+                            "News_Item",
+                            "Newspaper_or_Newsletter",
+                            "Other",
+                            "Patent",
+                            "Platform",
+                            "Reference_Item",
+                            "Reference_Work",
+                            "Report",
+                            "Software",
+                            "Sound",
+                            "Standard",
+                            "Thesis_or_Dissertation",
+                            "Unspecified",
+                            "Database",
+                            "Repository_Item",
+                        ),
+                        null=True,
+                    ),
+                ),
+                ("yop", models.SmallIntegerField(null=True)),
+                (
+                    "access_type",
+                    reports.models.fields.CodeField(names=("Controlled", "Open", "Free_To_Read"), null=True),
+                ),
+                (
+                    "section_type",
+                    reports.models.fields.CodeField(
+                        names=("Article", "Book", "Chapter", "Other", "Section"), null=True
+                    ),
+                ),
+                ("access_method", reports.models.fields.CodeField(names=("Regular", "TDM", "Agent"), null=True)),
+                ("attributed", models.BooleanField(null=True)),
+                ("country", models.CharField(blank=True, max_length=2)),
+                ("subdivision", reports.models.fields.SubdivisionField(null=True)),
+                (
+                    "positions",
+                    models.TextField(help_text="Each metric's row in the file, in the order of METRICS, with commas."),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "imported usage",
+            },
+        ),
+        migrations.CreateModel(
+            name="LastMatching",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("state", models.JSONField(default=list)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="OtherPlatform",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200)),
+            ],
+            options={
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
             name="Partner",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -184,6 +399,40 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ReportedEntry",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("database", "Database"),
+                            ("title", "Title"),
+                            ("item", "Item"),
+                            ("component", "Component"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "syndicated",
+                    models.BooleanField(default=False, help_text="Another platform named it, with ids of its own."),
+                ),
+                ("digest", models.CharField(max_length=32)),
+                ("name", models.TextField(blank=True)),
+                ("cells", models.JSONField(help_text="By the names of tabular columns, its parent's too.")),
+                (
+                    "search_ids",
+                    models.TextField(blank=True, help_text="Its and its parent's identifiers, each between two |."),
+                ),
+                ("search_authors", models.TextField(blank=True, help_text="Each between two |.")),
+                ("is_matched", models.BooleanField(default=False, help_text="Whether the catalog has it.")),
+            ],
+            options={
+                "verbose_name_plural": "reported entries",
             },
         ),
         migrations.CreateModel(
@@ -264,6 +513,21 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="month",
+            name="has_imports",
+            field=models.BooleanField(db_default=False, default=False, editable=False),
+        ),
+        migrations.AddField(
+            model_name="month",
+            name="imports_revision",
+            field=models.IntegerField(
+                db_default=0,
+                default=0,
+                editable=False,
+                help_text="It rises whenever its imported figures may have changed.",
+            ),
+        ),
+        migrations.AddField(
             model_name="platform",
             name="is_default",
             field=models.BooleanField(
@@ -287,6 +551,16 @@ class Migration(migrations.Migration):
             name="old_paths",
             field=reports.models.fields.ListField(
                 blank=True, db_default="", default=list, help_text="Further paths under which the COUNTER API answers."
+            ),
+        ),
+        migrations.AddField(
+            model_name="platform",
+            name="switch_complete",
+            field=models.BooleanField(
+                db_default=False,
+                default=False,
+                editable=False,
+                help_text="No more of the old service's reports will come.",
             ),
         ),
         migrations.AddField(
@@ -430,6 +704,89 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.CASCADE, related_name="identities", to="reports.identityprovider"
             ),
         ),
+        migrations.AddField(
+            model_name="importedmonth",
+            name="audience",
+            field=models.ForeignKey(
+                help_text="Null is The World.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="imported_months",
+                to="reports.institution",
+            ),
+        ),
+        migrations.AddField(
+            model_name="importedmonth",
+            name="month",
+            field=models.ForeignKey(
+                help_text="Null for another platform's usage.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="imports",
+                to="reports.month",
+            ),
+        ),
+        migrations.AddField(
+            model_name="importedreport",
+            name="platform",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="imports", to="reports.platform"
+            ),
+        ),
+        migrations.AddField(
+            model_name="importedreport",
+            name="user",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="importedmonth",
+            name="report",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="months", to="reports.importedreport"
+            ),
+        ),
+        migrations.AddField(
+            model_name="importedusage",
+            name="imported_month",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="reports.importedmonth",
+            ),
+        ),
+        migrations.AddField(
+            model_name="lastmatching",
+            name="platform",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.CASCADE, related_name="+", to="reports.platform"
+            ),
+        ),
+        migrations.AddField(
+            model_name="otherplatform",
+            name="platform",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="other_platforms", to="reports.platform"
+            ),
+        ),
+        migrations.AddField(
+            model_name="importedreport",
+            name="other_platform",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="imports",
+                to="reports.otherplatform",
+            ),
+        ),
         migrations.CreateModel(
             name="PartnerHarvest",
             fields=[
@@ -540,6 +897,69 @@ class Migration(migrations.Migration):
                 null=True, on_delete=django.db.models.deletion.SET_NULL, related_name="+", to=settings.AUTH_USER_MODEL
             ),
         ),
+        migrations.AddField(
+            model_name="reportedentry",
+            name="database",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to="reports.database",
+            ),
+        ),
+        migrations.AddField(
+            model_name="reportedentry",
+            name="item",
+            field=models.ForeignKey(
+                blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name="+", to="reports.item"
+            ),
+        ),
+        migrations.AddField(
+            model_name="reportedentry",
+            name="platform",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="reported_entries",
+                to="reports.platform",
+            ),
+        ),
+        migrations.AddField(
+            model_name="reportedentry",
+            name="title",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to="reports.title",
+            ),
+        ),
+        migrations.AddField(
+            model_name="importedusage",
+            name="reported",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="reports.reportedentry",
+            ),
+        ),
+        migrations.AddField(
+            model_name="importedusage",
+            name="reported_component",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="reports.reportedentry",
+            ),
+        ),
         migrations.AddConstraint(
             model_name="accessrequest",
             constraint=models.UniqueConstraint(fields=("provider", "email"), name="one_access_request"),
@@ -558,8 +978,24 @@ class Migration(migrations.Migration):
             model_name="identity",
             constraint=models.UniqueConstraint(fields=("identity_provider", "user"), name="one_identity_a_provider"),
         ),
+        migrations.AddIndex(
+            model_name="importedmonth",
+            index=models.Index(fields=["audience", "start"], name="imported_month_lookup"),
+        ),
+        migrations.AddConstraint(
+            model_name="otherplatform",
+            constraint=models.UniqueConstraint(fields=("platform", "name"), name="one_other_platform"),
+        ),
         migrations.AddConstraint(
             model_name="partner",
             constraint=models.UniqueConstraint(fields=("platform", "key"), name="one_partner_id"),
+        ),
+        migrations.AddConstraint(
+            model_name="reportedentry",
+            constraint=models.UniqueConstraint(fields=("platform", "digest"), name="one_reported_entry"),
+        ),
+        migrations.AddIndex(
+            model_name="importedusage",
+            index=models.Index(fields=["imported_month", "reported"], name="imported_usage_lookup"),
         ),
     ]

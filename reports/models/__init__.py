@@ -1,4 +1,16 @@
-from reports.models import brands, fetching, harvests, hosts, insights, portal, self_service, sso, submissions, tokens
+from reports.models import (
+    brands,
+    fetching,
+    harvests,
+    hosts,
+    imports,
+    insights,
+    portal,
+    self_service,
+    sso,
+    submissions,
+    tokens,
+)
 from reports.models.catalog import AccessChange, Database, Item, Subject, Title
 from reports.models.credentials import Credential
 from reports.models.geoip import GeoIpFile
@@ -38,6 +50,7 @@ __all__ = [
     "fetching",
     "harvests",
     "hosts",
+    "imports",
     "insights",
     "portal",
     "self_service",

@@ -1,4 +1,5 @@
 import datetime as dt
+from functools import cached_property
 from typing import Self
 
 from django.db import models
@@ -7,15 +8,28 @@ from reports.models.fields import StoredFilesField
 from reports.models.institutions import Institution
 from reports.models.platforms import Platform
 
+_IMPORTED = models.Q(state="open", has_imports=True, unpublished_at=None)
+
 
 class MonthQuerySet(models.QuerySet["Month"]):
     def published(self) -> Self:
-        """The months that reach reports. Closed ones still do."""
+        """The months that reach reports, with counted or imported figures. Closed ones still do."""
+        return self.filter(~models.Q(state=Month.State.OPEN) | _IMPORTED)
+
+    def published_from_logs(self) -> Self:
         return self.exclude(state=Month.State.OPEN)
+
+    def imported(self) -> Self:
+        return self.filter(_IMPORTED)
+
+    def unpublished(self) -> Self:
+        """Those that wait to be published."""
+        only_for_imports = models.Q(imports_revision__gt=0, basis=0, unpublished_at=None)
+        return self.filter(state=Month.State.OPEN).exclude(_IMPORTED).exclude(only_for_imports)
 
     def keep_host_types(self) -> None:
         """Call it before a platform's host types change. Reports read from them what is Other_Free_To_Read."""
-        months = self.published().filter(of_repository=None)
+        months = self.published_from_logs().filter(of_repository=None)
         for platform in Platform.objects.filter(pk__in=months.values("platform")):
             months.filter(platform=platform).update(of_repository=platform.is_repository)
 
@@ -45,6 +59,10 @@ class Month(models.Model):
     holds = models.JSONField(default=list, editable=False, help_text="What keeps it from publishing itself.")
     pending_reasons = models.JSONField(default=list, editable=False, help_text="Why it is being counted again.")
     basis = models.BigIntegerField(default=0, editable=False, help_text="The sum of its days' counted revisions.")
+    has_imports = models.BooleanField(default=False, db_default=False, editable=False)
+    imports_revision = models.IntegerField(
+        default=0, db_default=0, editable=False, help_text="It rises whenever its imported figures may have changed."
+    )
 
     objects = MonthQuerySet.as_manager()
 
@@ -54,6 +72,16 @@ class Month(models.Model):
 
     def __str__(self) -> str:
         return f"{self.start:%Y-%m}"
+
+    @property
+    def is_imported(self) -> bool:
+        """Whether libraries get its imports. To counting it is then still open."""
+        return self.has_imports and self.state == Month.State.OPEN and not self.unpublished_at
+
+    @cached_property
+    def gaps_met(self) -> set[str]:
+        """What its imports lacked, for all that was read through this instance. A page tells its reader."""
+        return set()
 
 
 class VersionQuerySet(models.QuerySet["Version"]):

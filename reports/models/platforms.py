@@ -57,6 +57,10 @@ class Platform(models.Model):
     url_rules = models.JSONField("URL rules", default=list, blank=True)
     log_fields = models.JSONField(default=dict, blank=True)
 
+    switch_complete = models.BooleanField(
+        default=False, db_default=False, editable=False, help_text="No more of the old service's reports will come."
+    )
+
     # Who sees The World.
     global_reports = models.BooleanField(default=True, help_text="Any valid credential may harvest The World.")
     public_usage = models.BooleanField(default=False, help_text="Anyone may download the global reports.")

@@ -58,48 +58,13 @@ def _with_rows(months: Iterable[Month]) -> list[Version]:
     return [month.version for month in months if month.version]
 
 
-def _link(model: type[models.Model], **options: Any) -> Any:
+def link(model: type[models.Model], **options: Any) -> Any:
     # A constraint or an index for each key would multiply the time it takes to write a month.
     return models.ForeignKey(model, models.DO_NOTHING, db_constraint=False, db_index=False, related_name="+", **options)
 
 
-class Usage(models.Model):
-    """A month's counts for one audience and one combination of attributes. Read it through `of` or `of_each`.
-
-    One month's rows may lie in several versions, so group them by `version__month`.
-
-    Within one audience, level and release every metric, the unique ones too, adds up over any of the keys.
-    Unique_Title lies on the row of one of the title's items, and unique metrics never on a component's row.
-
-    Levels hold the same figures in less detail. `title` has no item, except one that has no title, and no
-    component, item_type or subdivision. `summary` also has no title, item, YOP or Section_Type.
-
-    Rows without content have no YOP or Access_Type. Searches_Platform and AI_Responses_Generated have the
-    data_type Platform. A database's searches, and denials that name no content, have a database and no data_type.
-    The denial of a whole journal has a title and no item.
-    """
-
-    version = _link(Version)
-    audience = _link(Institution, null=True, help_text="Null is The World.")
-    level = CodeField(LEVELS)
-    release = CodeField(RELEASES, help_text="Most usage counts alike in both releases, and is stored once.")
-
-    title = _link(Title, null=True)
-    item = _link(Item, null=True)
-    component = _link(Item, null=True)
-    database = _link(Database, null=True)
-    data_type = CodeField(vocabulary.DATA_TYPES, null=True, help_text="The title's, or without one the item's.")
-    item_type = CodeField(vocabulary.DATA_TYPES, null=True)
-    yop = models.SmallIntegerField(null=True)
-    access_type = CodeField(vocabulary.ACCESS_TYPES, null=True)
-    r5_access_type = CodeField(
-        vocabulary.R5_ACCESS_TYPES, null=True, help_text="Other_Free_To_Read is Controlled outside a repository's IR."
-    )
-    section_type = CodeField(vocabulary.SECTION_TYPES, null=True)
-    access_method = CodeField(vocabulary.ACCESS_METHODS)
-    attributed = models.BooleanField(default=True)
-    country = models.CharField(max_length=2, blank=True, help_text="Only The World has it.")
-    subdivision = SubdivisionField(null=True, help_text="It lies in `country`.")
+class Counts(models.Model):
+    """A column for each metric."""
 
     total_item_investigations = models.IntegerField(default=0)
     total_item_requests = models.IntegerField(default=0)
@@ -119,6 +84,48 @@ class Usage(models.Model):
     unique_ai_investigations = models.IntegerField(default=0)
     unique_ai_requests = models.IntegerField(default=0)
 
+    class Meta:
+        abstract = True
+
+
+class Usage(Counts):
+    """A month's counts for one audience and one combination of attributes. Read it through `of` or `of_each`.
+
+    One month's rows may lie in several versions, so group them by `version__month`.
+
+    Within one audience, level and release every metric, the unique ones too, adds up over any of the keys.
+    Unique_Title lies on the row of one of the title's items, and unique metrics never on a component's row.
+
+    Levels hold the same figures in less detail. `title` has no item, except one that has no title, and no
+    component, item_type or subdivision. `summary` also has no title, item, YOP or Section_Type.
+
+    Rows without content have no YOP or Access_Type. Searches_Platform and AI_Responses_Generated have the
+    data_type Platform. A database's searches, and denials that name no content, have a database and no data_type.
+    The denial of a whole journal has a title and no item.
+    """
+
+    version = link(Version)
+    audience = link(Institution, null=True, help_text="Null is The World.")
+    level = CodeField(LEVELS)
+    release = CodeField(RELEASES, help_text="Most usage counts alike in both releases, and is stored once.")
+
+    title = link(Title, null=True)
+    item = link(Item, null=True)
+    component = link(Item, null=True)
+    database = link(Database, null=True)
+    data_type = CodeField(vocabulary.DATA_TYPES, null=True, help_text="The title's, or without one the item's.")
+    item_type = CodeField(vocabulary.DATA_TYPES, null=True)
+    yop = models.SmallIntegerField(null=True)
+    access_type = CodeField(vocabulary.ACCESS_TYPES, null=True)
+    r5_access_type = CodeField(
+        vocabulary.R5_ACCESS_TYPES, null=True, help_text="Other_Free_To_Read is Controlled outside a repository's IR."
+    )
+    section_type = CodeField(vocabulary.SECTION_TYPES, null=True)
+    access_method = CodeField(vocabulary.ACCESS_METHODS)
+    attributed = models.BooleanField(default=True)
+    country = models.CharField(max_length=2, blank=True, help_text="Only The World has it.")
+    subdivision = SubdivisionField(null=True, help_text="It lies in `country`.")
+
     objects = UsageQuerySet.as_manager()
 
     class Meta:
@@ -132,8 +139,8 @@ class Usage(models.Model):
 class ReplacedRow(models.Model):
     """A layer hides this row of a layer below it. It has a row of its own in its place, unless the usage is gone."""
 
-    version = _link(Version)
-    usage = _link(Usage)
+    version = link(Version)
+    usage = link(Usage)
 
     class Meta:
         indexes = [

@@ -18,9 +18,9 @@ def by_institution(platform: Platform, months: list[Month], top: Institution | N
     for month in months:
         periods[tree.institutions(month.start)].append(month)
     # What no institution has is listed as The World's, so that it is not lost.
-    rows = Rows.of([] if top else months, None, release).filter(attributed=False)
+    rows = Rows.counted([] if top else months, None, release).filter(attributed=False)
     for ids, period in periods.items():
-        rows |= Rows.of_each(period, Institution.objects.filter(pk__in=ids), release)
+        rows |= Rows.counted_of_each(period, Institution.objects.filter(pk__in=ids), release)
     return rows
 
 

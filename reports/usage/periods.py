@@ -114,7 +114,7 @@ def _monthly(rows: Rows) -> dict[dt.date, dict[str, int]]:
 
 def is_reportable(month: Month, *, preview: bool = False) -> bool:
     """A publisher's preview also has the open months that are counted."""
-    return month.state != Month.State.OPEN or (preview and is_counted(month))
+    return month.state != Month.State.OPEN or month.is_imported or (preview and is_counted(month))
 
 
 def published_months(platform: Platform) -> list[Month]:

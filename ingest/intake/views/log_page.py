@@ -127,7 +127,9 @@ def change_source(request: PageRequest, platform: Platform, pk: int) -> HttpResp
 def withdraw(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     log = get_object_or_404(platform.logs, pk=pk)
     if request.method != "POST":
-        months = platform.months.published().filter(start__in={day.replace(day=1) for day in days_touched(log)})
+        months = platform.months.published_from_logs().filter(
+            start__in={day.replace(day=1) for day in days_touched(log)}
+        )
         return render(request, "intake/withdraw.html", {"log": log, "months": months})
     try:
         logs.withdraw(log)

@@ -60,8 +60,8 @@ def cut_off(periods: QuerySet[Any], day: dt.date) -> None:
 
 
 def has_usage(institution: Institution, states: Collection[str] = Month.State.values) -> bool:
-    return any(
-        Rows.of(list(months_of(platform).filter(state__in=states)), institution, release).sample(["month_id"], 1)
+    return institution.imported_months.exists() or any(
+        Rows.counted(list(months_of(platform).filter(state__in=states)), institution, release).sample(["month_id"], 1)
         for platform in institution.provider.platforms.all()
         for release in ("5.1", "5")
     )

@@ -51,7 +51,7 @@ class DatabasePlan:
         listed = [draft for key, draft in self.drafts.items() if key != Database.ALL_KEY]
         if listed and (everything := self.drafts.get(Database.ALL_KEY)):
             everything.new["data_type"] = min(listed, key=lambda each: (each.ref < 0, each.ref)).new["data_type"]
-        published = set(platform.months.published().values_list("start", flat=True)) if platform.pk else set()
+        published = set(platform.months.published_from_logs().values_list("start", flat=True)) if platform.pk else set()
         for draft in self.drafts.values():
             if draft.old and (draft.old["data_type"] != draft.new["data_type"] or (redate and draft.record)):
                 since = dt.date.min if draft.is_first() else when.since.replace(day=1)

@@ -52,7 +52,7 @@ class Plan:
             moved = latest_days.read(platform, part) if redate else frozenset()
             return When(effective or (platform.today() if has_past else ALWAYS), moved)
 
-        published = Month.objects.published().filter(platform__provider_id=platform.provider.pk or 0)
+        published = Month.objects.published_from_logs().filter(platform__provider_id=platform.provider.pk or 0)
         self._has_past = published.filter(platform_id=platform.pk or 0).exists()
         self.catalog_when = when(latest_days.catalog_of(platform), has_past=self._has_past)
         self.customers_when = when(latest_days.CUSTOMERS, has_past=published.exists())
