@@ -17,7 +17,7 @@ from django.db.models.functions import Cast
 from reports.core import storage
 from reports.core.errors import UserError
 from reports.core.jobs.recovery import workers_are_running
-from reports.models import Credential, Partner
+from reports.models import Credential, PartnerKey
 from reports.models.credentials import SECRETS
 from reports.models.fields import EncryptedField, cipher
 
@@ -43,8 +43,8 @@ def rotate() -> None:
             _second_factors(recrypt)
             for credential in Credential.objects.all():
                 credential.save(update_fields=SECRETS)  # That renews the digests by which a key is found.
-            for partner in Partner.objects.all():
-                partner.save(update_fields=["api_key"])
+            for key in PartnerKey.objects.all():
+                key.save()
             Session.objects.all().delete()
     except InvalidToken:
         settings.SECRET_KEY = old

@@ -31,7 +31,9 @@ from reports.models import Platform, Role, User
 
 PLATFORM = "larkfield"
 MONTHS = 36
-_PEOPLE = {role: f"{role}@demo.example" for role in ("librarian", "manager", "publisher", "staff")}
+_PEOPLE = {
+    role: f"{role}@demo.example" for role in ("librarian", "manager", "partner", "analyst", "publisher", "staff")
+}
 
 
 def build(say: Callable[[str], None]) -> None:
@@ -69,6 +71,8 @@ def _build_platform() -> Platform:
 def _store_logs(platform: Platform, traffic: Traffic, first: dt.date, today: dt.date, folder: Path) -> None:
     web = logs.find_source(platform, "web")
     assistant, _ = platform.sources.get_or_create(name="assistant", defaults={"schedule": Source.Schedule.OCCASIONAL})
+    outside = {"schedule": Source.Schedule.OCCASIONAL, "outside_ai": True}
+    service, _ = platform.sources.get_or_create(name=names.AI_SERVICE, defaults=outside)
     days = (first + dt.timedelta(days=number) for number in range((today - first).days))
     # A file for each year, and one for the month that is still open.
     for label, period in itertools.groupby(
@@ -77,7 +81,8 @@ def _store_logs(platform: Platform, traffic: Traffic, first: dt.date, today: dt.
         of_web, of_assistant = zip(*map(traffic.day, period), strict=True)
         for source, name, by_day in (
             (web, f"access-{label}.log", of_web),
-            (assistant, f"ai-{label}.jsonl", of_assistant),
+            (assistant, f"ai-{label}.jsonl", [lines for n, lines in enumerate(of_assistant) if n % 4]),
+            (service, f"licensed-{label}.jsonl", of_assistant[::4]),
         ):
             if any(by_day):
                 (folder / name).write_text("".join(f"{line}\n" for lines in by_day for line in lines))
@@ -90,6 +95,8 @@ def _add_people(platform: Platform) -> None:
     scopes: dict[str, dict[str, Model]] = {
         "librarian": {"institution": institutions.get(customer_id=next(iter(names.INSTITUTIONS)))},
         "manager": {"institution": institutions.get(customer_id=names.CONSORTIUM[0])},
+        "partner": {"partner": platform.partners.get()},
+        "analyst": {"provider": platform.provider},
         "publisher": {"provider": platform.provider},
     }
     for role, scope in scopes.items():

@@ -61,6 +61,7 @@ def _add_journal(
             "access_type": "Open" if is_open else "Controlled",
             "embargo_months": 48 if subject == "Medicine and Health" and not is_open else "",
             "subject": subject,
+            "publisher": names.PARTNER[1] if subject == next(iter(names.SUBJECTS)) else "",
             "databases": DATABASE,
         }
     )
@@ -123,6 +124,7 @@ def write_tables(catalog: Catalog, folder: Path) -> None:
         "titles": catalog.titles,
         "items": catalog.items,
         "institutions": [{"customer_id": consortium, "name": consortium_name, "country": "GB"}, *institutions],
+        "partners": [{"id": names.PARTNER[0], "name": names.PARTNER[1], "publishers": names.PARTNER[1]}],
     }
     for kind, rows in tables.items():
         with (folder / f"{kind}.csv").open("w", newline="", encoding="utf-8") as file:

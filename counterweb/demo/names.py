@@ -55,4 +55,6 @@ INSTITUTIONS = {
     "altiplano": ("Universidad del Altiplano Norte", "MX", 4, False),
     "kowhai": ("Kowhai College", "NZ", 3, False),
 }
+PARTNER = ("earth", "Larkfield Earth Society")  # It publishes the first subject's journals.
+AI_SERVICE = "Licensed assistant"
 CONSORTIUM = ("nla", "Northern Libraries Alliance")

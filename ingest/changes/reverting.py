@@ -16,7 +16,7 @@ from ingest.changes.triggers import ADDED, DELETED, UPDATED
 from ingest.models import Log, Source
 from ingest.models.review import Change, Removal
 from ingest.models.setup import SetupRevision
-from reports.models import Credential, GeoIpFile, Institution, Platform, Provider, Subject
+from reports.models import Credential, GeoIpFile, Institution, PartnerKey, Platform, Provider, Subject
 
 _NEVER_REMOVED = (Provider, Platform, Log, Subject, SetupRevision)
 # Published usage points to these, or a library reads it with them, or the sweep would take their file.
@@ -132,8 +132,8 @@ class _Reverter:
         for model, ids in restored:
             if model not in tables.CATALOG:
                 removing.drop_dead_links(model._base_manager.filter(pk__in=ids))
-            if model is Credential:  # Its digests depend on the secret, which may have been rotated.
-                for credential in Credential.objects.filter(pk__in=ids):
+            if model in (Credential, PartnerKey):  # Its digests depend on the secret, which may have been rotated.
+                for credential in model._base_manager.filter(pk__in=ids):
                     credential.save()
 
 

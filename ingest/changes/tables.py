@@ -17,6 +17,7 @@ from reports.models import (
     Institution,
     Item,
     Membership,
+    Partner,
     Platform,
     Provider,
     Subject,
@@ -39,6 +40,7 @@ SET_UP: dict[Table, str | None] = {
     Title: "platform",
     Item: "platform",
     AccessChange: "platform",
+    Partner: "platform",
     Subject: "titles__platform",
     Institution: "provider__platforms",
     AddressRange: "institution__provider__platforms",
@@ -73,8 +75,9 @@ def _depends_on_set_up(model: Table) -> bool:
     fields = model._meta.concrete_fields
     if model is Finding or any(isinstance(field, StoredFileField) for field in fields):
         return False  # Counting makes findings anew, and the sweep takes a file that no row names.
+    owners = (Institution, Partner, Override, *CATALOG)
     return isinstance(model._meta.pk, models.AutoField) and any(
-        field.related_model in (Institution, Override, *CATALOG) and field.remote_field.on_delete != models.DO_NOTHING
+        field.related_model in owners and field.remote_field.on_delete != models.DO_NOTHING
         for field in fields
         if field.remote_field
     )

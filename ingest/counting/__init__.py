@@ -64,5 +64,5 @@ def count_days(
         if located:
             counting.run("address_places")
         whole_books.check_limits(counting)
-        counting.run("uses", "facts", "counts")
+        counting.run("uses", "facts", "counts", "services")
         yield counting

@@ -40,6 +40,8 @@ class ExplanationsView(AnalysisView):
     )
     def post(self, request: Request) -> Response:
         scope = self.scope()
+        if scope.is_analyst_only:
+            raise exceptions.PermissionDenied("Analysts get no explanations.")
         return _progress(explanations.start(scope.platform, scope.institution, self.user, request.GET.dict()))
 
 
@@ -53,7 +55,8 @@ class ExplanationView(AnalysisView):
     )
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         explanation = get_object_or_404(results.own_explanations(self.user, self.platform()), pk=pk)
-        if not Scope(explanation.platform, explanation.institution, self.user).is_readable():
+        scope = Scope(explanation.platform, explanation.institution, self.user)
+        if not scope.is_readable() or scope.is_analyst_only:
             raise exceptions.NotFound
         explanations.start_over_if_damaged(explanation)
         if explanation.account is not None:

@@ -23,6 +23,42 @@ class Migration(migrations.Migration):
                 max_length=8,
             ),
         ),
+        migrations.AlterField(
+            model_name="finding",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("unknown_item", "Unknown Item"),
+                    ("unknown_title", "Unknown Title"),
+                    ("unknown_database", "Unknown Database"),
+                    ("unknown_customer", "Unknown Customer"),
+                    ("network", "Network without an institution"),
+                    ("unmatched_url", "URL shape that no rule matches"),
+                    ("robot", "Robot pattern"),
+                    ("bulk_tool", "Bulk Tool"),
+                    ("ai_agent", "AI agent"),
+                    ("ai_crawler", "AI crawler"),
+                    ("service_responses", "AI_Responses_Generated"),
+                    ("service_chunks", "Total_AI_Investigations"),
+                    ("service_full_chunks", "Total_AI_Requests"),
+                    ("service_items", "Unique_AI_Investigations"),
+                    ("service_full_items", "Unique_AI_Requests"),
+                    ("service_lines", "Counted lines"),
+                ],
+                max_length=20,
+            ),
+        ),
+        migrations.AlterField(
+            model_name="finding",
+            name="title",
+            field=models.ForeignKey(
+                help_text="For the kinds about AI.",
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="+",
+                to="reports.title",
+            ),
+        ),
         migrations.CreateModel(
             name="ColumnMapping",
             fields=[

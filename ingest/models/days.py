@@ -82,11 +82,18 @@ class Finding(models.Model):
         BULK_TOOL = "bulk_tool"
         AI_AGENT = "ai_agent", "AI agent"
         AI_CRAWLER = "ai_crawler", "AI crawler"
+        # What an outside AI service used. The name is its source's.
+        SERVICE_RESPONSES = "service_responses", "AI_Responses_Generated"
+        SERVICE_CHUNKS = "service_chunks", "Total_AI_Investigations"
+        SERVICE_FULL_CHUNKS = "service_full_chunks", "Total_AI_Requests"
+        SERVICE_ITEMS = "service_items", "Unique_AI_Investigations"
+        SERVICE_FULL_ITEMS = "service_full_items", "Unique_AI_Requests"
+        SERVICE_LINES = "service_lines", "Counted lines"
 
     month = models.ForeignKey(Month, models.CASCADE, related_name="findings", db_index=False)
     kind = models.CharField(max_length=20, choices=Kind)
     name = models.TextField()
-    title = models.ForeignKey(Title, models.CASCADE, null=True, related_name="+", help_text="For the two AI kinds.")
+    title = models.ForeignKey(Title, models.CASCADE, null=True, related_name="+", help_text="For the kinds about AI.")
     lines = models.BigIntegerField()
 
     class Meta:

@@ -66,7 +66,7 @@ def _take_over(version: Version, counts: day_files.Files) -> None:
 def _findings(db: duck.Connection, found: str, month: Month) -> list[Finding]:
     rows = db.execute(
         f"""SELECT kind, name[:500], title, sum(lines) AS total FROM {found} GROUP BY kind, name, title
-        QUALIFY row_number() OVER (PARTITION BY kind ORDER BY total DESC, name, title)
+        QUALIFY kind LIKE 'service%' OR row_number() OVER (PARTITION BY kind ORDER BY total DESC, name, title)
             <= if(kind LIKE 'ai%', {_MOST_AI_FINDINGS}, {_MOST_FINDINGS})"""
     ).fetchall()
     return [

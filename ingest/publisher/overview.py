@@ -62,9 +62,12 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
     period = Period.nearest(platform, None, None)
     if period.published:
         newest, both = period.published[-1], period.with_year_before()
-        requests = both.by_month(both.usage(None).by_people(), "Total_Item_Requests")
+        by_ai = both.is_ai_only
+        rows = both.usage(None) if by_ai else both.usage(None).by_people()
+        requests = both.by_month(rows, "Total_AI_Investigations" if by_ai else "Total_Item_Requests")
         context |= {
             "newest": newest,
+            "by_ai": by_ai,
             "starts": period.starts,
             "requests": requests,
             "newest_requests": requests[newest.start],

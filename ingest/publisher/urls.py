@@ -1,5 +1,5 @@
-from ingest.publisher import findings, jobs, overview
-from reports.usage.access import platform_path
+from ingest.publisher import ai_services, findings, jobs, overview
+from reports.usage.access import analysis_path, platform_path
 
 urlpatterns = [
     platform_path("overview/", overview.overview, "overview"),
@@ -9,7 +9,8 @@ urlpatterns = [
     platform_path("findings/urls/", findings.urls, "findings-urls"),
     platform_path("findings/robots/", findings.robots, "findings-robots"),
     platform_path("findings/<slug:table>.csv", findings.table_to_fill_in, "findings-table"),
-    platform_path("ai-agents/", findings.ai_agents, "ai-agents"),
+    analysis_path("ai-agents/", findings.ai_agents, "ai-agents"),
+    analysis_path("ai-services/", ai_services.ai_services, "ai-services"),
     platform_path("jobs/", jobs.job_list, "jobs"),
     platform_path("jobs/<id:pk>/retry/", jobs.retry, "job-retry"),
 ]

@@ -1,8 +1,18 @@
 from django.contrib.auth.decorators import login_required
 from django.urls import path
 
-from ingest.setup.views import catalog, credentials, customer_changes, guide, institutions, mappings, platforms, uploads
-from reports.usage.access import platform_path
+from ingest.setup.views import (
+    catalog,
+    credentials,
+    customer_changes,
+    guide,
+    institutions,
+    mappings,
+    partners,
+    platforms,
+    uploads,
+)
+from reports.usage.access import analysis_path, platform_path
 
 urlpatterns = [
     path("setup/", login_required(platforms.start), name="setup-start"),
@@ -27,4 +37,10 @@ urlpatterns = [
     platform_path("institutions/<id:pk>/credentials/", credentials.issue, "credential-issue"),
     platform_path("institutions/credentials/<id:pk>/replace/", credentials.replace, "credential-replace"),
     platform_path("institutions/credentials/<id:pk>/revoke/", credentials.revoke, "credential-revoke"),
+    analysis_path("partners/", partners.partner_list, "partners"),
+    platform_path("partners/new/", partners.edit, "partner-new"),
+    platform_path("partners/<id:pk>/", partners.partner_page, "partner"),
+    platform_path("partners/<id:pk>/edit/", partners.edit, "partner-edit"),
+    platform_path("partners/<id:pk>/key/", partners.change_key, "partner-key"),
+    platform_path("partners/<id:pk>/delete/", partners.delete, "partner-delete"),
 ]

@@ -66,7 +66,7 @@ class AnalysisView(ApiView):
         return scope
 
     def publisher_scope(self) -> Scope:
-        return Scope(self.managed_platform(), None, self.user)
+        return Scope(self.analysed_platform(), None, self.user)
 
 
 def analysis_path(name: str, analysis: type[Analysis], summary: str, scope: Callable[[Any], Scope]) -> URLPattern:

@@ -15,9 +15,10 @@ from reports.core import diagnosis
 from reports.core.errors import UserError
 from reports.core.web.negotiation import AlwaysJson
 from reports.counter.vocabulary import WORLD_ID
-from reports.models import Platform, User
+from reports.models import Partner, Platform, User
 from reports.models.tokens import UserToken
 from reports.usage.access import Scope, readable_platforms
+from reports.usage.content import Content
 from reports.usage.parameters import ParameterError
 
 logger = logging.getLogger(__name__)
@@ -29,6 +30,9 @@ CUSTOMER = OpenApiParameter(
     str,
     description=f"An institution, or {WORLD_ID} for The World. "
     "By default a publisher gets The World, and a librarian their only institution.",
+)
+PARTNER = OpenApiParameter(
+    "partner", str, description="Only this partner's content. A partner's people need it only if they have several."
 )
 
 
@@ -77,6 +81,8 @@ class ApiView(generics.GenericAPIView):
     content_negotiation_class = AlwaysJson
     filter_backends = (DjangoFilterBackend,)
     pagination_class = Pages
+    # Set it only where usage is read through `scope().rows`, and the catalog through `content()`.
+    open_to_partners = False
 
     def get_exception_handler(self) -> Any:
         return describe_error
@@ -95,8 +101,12 @@ class ApiView(generics.GenericAPIView):
         return cast(User, self.request.user)
 
     def platform(self) -> Platform:
-        """The one that `?platform=` names, where the caller is publisher, librarian or manager."""
-        return self._choose(readable_platforms(self.user))
+        """The one that `?platform=` names, where the caller has a role."""
+        return self._choose(readable_platforms(self.user, as_partner=self.open_to_partners))
+
+    def analysed_platform(self) -> Platform:
+        """The one that `?platform=` names, where the caller is publisher or analyst."""
+        return self._choose(self.user.analysed_platforms())
 
     def managed_platform(self, key: str | None = None) -> Platform:
         """The one that `key` or `?platform=` names, where the caller is publisher."""
@@ -111,11 +121,35 @@ class ApiView(generics.GenericAPIView):
             raise UserError(f"Name a platform with ?platform=: {', '.join(each.key for each in found)}.")
         return found[0]
 
+    def content(self) -> Content:
+        """The catalog that the caller may see, on the platform that `?platform=` names."""
+        world = Scope(self.platform(), None, self.user)
+        return Content(world.platform, self._partner(world))
+
+    def _partner(self, world: Scope, *, wants_world: bool = False) -> Partner | None:
+        """The one that `?partner=` names, or the caller's own if they have no other role that serves."""
+        if not self.open_to_partners:
+            return None
+        found = world.readable_partners()
+        if key := self.request.query_params.get("partner"):
+            found = found.filter(key=key)
+            if not found:
+                raise exceptions.NotFound("You have no such partner.")
+        elif world.reads_world or (not wants_world and world.readable().exists()):
+            return None
+        if len(found) > 1:
+            raise UserError(f"Name a partner with ?partner=: {', '.join(each.key for each in found)}.")
+        return found.first()
+
     def scope(self, platform: Platform | None = None) -> Scope:
         """Whose usage `?customer_id=` names, on this platform or the one that `?platform=` names."""
         world = Scope(platform or self.platform(), None, self.user)
         customer_id = self.request.query_params.get("customer_id")
-        if customer_id == WORLD_ID or (not customer_id and world.is_publisher):
+        if partner := self._partner(world, wants_world=customer_id == WORLD_ID):
+            if customer_id and customer_id != WORLD_ID:
+                raise exceptions.NotFound("A partner's usage is The World's, and no institution's.")
+            return Scope(world.platform, None, self.user, partner)
+        if customer_id == WORLD_ID or (not customer_id and world.reads_all):
             if not world.is_readable():
                 raise exceptions.PermissionDenied("This platform does not share its global usage.")
             return world

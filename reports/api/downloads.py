@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from reports import formats
-from reports.api.base import CUSTOMER, PLATFORM, ApiView
+from reports.api.base import CUSTOMER, PARTNER, PLATFORM, ApiView
 from reports.building import default_dates, parse_request
 from reports.counter import columns as col
 from reports.counter.releases import RELEASES
@@ -46,12 +46,15 @@ class Reports(ApiView):
 
 
 class ReportDownload(ApiView):
+    open_to_partners = True
+
     @extend_schema(
         summary="Download a report",
         description="Takes every filter and attribute of the COUNTER API. Exceptions are in the report's header.",
         parameters=[
             PLATFORM,
             CUSTOMER,
+            PARTNER,
             ReportQuery,
             OpenApiParameter("begin_date", description="yyyy-mm. By default `end_date`."),
             OpenApiParameter("end_date", description="yyyy-mm. By default the newest published month."),
@@ -64,19 +67,26 @@ class ReportDownload(ApiView):
     )
     def get(self, request: Request, report_id: str) -> StreamingHttpResponse:
         scope, asked = self.scope(), ReportQuery.read(request.GET)
-        platform, institution, provider = scope.platform, scope.institution, scope.is_publisher
+        platform, institution, provider = scope.platform, scope.institution, scope.reads_all
         release, preview = asked["release"], asked["preview"]
-        if preview and not provider:
+        if preview and not scope.is_publisher:
             raise exceptions.PermissionDenied("Only publishers may preview open months.")
         if not RELEASES[release].find(report_id):
             raise exceptions.NotFound(f"There is no such report. They are {', '.join(RELEASES[release].reports)}.")
         given = request.query_params.copy()
-        for name in (*asked, "platform"):
+        for name in (*asked, "platform", "partner"):
             given.pop(name, None)
         for name, date in default_dates(platform, given.get("begin_date", ""), given.get("end_date", "")).items():
             given[name] = date
         wanted = parse_request(
-            platform, report_id, given, release=release, institution=institution, provider=provider, preview=preview
+            platform,
+            report_id,
+            given,
+            release=release,
+            institution=institution,
+            partner=scope.partner,
+            provider=provider,
+            preview=preview,
         )
         if wanted.shows(*col.INSTITUTION) and scope.hides_members:
             raise exceptions.PermissionDenied("Only the consortium's managers may read its usage by member.")

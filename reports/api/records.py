@@ -8,15 +8,16 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import generics
 
 from reports.api import serializers
-from reports.api.base import PLATFORM, ApiView
+from reports.api.base import PARTNER, PLATFORM, ApiView
 from reports.models import AddressRange, Database, Institution, Item, Membership, Month, Platform, Title
 from reports.usage.access import Scope, readable_platforms
+from reports.usage.content import LOSS_FOR_PARTNERS
 
 
 class Records(ApiView, generics.ListAPIView):
-    # A subclass that finds its rows in another way has an empty `queryset`, which tells the schema its model.
-    def get_queryset(self) -> QuerySet[Any]:
-        return super().get_queryset().filter(platform=self.platform()).order_by("key")
+    """A subclass has an empty `queryset`, which tells the schema its model."""
+
+    open_to_partners = True
 
 
 class NameFilter(filters.FilterSet):
@@ -63,7 +64,7 @@ class Platforms(Records):
     serializer_class = serializers.PlatformSerializer
 
     def get_queryset(self) -> QuerySet[Platform]:
-        return readable_platforms(self.user).select_related("provider")
+        return readable_platforms(self.user, as_partner=True).select_related("provider")
 
 
 @extend_schema(summary="List months", description="Only publishers see open months.", parameters=[PLATFORM])
@@ -77,27 +78,45 @@ class Months(Records):
         months = Month.objects.filter(platform=platform)
         return months if self.user.manages(platform) else months.published()
 
+    def paginate_queryset(self, queryset: Any) -> list[Month]:
+        months = list(super().paginate_queryset(queryset) or ())
+        if not readable_platforms(self.user).filter(pk=self.platform().pk).exists():
+            for month in months:
+                month.partial_reason, month.holds = month.partial_reason and LOSS_FOR_PARTNERS, []
+        return months
 
-@extend_schema(summary="List databases", tags=["catalog"], parameters=[PLATFORM])
+
+@extend_schema(summary="List databases", tags=["catalog"], parameters=[PLATFORM, PARTNER])
 class Databases(Records):
-    queryset = Database.objects.exclude(key=Database.ALL_KEY)
+    queryset = Database.objects.none()
     serializer_class = serializers.DatabaseSerializer
     filterset_class = DatabaseFilter
 
+    def get_queryset(self) -> QuerySet[Database]:
+        return self.content().databases.exclude(key=Database.ALL_KEY).order_by("key")
 
-@extend_schema(summary="List titles", tags=["catalog"], parameters=[PLATFORM])
+
+@extend_schema(summary="List titles", tags=["catalog"], parameters=[PLATFORM, PARTNER])
 class Titles(Records):
-    queryset = Title.objects.prefetch_related("subject")
+    queryset = Title.objects.none()
     serializer_class = serializers.TitleSerializer
     filterset_class = TitleFilter
 
+    def get_queryset(self) -> QuerySet[Title]:
+        return self.content().titles.prefetch_related("subject").order_by("key")
 
-@extend_schema(summary="List items", tags=["catalog"], parameters=[PLATFORM])
+
+@extend_schema(summary="List items", tags=["catalog"], parameters=[PLATFORM, PARTNER])
 class Items(Records):
-    # A join would also be made for each row that a late page skips.
-    queryset = Item.objects.filter(role=Item.Role.LISTED).prefetch_related("title", "version_of", "component_of")
+    queryset = Item.objects.none()
     serializer_class = serializers.ItemSerializer
     filterset_class = ItemFilter
+
+    def get_queryset(self) -> QuerySet[Item]:
+        items = self.content().items
+        # A join would also be made for each row that a late page skips. And a link to another's item stays empty.
+        links: list[Any] = ["title", *(Prefetch(name, items) for name in ("version_of", "component_of"))]
+        return items.filter(role=Item.Role.LISTED).prefetch_related(*links).order_by("key")
 
 
 @extend_schema(summary="List the institutions whose usage you may read", parameters=[PLATFORM])

@@ -13,7 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from reports.models import Platform
+from reports.models import Platform, User
 from reports.models.tokens import UserToken
 from reports.usage.access import PageRequest
 
@@ -39,6 +39,13 @@ class TokenForm(forms.Form):
         return {"name": name, "scope": scope, "expires_at": timezone.now() + dt.timedelta(days) if days else None}
 
 
+def _scopes(user: User) -> Sequence[tuple[str, str]]:
+    """Analysts and partners only read."""
+    if user.managed_providers().exists():
+        return UserToken.Scope.choices
+    return _LIBRARY_SCOPES if user.own_institutions().exists() else _LIBRARY_SCOPES[:1]
+
+
 def tokens(request: PageRequest, platform: Platform | None = None) -> HttpResponse:
     own = UserToken.objects.filter(user=request.user)
     if revoked := request.POST.get("revoke"):
@@ -46,7 +53,7 @@ def tokens(request: PageRequest, platform: Platform | None = None) -> HttpRespon
         token.revoke()
         messages.success(request, f"Revoked {token.name}.")
         return redirect(request.path)
-    scopes = UserToken.Scope.choices if request.user.managed_providers().exists() else _LIBRARY_SCOPES
+    scopes = _scopes(request.user)
     form, context = TokenForm(request.POST if request.method == "POST" else None, scopes), {}
     if form.is_valid():
         # No redirect, so that the secret passes through no session or cookie.

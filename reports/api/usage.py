@@ -7,10 +7,12 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from reports.api.base import CUSTOMER, PLATFORM, ApiView
+from reports.api.base import CUSTOMER, PARTNER, PLATFORM, ApiView
+from reports.building import lookups
 from reports.core.errors import UserError
 from reports.counter import vocabulary
 from reports.models import Platform
+from reports.usage.content import Content
 from reports.usage.parameters import Choice, MonthField, Query, whole_number
 from reports.usage.periods import Period, newest_month
 
@@ -34,8 +36,8 @@ class UsageQuery(Query):
     begin_date = MonthField(required=False, help_text="By default `end_date`.")
     end_date = MonthField(required=False, help_text="By default the newest published month.")
     group_by = serializers.CharField(default="month", help_text=f"Any of {', '.join(GROUPS)}, with commas.")
-    title_id = serializers.CharField(required=False)
-    item_id = serializers.CharField(required=False)
+    title_id = serializers.CharField(required=False, help_text="Its id, DOI, ISSN or ISBN.")
+    item_id = serializers.CharField(required=False, help_text="Its id or DOI.")
     database_id = serializers.CharField(required=False)
     data_type = Choice(vocabulary.DATA_TYPES, required=False)
     access_type = Choice(vocabulary.ACCESS_TYPES, required=False)
@@ -45,11 +47,12 @@ class UsageQuery(Query):
 
 class UsageTotals(ApiView):
     filter_backends: Any = ()
+    open_to_partners = True
 
     @extend_schema(
         summary="Add up usage",
         description="Release 5.1's metrics in published months. Rows by item have no Unique_Title metrics.",
-        parameters=[PLATFORM, CUSTOMER, UsageQuery],
+        parameters=[PLATFORM, CUSTOMER, PARTNER, UsageQuery],
         responses=inline_serializer("Usage", ROW, many=True),
     )
     def get(self, request: Request) -> Response:
@@ -57,11 +60,22 @@ class UsageTotals(ApiView):
         columns = _columns(asked["group_by"])
         by_item = "item_id" in columns or asked["item_id"]
         metrics = [name for name in vocabulary.METRICS if not (by_item and name in vocabulary.TITLE_METRICS)]
-        filters = {key: asked[name] for name, key in KEYS.items() if asked.get(name)}
-        rows = _period(scope.platform, asked).usage(scope.institution).filter(**filters)
+        rows = scope.rows(_period(scope.platform, asked).months).filter(**_filters(scope.content, asked))
         keys = [KEYS[column] for column in columns]
         page: Any = self.paginate_queryset(rows.sums(keys, metrics).order_by(*keys))
         return self.get_paginated_response([_row(each, columns, metrics) for each in page])
+
+
+def _filters(content: Content, asked: dict[str, Any]) -> dict[str, Any]:
+    filters = {key: asked[name] for name, key in KEYS.items() if asked.get(name)}
+    # An id goes before another entry's DOI or ISSN that reads the same.
+    if (name := asked["title_id"]) and not content.titles.filter(key=name).exists():
+        del filters["title__key"]
+        filters["title__in"] = list(lookups.titles_named(content, (name,)).values_list("pk", flat=True))
+    if (name := asked["item_id"]) and not content.items.filter(key=name).exists():
+        del filters["item__key"]
+        filters["item__in"] = list(lookups.items_named(content, (name,)).values_list("pk", flat=True))
+    return filters
 
 
 def _columns(group_by: str) -> list[str]:

@@ -10,6 +10,7 @@ from reports.building.request import ReportRequest, RequestError
 from reports.core.periods import add_months, last_day, months_between
 from reports.counter.exceptions import PREVIEW, CounterException
 from reports.models import Month, Platform
+from reports.usage.content import LOSS_FOR_PARTNERS
 from reports.usage.periods import is_reportable
 from reports.usage.rows import months_of
 
@@ -74,7 +75,8 @@ class Availability:
         if gone:
             found.append(CounterException(3032, f"Usage is available from {self._ready[0]:%Y-%m}"))
         if partial:
-            found.append(CounterException(3040, ", ".join(f"{month}: {month.partial_reason}" for month in partial)))
+            lost = (f"{month}: {LOSS_FOR_PARTNERS if request.partner else month.partial_reason}" for month in partial)
+            found.append(CounterException(3040, ", ".join(lost)))
         return found
 
     def _is_gone(self, start: dt.date) -> bool:

@@ -33,10 +33,9 @@ def _database(catalog: Content, master: str, values: Values) -> Q:
 
 def _item_id(catalog: Content, master: str, values: Values) -> Q:
     """In IR, a title stands for its items. In TR, an item without a title is one."""
-    titles = list(_titles(catalog, values).values_list("pk", flat=True))
+    titles = list(titles_named(catalog, values).values_list("pk", flat=True))
     # A whole book has its title's id, and is found as that title.
-    listed = catalog.items.exclude(role=Item.Role.WHOLE)
-    items = dict(_named(listed, catalog.platform, values).values_list("pk", "title"))
+    items = dict(items_named(catalog, values).exclude(role=Item.Role.WHOLE).values_list("pk", "title"))
     parts = any(items.values())
     if parts and titles and len(values) > 1:
         raise UnusableError(3061, "names both titles and items")
@@ -47,7 +46,11 @@ def _item_id(catalog: Content, master: str, values: Values) -> Q:
     return Q(item__in=list(items)) if parts else Q(title__in=titles) | Q(item__in=list(items))
 
 
-def _titles(catalog: Content, values: Values) -> QuerySet[Title]:
+def items_named(catalog: Content, values: Values) -> QuerySet[Item]:
+    return _named(catalog.items, catalog.platform, values)
+
+
+def titles_named(catalog: Content, values: Values) -> QuerySet[Title]:
     numbers = [re.sub(r"[- ]", "", value).upper() for value in values]
     issns = [f"{number[:4]}-{number[4:]}" for number in numbers if len(number) == 8]
     isbns = [number for number in numbers if len(number) == 13]

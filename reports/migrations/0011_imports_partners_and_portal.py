@@ -369,15 +369,24 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("contacts", reports.models.fields.ListField(blank=True, default=list, help_text="E-mail addresses.")),
-                ("api_key", reports.models.fields.EncryptedField(blank=True, verbose_name="API key")),
-                (
-                    "api_key_digest",
-                    reports.models.credentials.DigestField(blank=True, db_index=True, editable=False, max_length=64),
-                ),
             ],
             options={
                 "ordering": ["name", "key"],
             },
+        ),
+        migrations.CreateModel(
+            name="PartnerKey",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("api_key", reports.models.fields.EncryptedField(verbose_name="API key")),
+                (
+                    "api_key_digest",
+                    reports.models.credentials.DigestField(db_index=True, editable=False, max_length=64),
+                ),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("last_used_at", models.DateTimeField(blank=True, null=True)),
+                ("revoked_at", models.DateTimeField(blank=True, null=True)),
+            ],
         ),
         migrations.CreateModel(
             name="RangeProposal",
@@ -472,6 +481,11 @@ class Migration(migrations.Migration):
         migrations.RemoveConstraint(
             model_name="role",
             name="role_has_its_scope",
+        ),
+        migrations.AddField(
+            model_name="export",
+            name="content",
+            field=models.CharField(blank=True, default="", help_text="A digest of the partner's, then.", max_length=64),
         ),
         migrations.AddField(
             model_name="holding",
@@ -787,22 +801,6 @@ class Migration(migrations.Migration):
                 to="reports.otherplatform",
             ),
         ),
-        migrations.CreateModel(
-            name="PartnerHarvest",
-            fields=[
-                (
-                    "partner",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        primary_key=True,
-                        related_name="last_harvest",
-                        serialize=False,
-                        to="reports.partner",
-                    ),
-                ),
-                ("time", models.DateTimeField()),
-            ],
-        ),
         migrations.AddField(
             model_name="partner",
             name="platform",
@@ -882,6 +880,13 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="role",
             constraint=models.UniqueConstraint(fields=("user", "partner"), name="one_role_a_partner"),
+        ),
+        migrations.AddField(
+            model_name="partnerkey",
+            name="partner",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="keys", to="reports.partner"
+            ),
         ),
         migrations.AddField(
             model_name="rangeproposal",

@@ -17,7 +17,7 @@ from reports.models.geoip import GeoIpFile
 from reports.models.institutions import AddressRange, Institution, Membership
 from reports.models.jobs import Job
 from reports.models.months import Month, Restatement, Version
-from reports.models.partners import Partner
+from reports.models.partners import Partner, PartnerKey
 from reports.models.platforms import Platform, Provider
 from reports.models.registry import ApiService, Notification
 from reports.models.usage import Usage
@@ -37,6 +37,7 @@ __all__ = [
     "Month",
     "Notification",
     "Partner",
+    "PartnerKey",
     "Platform",
     "Provider",
     "Restatement",

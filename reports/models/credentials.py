@@ -43,7 +43,7 @@ class CredentialQuerySet(models.QuerySet["Credential"]):
         """Keep what a library already has. Without either, generate an API key."""
         api_key, requestor_id = api_key.strip(), requestor_id.strip()
         if not api_key and not requestor_id:
-            api_key = _new_secret()
+            api_key = new_secret()
         return self.create(institution=institution, api_key=api_key, requestor_id=requestor_id)
 
 
@@ -89,9 +89,9 @@ class Credential(models.Model):
         with transaction.atomic():
             self.revoke()
             if self.api_key:
-                return Credential.objects.issue(self.institution, api_key=_new_secret(), requestor_id=self.requestor_id)
-            return Credential.objects.issue(self.institution, requestor_id=_new_secret())
+                return Credential.objects.issue(self.institution, api_key=new_secret(), requestor_id=self.requestor_id)
+            return Credential.objects.issue(self.institution, requestor_id=new_secret())
 
 
-def _new_secret() -> str:
+def new_secret() -> str:
     return secrets.token_hex(20)

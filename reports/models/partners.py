@@ -1,8 +1,7 @@
-from typing import Any
+from django.db import models, transaction
+from django.utils import timezone
 
-from django.db import models
-
-from reports.models.credentials import DigestField
+from reports.models.credentials import DigestField, digest, new_secret
 from reports.models.fields import EncryptedField, ListField
 from reports.models.platforms import Platform
 
@@ -17,8 +16,6 @@ class Partner(models.Model):
     titles = ListField(help_text="The ids of further titles.")
     items = ListField(help_text="The ids of items that have no title.")
     contacts = ListField(help_text="E-mail addresses.")
-    api_key = EncryptedField("API key", blank=True)
-    api_key_digest = DigestField(max_length=64, blank=True, editable=False, db_index=True)
 
     class Meta:
         ordering = ["name", "key"]
@@ -27,17 +24,39 @@ class Partner(models.Model):
     def __str__(self) -> str:
         return self.name
 
-    def save(self, **options: Any) -> None:
-        if "api_key" in (fields := options.get("update_fields") or ()):
-            options["update_fields"] = [*fields, "api_key_digest"]
-        super().save(**options)
+    def issue_key(self, api_key: str = "") -> "PartnerKey":
+        """It replaces the one before. Without `api_key`, one is generated."""
+        with transaction.atomic():
+            self.revoke_key()
+            return self.keys.create(api_key=api_key or new_secret())
+
+    def revoke_key(self) -> None:
+        self.keys.active().update(revoked_at=timezone.now())
 
 
-class PartnerHarvest(models.Model):
-    """When a partner's key was last used. It is no field of Partner, whose changes can be undone."""
+class PartnerKeyQuerySet(models.QuerySet["PartnerKey"]):
+    def active(self) -> "PartnerKeyQuerySet":
+        return self.filter(revoked_at=None)
 
-    partner = models.OneToOneField(Partner, models.CASCADE, primary_key=True, related_name="last_harvest")
-    time = models.DateTimeField()
+    def holding(self, api_key: str) -> "PartnerKeyQuerySet":
+        return self.filter(api_key_digest=digest(api_key)) if api_key else self.none()
+
+
+class PartnerKey(models.Model):
+    """A partner's key to the COUNTER API. A revoked one is kept, so that an old table cannot bring it back."""
+
+    partner = models.ForeignKey(Partner, models.CASCADE, related_name="keys")
+    api_key = EncryptedField("API key")
+    api_key_digest = DigestField(max_length=64, editable=False, db_index=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    last_used_at = models.DateTimeField(null=True, blank=True)
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    objects = PartnerKeyQuerySet.as_manager()
+    requestor_id = ""  # Unlike an institution's credential, it never has one.
 
     def __str__(self) -> str:
-        return f"Last harvest of {self.partner}"
+        return f"Key {self.pk} of {self.partner}"
+
+    def replace(self) -> "PartnerKey":
+        return self.partner.issue_key()

@@ -108,6 +108,7 @@ class Export(models.Model):
     job = models.ForeignKey(Job, models.CASCADE, null=True, related_name="+")
     name = models.CharField(max_length=300)
     digest = models.CharField(max_length=64, help_text="Of the request, and of the figures when it was made.")
+    content = models.CharField(max_length=64, blank=True, default="", help_text="A digest of the partner's, then.")
     file = StoredFileField(blank=True)
     size = models.BigIntegerField(default=0)
     created_at = models.DateTimeField(auto_now_add=True)

@@ -14,9 +14,9 @@ from reports.portal.trends import trends
 from reports.usage import measures as m
 from reports.usage.access import PageRequest, Scope
 from reports.usage.ai_metrics import has_ai_metrics
+from reports.usage.measures import BY_AI
 from reports.usage.periods import Period
 
-BY_AI = (m.AI_CHUNKS, m.AI_FULL_CHUNKS, m.AI_ITEMS)
 BY_PEOPLE = (m.INVESTIGATIONS, m.REQUESTS)
 
 
@@ -24,21 +24,22 @@ BY_PEOPLE = (m.INVESTIGATIONS, m.REQUESTS)
 def ai(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
     if not has_ai_metrics(scope.platform):
         raise Http404
-    found = trends(scope, period, (m.AI_RESPONSES, *BY_AI), access_method="Agent")
-    months = period.months if found[1].total else []  # Without a chunk, no title or item needs to be searched for.
+    responses, *of_content = trends(scope, period, (m.AI_RESPONSES, *BY_AI), access_method="Agent")
+    found = of_content if scope.partner else [responses, *of_content]
+    months = period.months if of_content[0].total else []  # Without a chunk, no title or item needs to be searched for.
     by_ai = scope.rows(months).filter(access_method="Agent")
     sums = sorted(by_ai.grouped("title", BY_AI), key=lambda row: (-row[1], row))
     if "download" in request.GET:
         head = ["Title", *(measure.counter_name for measure in (*BY_AI, *BY_PEOPLE))]
         rows = [[title.name, *counts] for title, counts in _beside_people(scope, period, sums)]
         return Sheet(f"AI usage {scope.name} {period}", {}, head, rows).response("csv")
-    page = page_of(request, sums, 10)
+    page, columns = page_of(request, sums, 10), BY_AI if period.is_ai_only else (*BY_AI, *BY_PEOPLE)
     context = {
         "period": period,
         "trends": found,
-        "columns": (*BY_AI, *BY_PEOPLE),
+        "columns": columns,
         "page": page,
-        "rows": _beside_people(scope, period, page),
+        "rows": [(title, counts[: len(columns)]) for title, counts in _beside_people(scope, period, page)],
         "items": top_bars(scope, period, by_ai, "item", m.AI_CHUNKS),
     }
     return render(request, "portal/ai.html", context)

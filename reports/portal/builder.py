@@ -44,6 +44,7 @@ def choose(request: PageRequest, scope: Scope) -> HttpResponse:
     context = {
         "form": form,
         "formats": FORMATS,
+        "is_ai_only": Period.of(scope.platform).is_ai_only,
         "views": [each for each in views if each in usual],
         "other_views": [each for each in views if each not in usual],
         "reports": [each for each in release.reports.values() if not each.is_view],

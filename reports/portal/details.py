@@ -28,12 +28,12 @@ MOST_YEARS = 10
 def title(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
     entry = get_object_or_404(scope.content.titles, pk=pk)
     unique = m.TITLE_REQUESTS if entry.data_type in BOOK_TYPES else m.UNIQUE_REQUESTS
-    filters = UseFilters(request.GET)
+    filters = UseFilters(request.GET, period)
     rows = scope.rows(period.months).filter(title=entry, **filters.conditions)
     context = {
-        "items": top_bars(scope, period, rows, "item", m.REQUESTS, filters.query(period)),
-        "years": _by_year(rows),
-        "access_types": shares(rows, "access_type", m.REQUESTS),
+        "items": top_bars(scope, period, rows, "item", period.main_measure, filters.query(period)),
+        "years": _by_year(rows, period.main_measure),
+        "access_types": shares(rows, "access_type", period.main_measure),
     }
     return _page(request, period, entry, (m.REQUESTS, unique, m.INVESTIGATIONS, m.DENIALS), context)
 
@@ -41,11 +41,11 @@ def title(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpRe
 @with_period("Database")
 def database(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpResponse:
     entry = get_object_or_404(Database, platform=scope.platform, pk=pk)
-    filters = UseFilters(request.GET)
+    filters = UseFilters(request.GET, period)
     rows = scope.rows(period.months).filter(database=entry, **filters.conditions)
     context = {
-        "titles": top_bars(scope, period, rows, "title", m.REQUESTS, filters.query(period)),
-        "data_types": shares(rows, "data_type", m.REQUESTS),
+        "titles": top_bars(scope, period, rows, "title", period.main_measure, filters.query(period)),
+        "data_types": shares(rows, "data_type", period.main_measure),
     }
     shown = (m.REQUESTS, m.INVESTIGATIONS, m.DATABASE_SEARCHES, m.DENIALS)
     return _page(request, period, entry, shown, context)
@@ -60,26 +60,29 @@ def item(request: PageRequest, scope: Scope, period: Period, pk: int) -> HttpRes
 def _page(
     request: PageRequest, period: Period, entry: Any, shown: tuple[m.Measure, ...], more: dict[str, Any]
 ) -> HttpResponse:
-    kind, filters = entry._meta.model_name, UseFilters(request.GET)
+    kind, filters = entry._meta.model_name, UseFilters(request.GET, period)
     facts = [(label, value) for label, field in FACTS.items() if (value := getattr(entry, field, None))]
     context = {
         "entry": entry,
         "kind": kind,
+        "measure": period.main_measure,
         "period": period,
         "facts": [(label, "; ".join(value) if isinstance(value, list) else value) for label, value in facts],
-        "trends": trends(request.scope, period, shown, **{kind: entry}, **filters.conditions),
+        "trends": trends(
+            request.scope, period, m.BY_AI if period.is_ai_only else shown, **{kind: entry}, **filters.conditions
+        ),
         "filters": filters,
         "query": filters.query(period),
     }
     if kind != "database" and request.scope.institution is None:  # Only The World has countries.
         rows = request.scope.rows(period.months).filter(**{kind: entry}, **filters.conditions)
-        context["countries"] = dict(rows.grouped("country", [m.REQUESTS]))
+        context["countries"] = dict(rows.grouped("country", [period.main_measure]))
     return render(request, "portal/detail.html", context | more)
 
 
-def _by_year(rows: Rows) -> list[tuple[str, int]]:
-    """Requests by YOP, newest first, with the backfile as one bar."""
-    sums = dict(rows.grouped("yop", [m.REQUESTS]))
+def _by_year(rows: Rows, measure: m.Measure) -> list[tuple[str, int]]:
+    """By YOP, newest first, with the backfile as one bar."""
+    sums = dict(rows.grouped("yop", [measure]))
     years = sorted(sums.keys() - SPECIAL_YOPS.keys(), reverse=True)
     bars: Counter[str] = Counter()
     for year in sorted(sums, reverse=True):

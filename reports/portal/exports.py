@@ -46,7 +46,7 @@ def start(scope: Scope, name: str, **wanted: Any) -> Export:
     if theirs.filter(job__in=Job.objects.unfinished()).count() >= MOST_RUNNING:
         raise UserError("Other large downloads are still being prepared. Please try again in a minute or two.")
     discard(theirs[MOST_KEPT - 1 :])
-    export = Export.objects.create(**scope.as_fields(), name=name, digest=digest)
+    export = Export.objects.create(**scope.as_fields(), name=name, digest=digest, content=scope.content.fingerprint())
     export.job = enqueue("export", scope.platform, scope.user, export=export.pk, **wanted)
     export.save()
     return export
@@ -76,6 +76,8 @@ def export_file(request: PageRequest, scope: Scope, pk: int) -> FileResponse:
     found = get_object_or_404(own_exports(scope), pk=pk)
     if not (found.file and _is_still_allowed(scope, found)):
         raise Http404
+    if found.content != scope.content.fingerprint():
+        raise UserError("Your titles have changed since this file was made. Please ask for the report again.")
     if storage.is_damaged(found.file):
         discard(own_exports(scope).filter(pk=pk))
         raise UserError("This file was lost or damaged in our storage. Please ask for the report again.")

@@ -39,7 +39,7 @@ def places(request: PageRequest) -> HttpResponse:
 
 
 def platform_home(request: PageRequest, platform: Platform) -> HttpResponse:
-    return redirect(menu.links(platform, analyst=not request.manages)[0].url)
+    return redirect(menu.links(platform)[0].url) if request.manages else global_usage(request, platform)
 
 
 def global_usage(request: PageRequest, platform: Platform) -> HttpResponse:

@@ -45,10 +45,10 @@ _YEARS = forms.RegexField(
 )
 
 
-def _conditions(cleaned: dict[str, Any]) -> dict[str, Any]:
+def _conditions(cleaned: dict[str, Any], period: Period) -> dict[str, Any]:
     """For `Rows.filter`."""
     chosen = {name: value for name, value in cleaned.items() if value and name != "q"}
-    chosen.setdefault("access_method", "Regular")
+    chosen.setdefault("access_method", period.main_method)
     if years := chosen.pop("yop", ""):
         chosen["yop__range"] = _year_range(years)
     return chosen
@@ -65,12 +65,12 @@ class UseFilters(forms.Form):
     yop = _YEARS
     access_method = _METHOD
 
-    def __init__(self, data: Any) -> None:
+    def __init__(self, data: Any, period: Period) -> None:
         super().__init__(data)
         if not self.is_valid():
             raise UserError(" ".join(f"{self[name].label}: {errors[0]}" for name, errors in self.errors.items()))
         self.chosen = {name: value for name, value in self.cleaned_data.items() if value}
-        self.conditions = _conditions(self.chosen)
+        self.conditions = _conditions(self.chosen, period)
 
     def described(self) -> str:
         words = {name: dict(getattr(field, "choices", ())) for name, field in self.fields.items()}
@@ -90,10 +90,13 @@ class Listing(forms.Form):
     def __init__(self, data: Any, period: Period, content: Content) -> None:
         super().__init__(data)
         self.catalog = self.entries(content)
+        if period.is_ai_only:
+            self.measures = m.BY_AI
+            del self.fields["access_method"]
         self.period, self.sort = period, data.get("sort", "")
         self.sort_keys = ["name", *(measure.key for measure in self.measures)]
         if self.sort.removeprefix("-") not in self.sort_keys:
-            self.sort = "-requests"
+            self.sort = f"-{self.measures[0].key}"
 
     def entries(self, content: Content) -> QuerySet[Any]:
         raise NotImplementedError
@@ -125,7 +128,7 @@ class Listing(forms.Form):
 
     def _narrow(self, rows: Rows) -> Rows:
         named = {f"{self.key}__in": self.matches(text)} if (text := self.cleaned_data["q"]) else {}
-        return rows.filter(**_conditions(self.cleaned_data), **named)
+        return rows.filter(**_conditions(self.cleaned_data, self.period), **named)
 
     def _in_catalog(self) -> Q:
         """The filters that an entry can fail without any use. A journal has no year of its own."""

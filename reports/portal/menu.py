@@ -37,6 +37,10 @@ def _is_institution(scope: Scope) -> bool:
     return scope.institution is not None
 
 
+def _has_ai_services(platform: Platform) -> bool:
+    return platform.sources.filter(outside_ai=True).exists()
+
+
 ENTRIES = [
     MenuEntry("Counting", "Overview", "overview", also=("jobs",)),
     MenuEntry("Counting", "Logs", "logs"),
@@ -47,9 +51,11 @@ ENTRIES = [
     MenuEntry("Counting", "Spikes", "spikes"),
     MenuEntry("Analysis", "Global usage", "global-usage"),
     MenuEntry("Analysis", "AI agents", "ai-agents"),
+    MenuEntry("Analysis", "AI services", "ai-services", when=_has_ai_services),
     MenuEntry("Analysis", "Usage Factor", "factors"),
     MenuEntry("Analysis", "Reach and leads", "reach"),
     MenuEntry("Customers", "Institutions", "institutions"),
+    MenuEntry("Customers", "Partners", "partners", when=lambda platform: platform.partners.exists()),
     MenuEntry("Customers", "People", "people"),
     MenuEntry("Customers", "Harvests", "harvests"),
     MenuEntry("Set-up", "Guide", "setup-guide"),
@@ -64,11 +70,12 @@ ENTRIES = [
     MenuEntry("Usage", "Titles", "titles"),
     MenuEntry("Usage", "Databases", "databases", when=lambda scope: scope.platform.databases.exists()),
     MenuEntry("Usage", "Items", "items"),
+    MenuEntry("Usage", "Countries", "countries", when=lambda scope: scope.institution is None),
     MenuEntry("Usage", "AI usage", "ai", when=lambda scope: has_ai_metrics(scope.platform)),
     MenuEntry("Reports", "Report builder", "builder"),
     MenuEntry("Reports", "Saved reports", "saved-reports"),
     MenuEntry("Reports", "Alerts", "alerts"),
-    MenuEntry("Reports", "SUSHI", "sushi-page", when=_is_institution),
+    MenuEntry("Reports", "SUSHI", "sushi-page", when=lambda scope: bool(scope.institution or scope.partner)),
     MenuEntry("Reports", "Explain a number", "explain"),
     MenuEntry("Decisions", "Renewals", "renewals", when=_is_institution),
     MenuEntry("Decisions", "Costs", "costs", when=lambda scope: scope.is_own),

@@ -1,11 +1,13 @@
-"""The SUSHI page: what an institution gives its harvester."""
+"""The SUSHI page: what an institution or a partner gives its harvester."""
+
+from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.db.models import QuerySet
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from reports.models import Credential
 from reports.sushi import links
 from reports.usage.access import PageRequest, Scope
 
@@ -15,29 +17,31 @@ def sees_keys(scope: Scope) -> bool:
 
     That key is kept from a librarian at the consortium, who may not read the members.
     """
+    if scope.user and scope.partner:
+        return scope.is_publisher or scope.user.own_partners().filter(pk=scope.partner.pk).exists()
     if not (scope.user and scope.institution and scope.is_own):
         return scope.is_publisher
     return scope.user.reads_members(scope.institution, as_analyst=False)
 
 
+def _keys(scope: Scope) -> QuerySet[Any]:
+    keys = scope.partner.keys if scope.partner else scope.require_institution().credentials
+    return keys.active().order_by("id") if sees_keys(scope) else keys.none()
+
+
 def sushi(request: PageRequest, scope: Scope) -> HttpResponse:
-    institution = scope.require_institution()
     context = {
         "url": links.base_url(scope.platform),
         "r5_url": links.base_url(scope.platform, "5"),
         "sees_keys": sees_keys(scope),
-        "credentials": Credential.objects.filter(institution=institution).active().order_by("id")
-        if sees_keys(scope)
-        else [],
+        "credentials": _keys(scope),
     }
     return render(request, "portal/sushi.html", context)
 
 
 @require_POST
 def replace_key(request: PageRequest, scope: Scope, pk: int) -> HttpResponse:
-    """A library may replace a key that has leaked. Only the publisher issues one, so that revoking holds."""
-    if not sees_keys(scope):
-        raise Http404
-    get_object_or_404(Credential.objects.filter(institution=scope.require_institution()).active(), pk=pk).replace()
+    """Its holder may replace a key that has leaked. Only the publisher issues one, so that revoking holds."""
+    get_object_or_404(_keys(scope), pk=pk).replace()
     messages.success(request, "The old key no longer works. Enter the new one in your harvester.")
     return redirect(scope.url("sushi-page"))

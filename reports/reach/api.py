@@ -7,5 +7,5 @@ _DENIALS = "Denials by institution, or one institution's by title. For publisher
 
 urlpatterns = [
     analysis_path("reach", Reach, "The reach of open content. For publishers", AnalysisView.publisher_scope),
-    analysis_path("denials", Leads, _DENIALS, lambda view: view.scope(view.managed_platform())),
+    analysis_path("denials", Leads, _DENIALS, lambda view: view.scope(view.analysed_platform())),
 ]

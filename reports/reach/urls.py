@@ -1,8 +1,8 @@
 from reports.reach import views
-from reports.usage.access import platform_path
+from reports.usage.access import analysis_path
 
 urlpatterns = [
-    platform_path("reach/", views.reach, "reach"),
-    platform_path("reach/denials/", views.leads, "leads"),
-    platform_path("reach/denials/<id:pk>/", views.leads, "lead"),
+    analysis_path("reach/", views.reach, "reach"),
+    analysis_path("reach/denials/", views.leads, "leads"),
+    analysis_path("reach/denials/<id:pk>/", views.leads, "lead"),
 ]

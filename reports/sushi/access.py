@@ -1,14 +1,14 @@
 """Who is calling, and whose usage of which platform they may read."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from django.http import QueryDict
 
 from reports.building import RequestError, is_named
 from reports.counter.vocabulary import WORLD_ID
-from reports.models import Credential, Institution, Platform
+from reports.models import Credential, Institution, Partner, PartnerKey, Platform
 from reports.sushi import limits
 from reports.usage.access import shares_world
 
@@ -21,7 +21,7 @@ def named(platforms: Iterable[Platform], name: str) -> list[Platform]:
 
 @dataclass
 class Call:
-    """One request. `admit` fills in the last three, as far as it gets."""
+    """One request. `admit` fills in the fields that have a default, as far as it gets."""
 
     release: str
     query: QueryDict
@@ -31,6 +31,8 @@ class Call:
     credential: Credential | None = None
     platform: Platform | None = None
     customer: Institution | None = None  # None is The World.
+    # In place of a credential. A partner of several platforms may have the same key on each.
+    partner_keys: list[PartnerKey] = field(default_factory=list)
 
     def parameter(self, name: str) -> str:
         """The last value that is not empty."""
@@ -52,6 +54,8 @@ class Call:
     @cached_property
     def platforms(self) -> list[Platform]:
         """Those that its credential reads on this route."""
+        if self.partner_keys:
+            return [each.partner.platform for each in self.partner_keys]
         if self.route_platform or not self.credential:
             return [self.route_platform] if self.route_platform else []
         return list(
@@ -63,6 +67,15 @@ class Call:
         """After `admit`: the platform that it named, or where it need name none, the default or the first."""
         return self.platform or max(self.platforms, key=lambda each: each.is_default)
 
+    @property
+    def partner_key(self) -> PartnerKey | None:
+        """That of the chosen platform."""
+        return next((each for each in self.partner_keys if each.partner.platform == self.chosen), None)
+
+    @property
+    def partner(self) -> Partner | None:
+        return key.partner if (key := self.partner_key) else None
+
     def named_customers(self) -> list[Institution]:
         """Several providers may have the same customer id."""
         found = Institution.objects.filter(customer_id=self.parameter("customer_id"))
@@ -73,7 +86,11 @@ def admit(call: Call, required: Sequence[str] = (), *, one_platform: bool = True
     """Raises RequestError, with the lowest code that can be told to this caller."""
     customer_id = call.parameter("customer_id")
     matches = [each for each in call.holders if not each.revoked_at and not each.unmet(**call.secrets)]
-    matches = limits.check_guessing(call.address, call.secrets, matches)
+    passed = limits.check_guessing(call.address, call.secrets, [*matches, *_partner_keys(call)])
+    matches = [each for each in passed if isinstance(each, Credential)]
+    if keys := _meant_keys(call, [each for each in passed if isinstance(each, PartnerKey)], matches):
+        _admit_partner(call, keys, required, one_platform=one_platform)
+        return
 
     matches = _of_old_path(_of_named_platform(matches, call.parameter("platform")), call.path_owners)
     readers = _readers(matches, customer_id)
@@ -82,11 +99,7 @@ def admit(call: Call, required: Sequence[str] = (), *, one_platform: bool = True
         call.credential, call.customer = candidates[0], readers.get(candidates[0])
         limits.check_rate(call.credential, customer_id if readers else "")
 
-    missing = [name for name in ("customer_id", *required) if not call.parameter(name)]
-    if not any(call.secrets.values()):
-        missing.append("api_key or requestor_id")
-    if missing:
-        raise RequestError(1030, f"The request has no {' and no '.join(missing)}")
+    _require(call, required)
     if not matches:
         raise _refusal(call)
     if not call.credential and readers:
@@ -99,6 +112,44 @@ def admit(call: Call, required: Sequence[str] = (), *, one_platform: bool = True
         shares_world(each, harvester=True) for each in ([call.platform] if call.platform else call.platforms)
     ):
         raise RequestError(2010 if call.release == "5" else 2011, "This platform does not offer global reports")
+
+
+def _require(call: Call, required: Sequence[str]) -> None:
+    missing = [name for name in ("customer_id", *required) if not call.parameter(name)]
+    if not any(call.secrets.values()):
+        missing.append("api_key or requestor_id")
+    if missing:
+        raise RequestError(1030, f"The request has no {' and no '.join(missing)}")
+
+
+def _partner_keys(call: Call) -> list[PartnerKey]:
+    found = PartnerKey.objects.active().holding(call.secrets["api_key"]).select_related("partner__platform__provider")
+    return list((found.filter(partner__platform=call.route_platform) if call.route_platform else found).order_by("pk"))
+
+
+def _meant_keys(call: Call, keys: list[PartnerKey], matches: list[Credential]) -> list[PartnerKey]:
+    """None if the call is an institution's. Another provider's library may happen to have the same key."""
+    if not keys:
+        return []
+    libraries = {each.institution.provider_id for each in matches if each.api_key}
+    if len(libraries | {each.partner.platform.provider_id for each in keys}) == 1:
+        return keys
+    if libraries and call.parameter("customer_id") != WORLD_ID:
+        return []
+    theirs = [*(each.partner.platform for each in keys), *Platform.objects.filter(provider__in=libraries)]
+    if not (platforms := named(theirs, call.parameter("platform"))):
+        raise RequestError(1030, "Name the platform, with the parameter platform or in the base URL")
+    return [each for each in keys if each.partner.platform in platforms]
+
+
+def _admit_partner(call: Call, keys: list[PartnerKey], required: Sequence[str], *, one_platform: bool) -> None:
+    """It reads The World whether or not the platform shares that with its customers."""
+    call.partner_keys = keys
+    limits.check_rate(keys[0], "")
+    _require(call, required)
+    call.platform = _platform(call, needed=one_platform)
+    if call.parameter("customer_id") != WORLD_ID:
+        raise RequestError(2010, f"A partner's key reads only the customer_id {WORLD_ID}")
 
 
 def _of_named_platform(matches: list[Credential], name: str) -> list[Credential]:

@@ -84,6 +84,9 @@ class CounterView(APIView):
         return super().finalize_response(request, response, *args, **kwargs)
 
     def _record(self, call: Call, status: int) -> None:
+        if key := call.partner_key:
+            harvests.record_use(key)
+            return
         caller = _caller(call)
         if not caller:
             return

@@ -16,7 +16,7 @@ from django.db.models import F, Window
 from django.db.models.functions import RowNumber
 from django.utils import timezone
 
-from reports.models import Credential
+from reports.models import Credential, PartnerKey
 from reports.models.harvests import Harvest
 
 PATIENCE_MS = 20
@@ -32,6 +32,12 @@ _writing = threading.Lock()  # Held from the start of a write until nothing wait
 def record(harvest: Harvest, used: Credential | None) -> None:
     _waiting.append((harvest, used.pk if used else None))
     _write_waiting()
+
+
+def record_use(key: PartnerKey) -> None:
+    """A partner's calls are not listed. If the database is busy, its next call notes the time."""
+    with _impatient_transaction():
+        PartnerKey.objects.filter(pk=key.pk).update(last_used_at=timezone.now())
 
 
 def _write_waiting() -> None:

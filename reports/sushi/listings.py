@@ -13,6 +13,7 @@ from reports.formats import json5, json51
 from reports.formats.json_text import Json, filled
 from reports.models import ApiService, Institution, Month, Notification, Platform, Restatement
 from reports.sushi.links import release_path
+from reports.usage.access import Scope
 
 
 def bare_status(release: str, *, active: bool) -> Json:
@@ -68,15 +69,14 @@ def _note(service: ApiService | None) -> str:
     return " ".join(" ".join(notes).split())
 
 
-def report_list(
-    platform: Platform, customer: Institution | None, release: str, *, search: str = "", month_details: bool = False
-) -> list[Json]:
+def report_list(scope: Scope, release: str, *, search: str = "", month_details: bool = False) -> list[Json]:
     """All 16, starting with those that the platform has registered, or else that its host types require."""
+    platform = scope.platform
     registered = platform.r5_reports if release == "5" else platform.r51_reports
     first = {each.upper() for each in registered} or {
         each.id for each in RELEASES[release].for_hosts(platform.host_types)
     }
-    months = {} if release == "5" else _availability(platform, customer, month_details)
+    months = {} if release == "5" else _availability(scope, month_details)
     return [
         {
             "Report_Name": report.name,
@@ -91,7 +91,8 @@ def report_list(
     ]
 
 
-def _availability(platform: Platform, customer: Institution | None, details: bool) -> Json:
+def _availability(scope: Scope, details: bool) -> Json:
+    platform, customer = scope.platform, scope.institution
     months = list(platform.months.published())
     span = {"First_Month_Available": str(months[0]), "Last_Month_Available": str(months[-1])} if months else {}
     if not details:
@@ -106,7 +107,8 @@ def _availability(platform: Platform, customer: Institution | None, details: boo
         # That a month is taken back is a change for everyone, since none can get it.
         own = month.restatements.first() if month.unpublished_at else latest.get(month.pk)
         if own and own.created_at >= (month.published_at or own.created_at):
-            changes[str(month)] = filled(Last_Change_Date=timestamp(own.created_at), Last_Change_Note=own.note)
+            note = "" if scope.partner else own.note  # It may name another's title.
+            changes[str(month)] = filled(Last_Change_Date=timestamp(own.created_at), Last_Change_Note=note)
         elif moment := month.published_at if month.pk in restated else month.changed_at:
             changes[str(month)] = {"Last_Change_Date": timestamp(moment)}
     return span | filled(Month_Details=changes)

@@ -9,6 +9,7 @@ from reports.models import Platform
 from reports.sushi import listings
 from reports.sushi.access import Call, admit, named
 from reports.sushi.base import CounterView
+from reports.usage.access import Scope
 
 STREAM_FROM_ROWS = 2000  # A smaller report goes whole, with its length, which keeps the connection open.
 
@@ -38,9 +39,8 @@ class ReportList(CounterView):
         admit(call)
         search = call.parameter("search") if call.release == "5" else ""
         details = call.parameter("include_month_details").lower() == "true"
-        return Response(
-            listings.report_list(call.chosen, call.customer, call.release, search=search, month_details=details)
-        )
+        scope = Scope(call.chosen, call.customer, partner=call.partner)
+        return Response(listings.report_list(scope, call.release, search=search, month_details=details))
 
 
 class MemberList(CounterView):
@@ -56,9 +56,8 @@ class PlatformList(CounterView):
 
     def answer(self, call: Call) -> HttpResponseBase:
         admit(call, one_platform=False)
-        return Response(
-            listings.platform_list([each for each in call.platforms if call.customer or each.global_reports])
-        )
+        readable = [each for each in call.platforms if call.customer or call.partner or each.global_reports]
+        return Response(listings.platform_list(readable))
 
 
 class Report(CounterView):
@@ -69,7 +68,14 @@ class Report(CounterView):
         self.resource = definition.id
         admit(call, ("begin_date", "end_date"))
         parameters = {**dict(call.query.lists()), "platform": call.parameter("platform")}
-        request = parse_request(call.chosen, definition.id, parameters, release=call.release, institution=call.customer)
+        request = parse_request(
+            call.chosen,
+            definition.id,
+            parameters,
+            release=call.release,
+            institution=call.customer,
+            partner=call.partner,
+        )
         report, file = spool(request, "json")
         self.exceptions = report.exceptions
         if report.body.row_count >= STREAM_FROM_ROWS:

@@ -15,7 +15,7 @@ from reports.models import Job, Platform
 from reports.models.brands import Brand
 from reports.portal import menu
 from reports.portal.job_progress import cause_for
-from reports.usage.access import PublicScope
+from reports.usage.access import PublicScope, Scope
 from reports.usage.periods import Period, shortcuts
 
 register = template.Library()
@@ -54,6 +54,12 @@ def page_brand(context: Context) -> Brand | None:
     platform = getattr(request, "platform", None) or context.get("platform")
     provider = platform.provider_id if isinstance(platform, Platform) else getattr(context.get("provider"), "pk", None)
     return brands.of_request(request, provider)
+
+
+@register.filter
+def opens(scope: Scope, route: str) -> bool:
+    """Whether to show a link to a `usage_path`."""
+    return scope.opens(route)
 
 
 @register.filter

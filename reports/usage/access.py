@@ -41,11 +41,12 @@ register_converter(IdConverter, "id")
 register_converter(AudienceConverter, "audience")
 
 
-def readable_platforms(user: User) -> QuerySet[Platform]:
-    """Those on which they have any role."""
-    own, as_partner = user.own_institutions().values("provider"), user.own_partners().values("platform")
+def readable_platforms(user: User, *, as_partner: bool = False) -> QuerySet[Platform]:
+    """Those on which they have a role. That of a partner's person counts only with `as_partner`."""
+    own = user.own_institutions().values("provider")
+    partnered = user.own_partners().values("platform") if as_partner else []
     return Platform.objects.filter(
-        Q(provider__in=user.analysed_providers()) | Q(provider__in=own) | Q(pk__in=as_partner)
+        Q(provider__in=user.analysed_providers()) | Q(provider__in=own) | Q(pk__in=partnered)
     )
 
 
@@ -120,7 +121,7 @@ class Scope:
     @property
     def sees_reasons(self) -> bool:
         """The reason for a restatement of The World may name another customer."""
-        return bool(self.institution) or (self.is_publisher and not self.partner)
+        return bool(self.institution) or (self.reads_all and not self.partner)
 
     def is_readable(self) -> bool:
         if not (self.user and self.user.is_active):

@@ -1,5 +1,6 @@
 """The part of a platform's catalog that someone may see: all of it, or a partner's own."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,6 +8,19 @@ from django.db.models import Q, QuerySet
 
 from reports.models import Database, Item, Partner, Platform, Title
 from reports.usage.rows import Rows
+
+# In place of the publisher's own words about a partial month, which may name another's title or an institution.
+LOSS_FOR_PARTNERS = "Some usage of this month is lost."
+
+
+def spelling(platform: Platform, publisher: str) -> str:
+    """The same in any letter case, and with the platform's id that reports put before an id with no namespace."""
+    return " ".join(publisher.casefold().split()).removeprefix(f"{platform.key.casefold()}:")
+
+
+def publisher_names(platform: Platform, name: str = "", ids: str = "") -> set[str]:
+    """The spellings by which a partner can name a title's publisher."""
+    return {spelling(platform, each) for each in (name, *ids.split(";"))} - {""}
 
 
 @dataclass
@@ -22,8 +36,10 @@ class Content:
 
     @property
     def items(self) -> QuerySet[Item]:
-        own = Q(title__in=self._title_ids) | Q(pk__in=self._untitled_ids) if self.partner else Q()
-        return self.platform.items.filter(own)
+        if not self.partner:
+            return self.platform.items.all()
+        own = Q(title__in=self._title_ids) | Q(pk__in=self._untitled_ids)
+        return self.platform.items.filter(own | Q(title=None, component_of__in=Item.objects.filter(own)))
 
     @property
     def databases(self) -> QuerySet[Database]:
@@ -47,18 +63,18 @@ class Content:
     def limit(self, rows: Rows) -> Rows:
         return rows.filter(self.condition) if self.partner else rows
 
-    def fingerprint(self) -> list[list[int]]:
+    def fingerprint(self) -> str:
         """For the key of a cache: it changes whenever the partner gains or loses content."""
-        return [self._title_ids, self._untitled_ids] if self.partner else []
+        return hashlib.sha256(repr((self._title_ids, self._untitled_ids)).encode()).hexdigest() if self.partner else ""
 
     @cached_property
     def _title_ids(self) -> list[int]:
         assert self.partner
         titles = self.platform.titles.order_by()
-        wanted = {self._spelling(each) for each in self.partner.publishers} - {""}
+        wanted = {spelling(self.platform, each) for each in self.partner.publishers}
         stated = list(titles.values_list("publisher", "publisher_id").distinct()) if wanted else []
-        names = {name for name, _ in stated if self._spelling(name) in wanted}
-        ids = {text for _, text in stated if wanted.intersection(map(self._spelling, text.split(";")))}
+        names = {name for name, _ in stated if wanted & publisher_names(self.platform, name)}
+        ids = {text for _, text in stated if wanted & publisher_names(self.platform, ids=text)}
         own = Q(key__in=self.partner.titles) | Q(publisher__in=names) | Q(publisher_id__in=ids)
         return sorted(titles.filter(own).values_list("pk", flat=True))
 
@@ -66,7 +82,3 @@ class Content:
     def _untitled_ids(self) -> list[int]:
         assert self.partner
         return sorted(self.platform.items.filter(title=None, key__in=self.partner.items).values_list("pk", flat=True))
-
-    def _spelling(self, text: str) -> str:
-        """Reports put the platform's id before a publisher id that has no namespace."""
-        return " ".join(text.casefold().split()).removeprefix(f"{self.platform.key.casefold()}:")

@@ -43,3 +43,8 @@ AI_RESPONSES = _metric("responses", "AI responses", "AI_Responses_Generated", AI
 AI_CHUNKS = _metric("chunks", "Chunks used", "Total_AI_Investigations", AI_METRICS)
 AI_FULL_CHUNKS = _metric("full-chunks", "Chunks of full text", "Total_AI_Requests", AI_METRICS)
 AI_ITEMS = _metric("ai-items", "Items used", "Unique_AI_Investigations", AI_METRICS)
+AI_FULL_ITEMS = _metric("ai-full-items", "Items in full text", "Unique_AI_Requests", AI_METRICS)
+BY_AI = (AI_CHUNKS, AI_FULL_CHUNKS, AI_ITEMS)
+
+# Any count of these shows that content was read, mined or refused.
+OF_PEOPLE = ("Total_Item_Investigations", *DENIAL_METRICS)

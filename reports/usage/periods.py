@@ -8,9 +8,9 @@ from typing import Self
 
 from reports.core.errors import UserError
 from reports.core.periods import add_months, months_between
-from reports.counter.vocabulary import DENIAL_METRICS, METRICS
+from reports.counter.vocabulary import AI_METRICS, DENIAL_METRICS, METRICS
 from reports.models import Institution, Month, Platform
-from reports.usage.measures import Measure
+from reports.usage.measures import AI_CHUNKS, OF_PEOPLE, REQUESTS, Measure
 from reports.usage.rows import Rows, cached, is_counted, months_of
 
 
@@ -77,6 +77,24 @@ class Period:
         """The metrics' sum in each published month, also in one without usage."""
         found = {start: sum(counts[name] for name in metrics) for start, counts in _monthly(rows).items()}
         return {month.start: found.get(month.start, 0) for month in self.months}
+
+    def has_any(self, rows: Rows, metrics: Sequence[str]) -> bool:
+        return any(self.by_month(rows, *metrics).values())
+
+    @property
+    def is_ai_only(self) -> bool:
+        """Whether all that the platform has published is AI usage. Its pages then show that in place of people's."""
+        used = self._first_used.keys()
+        return used.isdisjoint(OF_PEOPLE) and not used.isdisjoint(AI_METRICS)
+
+    @property
+    def main_method(self) -> str:
+        return "Agent" if self.is_ai_only else "Regular"
+
+    @property
+    def main_measure(self) -> Measure:
+        """By which pages rank content."""
+        return AI_CHUNKS if self.is_ai_only else REQUESTS
 
     def recorded_since(self, measure: Measure) -> dt.date:
         """The first month whose logs hold it. Before then a 0 would be a claim that we cannot make."""

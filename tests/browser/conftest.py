@@ -88,7 +88,7 @@ def new_page(browser):
 
 @pytest.fixture
 def signed_in(demo, new_page):
-    """`signed_in("librarian")` is a window on the demo. The others are manager, publisher and staff."""
+    """`signed_in("librarian")` is a window on the demo. It takes any kind of role, or staff."""
 
     def open_window(role):
         page = new_page(demo)

@@ -87,7 +87,7 @@ class Crawler:
 
 def test_every_page_of_the_demo(signed_in, demo, new_page):
     crawler = Crawler("full")
-    for role in ("librarian", "manager", "publisher", "staff"):
+    for role in ("librarian", "manager", "partner", "analyst", "publisher", "staff"):
         crawler.crawl(page := signed_in(role))
     crawler.crawl(new_page(demo))
     for url in UNLINKED:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 @dataclass
 class Route:
     name: str
-    # Who may use it: "anyone", "user" (signed in), "librarian", "manager", "publisher" or "staff".
+    # Who may use it: "anyone", "user" (signed in), "librarian", "manager", "analyst", "publisher" or "staff".
     owner: str
     # Given the World, makes what the route needs and returns its arguments after the platform and audience.
     args: Callable = lambda world: []
@@ -22,3 +22,5 @@ class Route:
     hides: str = ""
     # The institution's alone, so its consortium's manager, the publisher and staff are outsiders too.
     private: bool = False
+    # Whether analysts may use a librarian's or manager's route. By default they may GET what is not private.
+    analysts: bool | None = None

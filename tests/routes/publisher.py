@@ -47,12 +47,14 @@ def api(name, owner, args=lambda world: [], query=None, body=None, **options):
 
 PAGES = (
     "overview", "logs", "calendar", "findings", "findings-institutions", "findings-urls", "findings-robots",
-    "ai-agents", "sources", "jobs",
+    "sources", "jobs",
 )  # fmt: skip
 NORTH = {"customer_id": "north"}
 
 ROUTES = [
     *(Route(name, "publisher") for name in PAGES),
+    Route("ai-agents", "analyst"),
+    Route("ai-services", "analyst"),
     Route("sharing", "publisher", method="post"),
     Route("logs", "publisher", method="post"),
     Route("log", "publisher", log),

@@ -7,6 +7,8 @@ def harvesting(world, user):
     query = {"customer_id": "north", "api_key": "none", "begin_date": "2025-01", "end_date": "2025-01"}
     if user and (institution := user.own_institutions().first()):
         query["api_key"] = Credential.objects.issue(institution).api_key
+    elif user and (partner := user.own_partners().first()):
+        query["api_key"] = partner.keys.get().api_key
     return {"data": query}
 
 

@@ -1,7 +1,8 @@
-"""Tries every route as a stranger, another institution and another provider, and then as its owner."""
+"""Tries every route as a stranger, another institution, another provider, a partner, an analyst, and its owner."""
 
 import pkgutil
 import re
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
@@ -11,6 +12,8 @@ from django.urls import URLResolver, get_resolver, reverse
 
 import tests.routes
 from reports.models import Platform
+from reports.usage.content import Content
+from tests.support import partnering
 
 ROUTES = [
     route
@@ -18,14 +21,15 @@ ROUTES = [
     if module.name != __name__
     for route in import_module(module.name).ROUTES
 ]
-OTHERS = ["stranger", "neighbour", "rival", "rival_librarian"]
+OTHERS = ["stranger", "neighbour", "rival", "rival_librarian", "partner"]
 OUTSIDERS = {
     "anyone": [],
     "user": ["stranger"],
     "librarian": OTHERS,
     "manager": [*OTHERS, "librarian"],
-    "publisher": [*OTHERS, "librarian", "manager"],
-    "staff": [*OTHERS, "librarian", "manager", "publisher"],
+    "analyst": [*OTHERS, "librarian", "manager"],
+    "publisher": [*OTHERS, "librarian", "manager", "analyst"],
+    "staff": [*OTHERS, "librarian", "manager", "analyst", "publisher"],
 }
 
 
@@ -53,13 +57,31 @@ def refused(response):
 
 
 def visit(world, route, who, url):
-    client, user = Client(), getattr(world, who, None)
-    if user:
-        client.force_login(user)
+    user, clients = getattr(world, who, None), vars(world).setdefault("clients", {})
+    if not (client := clients.get(who)):
+        client = clients[who] = Client()
+        if user:
+            client.force_login(user)
     keywords = {"data": route.data(world) if callable(route.data) else route.data}
     if route.request:
         keywords |= route.request(world, user)
     return getattr(client, route.method)(url, **keywords)
+
+
+def first_of(name, method="get"):
+    return next(route for route in ROUTES if (route.name, route.method) == (name, method))
+
+
+def seen_by_partner(world, route, url):
+    """The names that are none of the partner's business, in the answer and in a search and download that it offers."""
+    response = visit(world, route, "partner", url)
+    assert response.status_code < 500
+    text = partnering.text_of(response)
+    found = {word for word in partnering.NOT_FOR_PARTNERS if word in text}
+    if "download=" in text or 'name="q"' in text:
+        wider = replace(route, data={"download": "csv", "format": "tsv", "q": "e", "ai": "on"})
+        found |= partnering.found(visit(world, wider, "partner", url), partnering.NOT_FOR_PARTNERS)
+    return found
 
 
 def test_every_route_is_declared():
@@ -72,7 +94,8 @@ def test_every_route_is_declared():
 @pytest.mark.parametrize("route", ROUTES, ids=lambda route: f"{route.name}-{route.method}-{route.owner}")
 def test_only_the_owner_gets_in(world, route):
     pattern, args = patterns()[route.name], route.args(world)
-    institution = {"manager": world.group.pk, "publisher": "world"}.get(route.owner, world.north.pk)
+    partner = partnering.add_partner(world)
+    institution = {"manager": world.group.pk, "analyst": "world", "publisher": "world"}.get(route.owner, world.north.pk)
     # Outsiders also try the owner's objects under an address that is their own, where a month is published too.
     world.rival_platform.months.get_or_create(start=world.month.start, defaults={"state": "published"})
     place, borrowed = [], {}
@@ -89,6 +112,9 @@ def test_only_the_owner_gets_in(world, route):
     url = reverse(route.name, args=[*place, *args])
 
     outsiders = OUTSIDERS[route.owner] + (["manager", "publisher", "staff"] if route.private else [])
+    analysts = route.method == "get" and not route.private if route.analysts is None else route.analysts
+    if route.owner in ("librarian", "manager") and not analysts:
+        outsiders.append("analyst")
     attempts = [(who, url) for who in outsiders]
     if pattern.count("<id:") > 1:
         attempts += [(who, reverse(route.name, args=[*own, *args])) for who, own in borrowed.items()]
@@ -98,19 +124,49 @@ def test_only_the_owner_gets_in(world, route):
             assert response.status_code < 500 and route.hides not in response.getvalue().decode(), (who, address)
         else:
             assert refused(response), (who, address, response.status_code)
+        assert who != "partner" or not partnering.found(response, partnering.NOT_FOR_PARTNERS)
+
+    # What is for anyone, the publisher has chosen to make public.
+    if pattern.startswith("usage/<id:platform>/") and route is first_of(route.name, route.method):
+        own = reverse(route.name, args=[world.platform.pk, f"partner-{partner.pk}", *args])
+        assert not seen_by_partner(world, route, own)
+    elif route.owner == "user":
+        assert not seen_by_partner(world, route, url)
+    if route.owner in ("user", "librarian", "manager") and "analyst" not in outsiders:
+        assert not partnering.found(visit(world, route, "analyst", url), partnering.NOT_FOR_ANALYSTS)
 
     response = visit(world, route, {"anyone": "stranger", "user": "librarian"}.get(route.owner, route.owner), url)
     if route.status:
         assert response.status_code == route.status
     else:
         assert response.status_code < 400 and not sent_to_sign_in(response)
-    assert route.hides.encode() in response.getvalue()
+    text = partnering.text_of(response)
+    assert route.hides in text
+    assert route.owner != "analyst" or not [word for word in partnering.NOT_FOR_ANALYSTS if word in text]
+
+
+@pytest.mark.parametrize(
+    ("name", "leaked"),
+    [
+        ("dashboard", "River Studies"),
+        ("report-download", "River Studies"),
+        ("api:items", "Deltas"),
+    ],
+)
+def test_the_walk_would_find_a_leak_to_a_partner(world, monkeypatch, name, leaked):
+    route, partner = first_of(name), partnering.add_partner(world)
+    own = [] if name.startswith("api:") else [world.platform.pk, f"partner-{partner.pk}"]
+    url = reverse(name, args=[*own, *route.args(world)])
+    assert visit(world, route, "partner", url).status_code == 200
+    assert not seen_by_partner(world, route, url)
+    monkeypatch.setattr(Content, "_title_ids", list(world.platform.titles.values_list("pk", flat=True)))
+    assert leaked in seen_by_partner(world, route, url)
 
 
 def test_only_staff_get_into_the_admin(world):
     admin = [pattern for name, pattern in url_table() if name.startswith("admin:") and name != "admin:login"]
     urls = {"/" + re.sub(r"\(\?P<\w+>[^)]*\)|<[^>]+>", "1", pattern).replace("^", "").strip("$") for pattern in admin}
-    for who in ("stranger", "librarian", "publisher"):
+    for who in ("stranger", "librarian", "analyst", "publisher"):
         client = Client()
         if who != "stranger":
             client.force_login(getattr(world, who))

@@ -15,10 +15,14 @@ from reports.core.tables import Table, column_name, open_table
 from reports.counter import vocabulary
 
 DATES = ("publication_date", "date", "renewal_date")
-_LISTS = ("databases", "aliases", "authors", "funders", "ip_ranges", "identifiers", "member_of", "contacts")
+_LISTS = (
+    "databases", "aliases", "authors", "funders", "ip_ranges", "identifiers", "member_of", "contacts", "publishers",
+    "titles", "items",
+)  # fmt: skip
 _SYNONYMS = {"eISSN": "online_issn", "pISSN": "print_issn", "database": "databases", "ip_range": "ip_ranges"}
 _SYNONYMS |= {"funder": "funders", "ringgold_id": "ringgold"}
 _SYNONYMS |= range_columns.HEADINGS
+_PARTNER_SYNONYMS = {"publisher": "publishers", "title": "titles", "title_ids": "titles", "partner_id": "id"}
 _FORMULA_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
 _RANGE_TABLE = ("customer_id", range_columns.FIRST, range_columns.LAST)
 # The tables whose rows have a data_type.
@@ -111,13 +115,26 @@ LAYOUTS = {
             "api_key": values.limited(200),
         },
     ),
+    "partners": Layout(
+        ("id", "name"),
+        {
+            "id": values.partner_id,
+            "name": values.limited(300),
+            "publishers": values.publishers,
+            "titles": values.names,
+            "items": values.names,
+            "contacts": values.contacts,
+            "api_key": values.limited(200),
+        },
+    ),
 }
 
 
 def _headings(kind: str) -> dict[str, str]:
     """The column of each heading that needs no mapping."""
     parsers = LAYOUTS[kind].parsers
-    own = {heading: name for heading, name in _SYNONYMS.items() if name in parsers} | {name: name for name in parsers}
+    synonyms = _PARTNER_SYNONYMS if kind == "partners" else _SYNONYMS
+    own = {heading: name for heading, name in synonyms.items() if name in parsers} | {name: name for name in parsers}
     return {column_name(heading): name for heading, name in own.items()}
 
 

@@ -16,7 +16,10 @@ from reports.core.errors import UserError
 from reports.core.tables import column_name, excel
 
 # In the order of loading: each may name what an earlier one brings, and tables have the last word.
-KINDS = ("platform", "databases", "kbart", "crossref", "titles", "items", "access_changes", "institutions", "geoip")
+KINDS = (
+    "platform", "databases", "kbart", "crossref", "titles", "items", "access_changes", "institutions", "partners",
+    "geoip",
+)  # fmt: skip
 _READERS = {"kbart": read_kbart, "crossref": read_crossref, "geoip": read_geoip}
 LARGEST_FILE = 2 << 30
 TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -110,6 +113,8 @@ def _kind(path: Path, name: str) -> str:
 def _table_named(name: str) -> str:
     words = " ".join(re.findall(r"[a-z]+", name.lower()))
     named = [kind for kind in LAYOUTS if re.search(rf"\b{kind.replace('_', ' ?')}\b", words)]
+    if len(named) == 2 and "partners" in named:  # As in "Titles of partners".
+        named.remove("partners")
     return named[0] if len(named) == 1 else ""
 
 

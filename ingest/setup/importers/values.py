@@ -12,7 +12,7 @@ from django.core.validators import validate_email
 
 from reports.core.errors import Doubt, UserError, shown
 from reports.core.funders import Funder
-from reports.core.identifiers import NOTHING
+from reports.core.identifiers import NOTHING, publisher_id
 from reports.core.ip_ranges import parse_range
 from reports.counter import vocabulary
 from reports.counter.countries import iso_code
@@ -53,6 +53,10 @@ def key_from(name: str) -> str:
     return name.replace("|", " ")[:LONGEST_ID]
 
 
+def partner_id(value: str) -> str:
+    return str(limited(200)(key(value)))
+
+
 def customer_id(value: str) -> str:
     if value == vocabulary.WORLD_ID:
         raise UserError(f"{value} is the customer id of The World")
@@ -61,6 +65,17 @@ def customer_id(value: str) -> str:
 
 def names(value: str, separators: str = r"[|\r\n]") -> list[str]:
     return list(dict.fromkeys(filter(None, (text(part).strip() for part in re.split(separators, value)))))
+
+
+def publishers(value: str) -> list[str]:
+    """Names, and ids as titles have them. A report's cell joins several ids with semicolons."""
+    found = []
+    for name in names(value, r"[|\r\n]|;(?=\s*(?:ROR|ISNI):)"):
+        try:
+            found.append(name if ";" in name else publisher_id(name))
+        except Doubt:  # A name that only starts like an id.
+            found.append(name)
+    return list(dict.fromkeys(found))
 
 
 def funders(value: str) -> list[str]:

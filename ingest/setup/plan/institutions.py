@@ -13,7 +13,7 @@ from ingest.setup.records import BadValue, Record, Values
 from reports.core.chunking import chunks
 from reports.core.errors import UserError
 from reports.core.ip_ranges import Span, check_new_range, parse_range
-from reports.models import AddressRange, Credential, Institution, Membership, Provider
+from reports.models import AddressRange, Credential, Institution, Membership, PartnerKey, Provider
 from reports.models.credentials import SECRETS
 
 _FIELDS: Values = {
@@ -69,9 +69,13 @@ class InstitutionPlan:
         held = defaultdict(list)
         for credential in Credential.objects.filter(institution__provider_id=self._provider):
             held[credential.institution_id].append(credential)
+        of_partners = PartnerKey.objects.active().filter(partner__platform__provider_id=self._provider)
+        partners_keys = {each.api_key for each in of_partners}
         for key, stated in self._stated.items():
             draft = self.drafts[key]
             try:
+                if stated.get("api_key") in partners_keys:
+                    raise BadValue("api_key", "a partner has this key, and would read the institution's usage")
                 self._restate(key, draft, stated)
             except BadValue as error:
                 assert draft.record
@@ -83,6 +87,9 @@ class InstitutionPlan:
         self._date_moved_ranges()
         self._check()
         warn_of_shared_names([draft for key, draft in self.drafts.items() if key not in self._merged])
+
+    def api_keys(self) -> set[str]:
+        return {stated["api_key"] for stated in self._stated.values() if stated.get("api_key")}
 
     def _restate(self, key: str, draft: Draft, stated: Values) -> None:
         if not draft.new["name"]:

@@ -63,15 +63,15 @@ class TitlePlan:
         self._last = draft
         return draft
 
-    def find(self, name: str) -> Draft:
-        """The title that an item's title_id names."""
+    def find(self, name: str, column: str = "title_id") -> Draft:
+        """The title that a cell names."""
         if name in self._by_key:
             return self._by_key[name]
         found = self._named([_spelling(name)])
         if len(found) > 1:
-            raise BadValue("title_id", f"{shown(name)} fits {len(found)} titles. Give the exact id")
+            raise BadValue(column, f"{shown(name)} fits {len(found)} titles. Give the exact id")
         if not found:
-            raise BadValue("title_id", f"there is no title {shown(name)}. Load it first, or in the same call")
+            raise BadValue(column, f"there is no title {shown(name)}. Load it first, or in the same call")
         return found[0]
 
     def book_of(self, title: Record, chapter_doi: str) -> Draft | None:

@@ -18,6 +18,7 @@ from ingest.setup.plan.geoip import GeoIpPlan
 from ingest.setup.plan.history import ALWAYS, When
 from ingest.setup.plan.institutions import InstitutionPlan
 from ingest.setup.plan.items import ItemPlan
+from ingest.setup.plan.partners import PartnerPlan
 from ingest.setup.plan.platform import PlatformPlan
 from ingest.setup.plan.segments import SegmentDates
 from ingest.setup.plan.staging import Staging
@@ -87,6 +88,15 @@ class Plan:
     def geoip(self) -> GeoIpPlan:
         return GeoIpPlan(self.platform, self._folder, self.catalog_when.since)
 
+    @cached_property
+    def partners(self) -> PartnerPlan:
+        """They are read last. Without a catalog in this load, the stored titles are only looked at."""
+        if self._has("titles"):
+            titles = self.titles
+        else:
+            titles = TitlePlan(self.platform, DatabasePlan(self.platform), self.catalog_when)
+        return PartnerPlan(self.platform, titles, has_items=self._has("items"))
+
     def _has(self, part: str) -> bool:
         return part in vars(self)
 
@@ -124,6 +134,9 @@ class Plan:
             self.outcomes["institutions"] = outcome_of(self.institutions.drafts.values(), "customer_id")
         if self._has("geoip"):
             self.outcomes["GeoIP files"] = self.geoip.outcome
+        if self._has("partners"):
+            self.partners.finish(self.institutions.api_keys() if self._has("institutions") else set())
+            self.outcomes["partners"] = outcome_of(self.partners.drafts.values())
 
     def _review_items(self) -> Outcome:
         db = self.items.staging.db
@@ -186,6 +199,8 @@ class Plan:
             self.institutions.write(provider)
         if self._has("geoip"):
             self.geoip.write()
+        if self._has("partners"):
+            self.partners.write(platform)
         for part, days in self.dated_parts().items():
             latest_days.note(platform, part, days)
         self._mark_stale(newest)

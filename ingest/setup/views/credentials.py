@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from reports.core import change_log
-from reports.models import Credential, Institution, Platform
+from reports.models import Credential, Institution, PartnerKey, Platform
 from reports.usage.access import PageRequest
 
 
@@ -22,6 +22,10 @@ def issue(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     form = CredentialForm(request.POST)
     if not form.is_valid():
         messages.error(request, "An API key or requestor id has at most 200 printable characters.")
+        return redirect("institution", platform.pk, pk)
+    of_partners = PartnerKey.objects.active().filter(partner__platform__provider=platform.provider)
+    if of_partners.holding(form.cleaned_data["api_key"]).exists():
+        messages.error(request, "A partner has this key, and would read the institution's usage.")
         return redirect("institution", platform.pk, pk)
     Credential.objects.issue(institution, **form.cleaned_data)
     return _done(request, institution, "Issued a credential", "The credential is ready to use.")

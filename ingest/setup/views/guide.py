@@ -6,7 +6,8 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from ingest.models import Log
+from ingest.counting import reasons
+from ingest.models import Log, Tally
 from ingest.rules.presets import PRESETS
 from ingest.rules.presets.copies import with_preset
 from ingest.setup.importers.platform_file import check_value
@@ -25,6 +26,8 @@ class PresetForm(forms.Form):
 
 def guide(request: PageRequest, platform: Platform) -> HttpResponse:
     months = platform.months.order_by("-start")
+    tallies = Tally.objects.filter(log__platform=platform)
+    counted, unmatched = tallies.filter(reason=reasons.COUNTED), tallies.filter(reason="no_rule")
     context = {
         "titles": platform.titles.filter(from_log=False).count(),
         "items": platform.items.filter(from_log=False, role=Item.Role.LISTED).count(),
@@ -33,6 +36,9 @@ def guide(request: PageRequest, platform: Platform) -> HttpResponse:
         "published": months.exclude(state=Month.State.OPEN).first(),
         "open_month": months.filter(state=Month.State.OPEN).last(),
         "has_librarians": Role.objects.filter(institution__provider=platform.provider).exists(),
+        "partners": platform.partners.count(),
+        # Events that name their action, such as an AI service's, have no URL for a rule to match.
+        "has_only_events": not (platform.url_rules or unmatched.exists()) and counted.exists(),
         "form": PresetForm(),
     }
     return render(request, "setup/guide.html", context)

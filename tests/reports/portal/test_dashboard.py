@@ -3,6 +3,8 @@ from urllib.parse import unquote
 from lxml import html
 
 from reports.models import Item, Month, Restatement
+from reports.usage.access import Scope
+from tests.support.clients import client_of
 from tests.support.pages import csv_rows, page_text, table_rows, tiles, tsv_body, usage_url
 from tests.support.site import line
 from tests.support.world import person
@@ -112,3 +114,13 @@ def test_ai_is_beside_human_use_and_not_in_it(world, librarian):
     assert [values[0] for values in tiles(page).values()] == ["6", "9", "7", "4"]
     assert table_rows(page, "AI and human use by title") == [["River Studies", "9", "7", "4", "5", "2"]]
     assert csv_rows(librarian.get(usage_url(world, "ai") + "?download").content)[1][1:] == ["9", "7", "4", "5", "2"]
+
+
+def test_controlled_only_has_the_figures_of_tr_j1(world):
+    world.use(total_item_requests=40, access_type="Open")
+    client, url = client_of(world.librarian), Scope(world.platform, world.north).url("dashboard")
+    everything, controlled = client.get(url), client.get(url, {"access_type": "Controlled"})
+    assert (everything.context["trends"][0].total, controlled.context["trends"][0].total) == (42, 2)
+    assert "open and free content included" in everything.text and "as in COUNTER" not in everything.text
+    report = client.get("/api/v1/reports/tr_j1/", {"format": "tsv"}).getvalue()
+    assert b"Total_Item_Requests\t2\t" in report
