@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import changes, counting, formats, geoip, large_month, recounts, serving, slow_clients, uneven
+from benchmarks import changes, counting, formats, geoip, large_month, public, recounts, serving, slow_clients, uneven
 from benchmarks.bench import MILLION, Bench
 
 BENCHMARKS = {
@@ -30,6 +30,8 @@ BENCHMARKS = {
     "pages": serving.pages,
     "busy": serving.during_a_count,
     "slow-clients": slow_clients.slow_clients,
+    "public": public.public_figures,
+    "accounts": public.accounts,
     "services": large_month.on_three_services,
 }
 
@@ -39,7 +41,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"by default all of: {', '.join(BENCHMARKS)}")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the generated logs and installations here")
     parser.add_argument(
-        "--lines", type=int, default=MILLION, help="of the month in geoip, late-event, hourly and minutes"
+        "--lines", type=int, default=MILLION, help="of geoip, late-event, hourly and minutes; public's items"
     )
     parser.add_argument("--hurry", action="store_true", help="in hourly, send the middle of the month as one log")
     parser.add_argument("--millions", type=int, default=100, metavar="N", help="of lines in the month of services")

@@ -16,10 +16,12 @@ _PAGES = (
     "reports.sushi", "reports.accounts", "reports.portal", "reports.usage_factor", "reports.library", "reports.reach",
     "ingest.publisher", "ingest.intake", "ingest.months", "ingest.setup", "ingest.rules.editor", "ingest.spikes",
     "ingest.explain", "ingest.review", "reports.branding",
+    "reports.public", "reports.contributors", "reports.customers",
 )  # fmt: skip
 _ENDPOINTS = (
     "ingest.intake.api.urls", "reports.api.urls", "reports.usage_factor.api", "reports.library.api",
     "reports.reach.api", "ingest.spikes.api", "ingest.explain.api", "ingest.setup.api",
+    "reports.contributors.api", "reports.customers.api",
 )  # fmt: skip
 
 _api: list[URLPattern | URLResolver] = [

@@ -10,6 +10,7 @@ from typing import Any
 from stdnum import ean, issn
 
 from counterweb.demo import names
+from reports.core.periods import add_months
 
 Row = dict[str, Any]
 DATABASE = "complete"
@@ -74,7 +75,8 @@ def _add_journal(
                     name=f"{rng.choice(names.OPENINGS)} {topic} in {rng.choice(names.PLACES)}",
                     data_type="Article",
                     title_id=key,
-                    authors=f"{subject} Working Group",
+                    authors=f"{subject} Working Group|{names.AUTHORS[number % len(names.AUTHORS)]}",
+                    funders=names.FUNDERS[(year + number) % len(names.FUNDERS)] if is_open or number % 3 else "",
                     publication_date=published,
                     access_type="Open" if is_open or rng.random() < 0.12 else "",
                     article_version="AO" if rng.random() < 0.02 else "VoR",
@@ -116,8 +118,10 @@ def write_tables(catalog: Catalog, folder: Path) -> None:
             "ip_ranges": f"{network(key)}.0/24",
             "member_of": consortium if member else "",
             "contacts": f"library@{key}.example",
+            "renewal_date": add_months(dt.date.today(), (3, 3, 6, 1, 3, 9)[place % 6]),
+            "account_owner": "UK sales" if country == "GB" else "International sales",
         }
-        for key, (name, country, _, member) in names.INSTITUTIONS.items()
+        for place, (key, (name, country, _, member)) in enumerate(names.INSTITUTIONS.items())
     ]
     tables = {
         "databases": [{"id": DATABASE, "name": "Larkfield Complete", "data_type": "Database_Aggregated"}],

@@ -31,6 +31,13 @@ PLACES = [
     "the Low Countries", "island communities", "southern Italy",
 ]  # fmt: skip
 
+# The first is ORCID's own fictitious example.
+AUTHORS = ["Josiah Carberry (ORCID:0000-0002-1825-0097)", "Larkfield Field Station", "The Harbour Survey"]
+FUNDERS = [
+    "Northern Research Council", "The Northern Research Council (NRC)", "Saltmere Trust", "Fund for Open Science",
+    "Lakeshore Foundation",
+]  # fmt: skip
+
 BOOKS = [
     "A Field Guide to Rivers", "Harbours of the North Sea", "The Working Landscape", "Statistics for Clinicians",
     "Understanding Wetlands", "Cities and Their Water", "Wages and Welfare", "Caring at a Distance",

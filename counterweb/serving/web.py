@@ -20,11 +20,13 @@ from django.urls import get_resolver
 from counterweb.monitoring.logs import route_of
 from counterweb.monitoring.metrics import REQUESTS
 from counterweb.serving import connections
+from counterweb.serving.side_lane import SideLane
 from counterweb.settings import env
 from reports.core import processes
 from reports.core.errors import UserError
 from reports.core.jobs.registry import load_tasks
 from reports.core.web.queues import Client, current_client
+from reports.public.embedding import PATHS
 
 logger = logging.getLogger("counterweb.requests")
 _FORM_BYTES = 1 << 20  # What a form adds to its file.
@@ -36,10 +38,12 @@ class Application(WSGIHandler):
     """Django, with a log line and a metric for each request."""
 
     own_thread: Callable[[], AbstractContextManager[object]] | None = None
+    own_side_thread: Callable[[], AbstractContextManager[object]] | None = None
 
     def get_response(self, request: Any) -> Any:
         has_gone = request.META.get("waitress.client_disconnected", lambda: False)
-        current_client.set(Client(request.META.get("REMOTE_ADDR", ""), has_gone, self.own_thread))
+        own_thread = self.own_side_thread if PATHS.match(request.path_info) else self.own_thread
+        current_client.set(Client(request.META.get("REMOTE_ADDR", ""), has_gone, own_thread))
         started = time.monotonic()
         response = super().get_response(request)
         route, status, seconds = route_of(request), response.status_code, time.monotonic() - started
@@ -104,4 +108,6 @@ def create_server(listener: socket.socket) -> Any:
     )
     server.channel_class = connections.Channel
     application.own_thread = connections.Threads(server.task_dispatcher).one_more
+    lane = SideLane(server.task_dispatcher)
+    server.add_task, application.own_side_thread = lane.add_task, connections.Threads(lane.dispatcher).one_more
     return server

@@ -48,6 +48,7 @@ WEB_MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "reports.core.web.middleware.private_pages",
+    "reports.public.embedding.without_session",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -92,4 +93,5 @@ _MEMORY = "django.core.cache.backends.locmem.LocMemCache"
 CACHES = {
     "default": {"BACKEND": _MEMORY, "OPTIONS": {"MAX_ENTRIES": 20_000}},
     "usage": {"BACKEND": _MEMORY, "LOCATION": "usage", "TIMEOUT": 900, "OPTIONS": {"MAX_ENTRIES": 100}},
+    "public": {"BACKEND": _MEMORY, "LOCATION": "public", "TIMEOUT": 86_400, "OPTIONS": {"MAX_ENTRIES": 5_000}},
 }

@@ -35,10 +35,10 @@ class SharingForm(forms.ModelForm):
     class Meta:
         model = Platform
         fields = ("global_reports", "public_usage")
-        labels = {"global_reports": "Share it with customers", "public_usage": "Put it on a public download page"}
+        labels = {"global_reports": "Share it with customers", "public_usage": "Put it on public pages"}
         help_texts = {
             "global_reports": "Their librarians see The World, and their credentials may harvest it.",
-            "public_usage": "Anyone may download it, with no sign-in. Neither names an institution.",
+            "public_usage": "Anyone may see and download it, item by item. Neither names an institution.",
         }
 
 

@@ -35,9 +35,13 @@ def publisher_ids(text: str, platform_key: str) -> list[Identifier]:
 
 
 def authors(names: list[str]) -> list[Author]:
+    return all_authors(names)[:MOST_AUTHORS]
+
+
+def all_authors(names: list[str]) -> list[Author]:
     """A table separates authors by semicolons, so one in a name would make more of them there than in JSON."""
     found = (_author(text.strip()) for name in names for text in name.split(";"))
-    return list(dict.fromkeys(author for author in found if len(author[0]) > 1))[:MOST_AUTHORS]
+    return list(dict.fromkeys(author for author in found if len(author[0]) > 1))
 
 
 def _author(text: str) -> Author:

@@ -130,7 +130,15 @@ class Usage(Counts):
 
     class Meta:
         verbose_name_plural = "usage"
-        indexes = [models.Index(fields=["version", "level", "audience", "title", "item"], name="usage_lookup")]
+        indexes = [
+            models.Index(fields=["version", "level", "audience", "title", "item"], name="usage_lookup"),
+            # Finds an item's public figures, also in months when it had another title.
+            models.Index(
+                fields=["version", "level", "audience", "item"],
+                condition=Q(audience=None, item__isnull=False),
+                name="usage_of_item",
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"Usage row {self.pk}"

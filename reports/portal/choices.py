@@ -16,7 +16,7 @@ from reports.counter.definitions import Definition
 from reports.counter.explanations import TERMS
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import AI_METRICS, CONTENTLESS_METRICS
-from reports.usage.access import Scope
+from reports.usage.access import PublicScope, Scope
 from reports.usage.periods import is_reportable, shortcuts
 
 FORMATS = {"xlsx": "Excel", "tsv": "TSV", "json": "JSON"}
@@ -65,6 +65,14 @@ class MonthsForm(forms.Form):
         return any(first <= f"{start:%Y-%m}" <= last for start in self.open_months)
 
 
+def _without_places(definition: Definition, query: QueryDict) -> Definition:
+    """Exact figures by country would give away those that the public pages group."""
+    names = (*col.COUNTRY, *col.SUBDIVISION)
+    if any(query.get(name.lower()) or name in query.getlist("attributes_to_show") for name in names):
+        raise UserError("Public reports are not by country. The public page of each title and item has its countries.")
+    return definition.without(names)
+
+
 class ReportForm(MonthsForm):
     """A Standard View adds nothing to the months. A report adds its filters, attributes and the AI switch."""
 
@@ -78,6 +86,8 @@ class ReportForm(MonthsForm):
             definition = definition.without(["Attributed", *(col.INSTITUTION if scope.hides_members else ())])
         if not scope.platform.geoip_files.filter(has_subdivisions=True).exists():
             definition = definition.without(col.SUBDIVISION)
+        if isinstance(scope, PublicScope):
+            definition = _without_places(definition, query)
         self.definition: Definition = definition
         for name, values in self.definition.filters.items():
             self.fields[name.lower()] = _ticks(name, by_default(values)) if values else _text(name)

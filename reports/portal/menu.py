@@ -13,6 +13,7 @@ from reports.usage.ai_metrics import has_ai_metrics
 
 PLATFORM_GROUPS = ("Counting", "Analysis", "Customers", "Set-up")
 USAGE_GROUPS = ("Usage", "Reports", "Decisions")
+_SMALL_CATALOG = 5_000
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,14 @@ def _has_ai_services(platform: Platform) -> bool:
     return platform.sources.filter(outside_ai=True).exists()
 
 
+def _has_contributors(platform: Platform) -> bool:
+    """A large catalog is taken to name some, since reading all of it would slow every page."""
+    items = platform.items.order_by()
+    if items[_SMALL_CATALOG:].exists():
+        return True
+    return items.exclude(authors="", funders="").exists() or platform.titles.exclude(funders="").exists()
+
+
 ENTRIES = [
     MenuEntry("Counting", "Overview", "overview", also=("jobs",)),
     MenuEntry("Counting", "Logs", "logs"),
@@ -54,6 +63,8 @@ ENTRIES = [
     MenuEntry("Analysis", "AI services", "ai-services", when=_has_ai_services),
     MenuEntry("Analysis", "Usage Factor", "factors"),
     MenuEntry("Analysis", "Reach and leads", "reach"),
+    MenuEntry("Analysis", "Funders and authors", "funders", when=_has_contributors, also=("authors",)),
+    MenuEntry("Customers", "Accounts", "accounts", when=lambda platform: platform.provider.institutions.exists()),
     MenuEntry("Customers", "Institutions", "institutions"),
     MenuEntry("Customers", "Partners", "partners", when=lambda platform: platform.partners.exists()),
     MenuEntry("Customers", "People", "people"),
@@ -77,6 +88,7 @@ ENTRIES = [
     MenuEntry("Reports", "Alerts", "alerts"),
     MenuEntry("Reports", "SUSHI", "sushi-page", when=lambda scope: bool(scope.institution or scope.partner)),
     MenuEntry("Reports", "Explain a number", "explain"),
+    MenuEntry("Decisions", "Summary", "summary", when=_is_institution),
     MenuEntry("Decisions", "Renewals", "renewals", when=_is_institution),
     MenuEntry("Decisions", "Costs", "costs", when=lambda scope: scope.is_own),
     MenuEntry("Decisions", "Surveys", "surveys", when=_is_institution),

@@ -12,7 +12,6 @@ from reports.portal import (
     home,
     job_progress,
     members,
-    public,
     saved,
     sushi_page,
 )
@@ -54,7 +53,6 @@ urlpatterns: list[URLPattern | URLResolver] = [
     usage_path("alerts/", alerts.alerts, "alerts", partners=True),
     usage_path("sushi/", sushi_page.sushi, "sushi-page", partners=True),
     usage_path("sushi/<id:pk>/replace/", sushi_page.replace_key, "replace-own-key", partners=True),
-    path("platforms/<id:platform>/", public.about, name="public-platform"),
     public_path("", builder.choose, "public-usage"),
     *(public_path(route, view, f"public-{name}") for route, view, name in _BUILDER),
 ]

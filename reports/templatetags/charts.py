@@ -28,9 +28,11 @@ def _figures(title: str, head: Sequence[str], rows: Sequence[Sequence[Any]]) -> 
 
 
 @register.inclusion_tag("components/columns.html")
-def month_chart(title: str, starts: Sequence[dt.date], values: Mapping[dt.date, charts.Number]) -> dict[str, Any]:
+def month_chart(
+    title: str, starts: Sequence[dt.date], values: Mapping[dt.date, charts.Number], compare: bool = True
+) -> dict[str, Any]:
     """A column for each month, beside that of the year before where `values` has it. A missing month is no 0."""
-    chart = charts.by_month(starts, values)
+    chart = charts.by_month(starts, values, compare=compare)
     width = 3 if chart["paired"] else 2
     rows = [(column["name"], column["value"], column["before"])[:width] for column in chart["columns"]]
     return chart | _figures(title, ("Month", title, "Year before")[:width], rows)

@@ -119,9 +119,11 @@ def pagination(context: Context, page: Page) -> dict[str, Any]:
 
 
 @register.inclusion_tag("components/sort.html", takes_context=True)
-def sort_header(context: Context, label: str, key: str, current: str, numeric: bool = False) -> dict[str, Any]:
-    """A column heading that sets `?sort=`. Numbers sort downward first."""
-    first, second = (f"-{key}", key) if numeric else (key, f"-{key}")
+def sort_header(
+    context: Context, label: str, key: str, current: str, numeric: bool = False, upward: bool = False
+) -> dict[str, Any]:
+    """A column heading that sets `?sort=`. Numbers sort downward first, unless `upward`."""
+    first, second = (f"-{key}", key) if numeric and not upward else (key, f"-{key}")
     return {
         "label": label,
         "numeric": numeric,

@@ -30,7 +30,7 @@ IN_JOURNEYS = {
 }  # fmt: skip
 NO_PAGE = re.compile(
     r"api:.*|sushi-(?!page).*|.*download.*|.*export-file|findings-table|month-preview|job-progress|health|metrics"
-    r"|brand-.*|admin-sign-in|account_set_password"
+    r"|brand-.*|admin-sign-in|account_set_password|embed-.*"
 )
 EMPTY_PLATFORM = """
 from django.test import Client

@@ -89,7 +89,7 @@ def publish_january(page):
 
 def share_global_usage(page, stranger):
     follow(page, "Overview")
-    page.get_by_label("Put it on a public download page").check()
+    page.get_by_label("Put it on public pages").check()
     press(page, "Save")
     stranger.goto(page.get_by_role("link", name="About this platform").get_attribute("href"))
     follow(stranger, "Download global usage")

@@ -12,7 +12,7 @@ from django.http import HttpResponse, StreamingHttpResponse
 from django.urls import path
 from waitress import wasyncore
 
-from counterweb.serving import connections, web
+from counterweb.serving import connections, side_lane, web
 from reports.core.web import queues
 from tests.support.installation import wait_for
 
@@ -40,7 +40,18 @@ def long(request):
     return StreamingHttpResponse(chunks())
 
 
-urlpatterns = [path("large", large), path("long", long), path("small", lambda request: HttpResponse("small"))]
+def figures(request):
+    state.seen["figures"] += 1
+    state.finish.wait()
+    return HttpResponse("figures")
+
+
+urlpatterns = [
+    path("large", large),
+    path("long", long),
+    path("small", lambda request: HttpResponse("small")),
+    path("p/test/usage/a1", figures),
+]
 
 
 @pytest.fixture
@@ -104,3 +115,19 @@ def test_one_clients_many_requests_let_another_client_through(server):
     state.finish.set()
     assert all(client.recv(12) == b"HTTP/1.1 200" for client in clients)
     assert state.order == ["a1", "b1", "a2", "a3"]
+
+
+def test_a_flood_of_calls_for_public_figures_takes_no_thread_from_others(server, monkeypatch):
+    monkeypatch.setattr(side_lane, "MOST_WAITING", 4)
+    clients = [server.ask("p/test/usage/a1")]
+    wait_for(lambda: state.seen["figures"], 60)
+    clients += [server.ask("p/test/usage/a1") for _ in range(4)]
+    wait_for(lambda: sum(bool(channel.requests) for channel in list(server.active_channels.values())) == 5, 60)
+    refused = requests.get(f"{server.url}/p/test/usage/a1", timeout=60)
+    assert (refused.status_code, refused.headers["Retry-After"]) == (503, "5")
+    assert (requests.get(f"{server.url}/small", timeout=60).text, state.seen["figures"]) == ("small", 1)
+    state.finish.set()
+    for client in clients:
+        client.settimeout(60)
+        with client.makefile("rb") as answer:
+            assert answer.read().endswith(b"figures")  # To its end, so the connection was closed.

@@ -30,6 +30,7 @@ document.addEventListener("click", (event) => {
   if (event.target.dataset?.first) chooseMonths(event.target);
   const button = event.target.closest("[data-copy]");
   if (button) copy(button);
+  if (event.target.closest("[data-print]")) print();
   for (const open of document.querySelectorAll(".dropdown[open]")) {
     if (!open.contains(event.target)) open.open = false;
   }

@@ -70,8 +70,8 @@ def columns(rows: Sequence[tuple[str, Number | None, Number | None]], labels: Se
     return {"columns": drawn, "grid": grid, "paired": paired, "blank": not highest}
 
 
-def by_month(starts: Sequence[dt.date], values: Mapping[dt.date, Number]) -> Any:
-    rows = [(f"{m:%b %Y}", values.get(m), values.get(add_months(m, -12))) for m in starts]
+def by_month(starts: Sequence[dt.date], values: Mapping[dt.date, Number], *, compare: bool = True) -> Any:
+    rows = [(f"{m:%b %Y}", values.get(m), values.get(add_months(m, -12)) if compare else None) for m in starts]
     chart = columns(rows, [f"{month:%b}" for month in starts])
     # A year stands under its first label, which is another one where a narrow screen leaves labels out.
     labelled = [(start, column) for start, column in zip(starts, chart["columns"], strict=True) if column["label"]]

@@ -1,4 +1,4 @@
-"""A platform's public page: its records in the style of the COUNTER Registry."""
+"""A platform's public page: its usage where that is public, and its records in the style of the COUNTER Registry."""
 
 import pycountry
 from django.http import HttpRequest, HttpResponse
@@ -6,8 +6,10 @@ from django.shortcuts import get_object_or_404, render
 
 from reports.counter.releases import RELEASES
 from reports.models import Platform
+from reports.public.pages import overview
 from reports.sushi import links
 from reports.sushi.listings import limits_note, open_notices
+from reports.usage.access import PublicScope
 
 
 def about(request: HttpRequest, platform: int) -> HttpResponse:
@@ -31,5 +33,7 @@ def about(request: HttpRequest, platform: int) -> HttpResponse:
         "releases": releases,
         "notices": open_notices(found),
         "past_notices": found.notifications.filter(end_date__lt=found.today())[:10],
+        "editions": found.editions.filter(public=True),
     }
-    return render(request, "portal/about.html", context)
+    usage = overview(PublicScope(found, None)) if found.public_usage else {}
+    return render(request, "public/about.html", context | usage)

@@ -1,0 +1,1 @@
+"""Use by funder, and by author."""

@@ -1,0 +1,26 @@
+"""The page of accounts. With `format` in the URL, it is its own download."""
+
+from django.http import HttpResponseBase
+from django.shortcuts import render
+
+from reports.core.web.paging import page_of
+from reports.customers.accounts import NO_OWNER, RENEWALS, Accounts
+from reports.models import Platform
+from reports.usage.access import PageRequest, Scope
+
+
+def accounts(request: PageRequest, platform: Platform) -> HttpResponseBase:
+    result = Accounts(Scope(platform, None), request.GET, on_page=True)
+    if "format" in request.GET:
+        return result.download()
+    context = {
+        "accounts": result,
+        "asked": result.asked,
+        "period": result.period,
+        "page": page_of(request, result.rows()),
+        "renewals": RENEWALS.items(),
+        "has_dates": any(each.renewal_date for each in result.institutions),
+        "owners": result.owners(),
+        "no_owner": NO_OWNER,
+    }
+    return render(request, "customers/accounts.html", context)

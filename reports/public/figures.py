@@ -1,0 +1,95 @@
+"""The World's use of one title or item, in all published months."""
+
+import datetime as dt
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeVar
+
+from django.core.cache import caches
+from django.http import Http404
+
+from reports.core.web.queues import Queue
+from reports.models import Item, Platform, Title
+from reports.public import countries, entries
+from reports.public.countries import METRICS, Counts
+from reports.usage import measures
+from reports.usage.periods import Period, published_months
+from reports.usage.rows import Rows, fingerprint
+
+T = TypeVar("T")
+MEASURES = (measures.REQUESTS, measures.UNIQUE_REQUESTS, measures.INVESTIGATIONS, measures.UNIQUE_INVESTIGATIONS)
+# Strangers' costly questions wait for each other, and never for the turn of a harvester's report.
+TURNS = Queue(at_once=1)
+_MOST_READ = 10
+
+
+def remembered(key: Any, work: Callable[[], T]) -> T:
+    """`key` must change whenever the result does."""
+    cache, name = caches["public"], str(hash(repr(key)))  # Each process has a cache of its own.
+    if (found := cache.get(name)) is None:
+        with TURNS.turn():
+            found = cache.get_or_set(name, work)
+    return found  # type: ignore[return-value]
+
+
+class Figures:
+    """Raises Http404 for what is still to be published and has no use, since even its name may be confidential."""
+
+    def __init__(self, platform: Platform, entry: Item | Title) -> None:
+        self.platform, self.entry, self.published = platform, entry, published_months(platform)
+        if entries.is_forthcoming(entry, platform) and not self.months:
+            raise Http404
+
+    @cached_property
+    def rows(self) -> Rows:
+        world = Rows.of(self.published, None)
+        if isinstance(self.entry, Title):
+            return world.filter(title=self.entry)
+        if self.entry.component_of_id:
+            return world.filter(item=entries.main_item(self.entry), component=self.entry)
+        return world.filter(item=self.entry)
+
+    @cached_property
+    def months(self) -> dict[dt.date, Counts]:
+        """Those with use by people, oldest first."""
+        return {start: counts for start, *counts in sorted(self._by_people.sums(["month"], METRICS))}
+
+    @cached_property
+    def totals(self) -> dict[str, int]:
+        return dict(zip(METRICS, countries.added(self.months.values()), strict=True))
+
+    @cached_property
+    def period(self) -> Period | None:
+        """From its publication or its first use, as far back as months are published."""
+        if not self.published:
+            return None
+        oldest, newest = self.published[0].start, self.published[-1].start
+        date = getattr(self.entry, "publication_date", None) or dt.date(self.entry.yop or 1, 1, 1)
+        first = max(min(date.replace(day=1), *self.months, newest), oldest)
+        return Period(self.platform, first, newest, self.published)
+
+    def monthly(self, metric: str) -> dict[dt.date, int]:
+        """Each published month of the period, also one without use."""
+        starts = [month.start for month in self.period.months] if self.period else []
+        return {start: self.months[start][METRICS.index(metric)] if start in self.months else 0 for start in starts}
+
+    @cached_property
+    def countries(self) -> dict[str, Counts]:
+        def work() -> dict[str, Counts]:
+            cells = self._by_people.sums(["item", "country", "month_id"], METRICS).order_by("item_id", "country")
+            return countries.grouped(cells.iterator(5000))
+
+        return self._remembered("countries", work) if isinstance(self.entry, Title) else work()
+
+    def most_read(self) -> list[tuple[int, int]]:
+        return self._remembered("items", lambda: self._by_people.top("item", measures.REQUESTS, _MOST_READ))
+
+    def warnings(self) -> list[str]:
+        return self.period.warnings() if self.period else []
+
+    @property
+    def _by_people(self) -> Rows:
+        return self.rows.by_people().with_any(METRICS)
+
+    def _remembered(self, what: str, work: Callable[[], T]) -> T:
+        return remembered((what, self.entry.pk, fingerprint(self.published)), work)
