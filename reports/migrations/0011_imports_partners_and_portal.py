@@ -651,6 +651,14 @@ class Migration(migrations.Migration):
             model_name="title",
             index=models.Index(django.db.models.functions.text.Lower("doi"), name="title_doi"),
         ),
+        migrations.AddIndex(
+            model_name="usage",
+            index=models.Index(
+                condition=models.Q(("audience", None), ("item__isnull", False)),
+                fields=["version", "level", "audience", "item"],
+                name="usage_of_item",
+            ),
+        ),
         migrations.AddField(
             model_name="accessevent",
             name="institution",

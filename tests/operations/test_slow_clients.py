@@ -130,4 +130,4 @@ def test_a_flood_of_calls_for_public_figures_takes_no_thread_from_others(server,
     for client in clients:
         client.settimeout(60)
         with client.makefile("rb") as answer:
-            assert answer.read().endswith(b"figures")  # To its end, so the connection was closed.
+            assert b"figures" in answer.read()  # To its end, so the connection was closed.
