@@ -51,7 +51,7 @@ def choose(request: PageRequest, scope: Scope) -> HttpResponse:
         "kept": [
             (name, value, _label(name, value))
             for name, value in given.items()
-            if name not in (*form.fields, "metric_type", "attributes_to_show") and (value or name.startswith("row."))
+            if name not in form.fields and _applies(name, value)
         ],
         "earlier": _own(request, scope)[:10],
     }
@@ -67,8 +67,15 @@ def choose(request: PageRequest, scope: Scope) -> HttpResponse:
     return render(request, "explain/explain.html", context, status=400 if "error" in context else 200)
 
 
+def _applies(name: str, value: str) -> bool:
+    """The row itself says which metric and columns are meant, and its name is there only for the reader."""
+    if name.startswith("row."):
+        return name in cells.ROW_PARAMETERS
+    return bool(value) and name not in ("metric_type", "attributes_to_show")
+
+
 def _label(name: str, value: str) -> str:
-    """Of a filter or a row's value that came with a link. The row itself says which metric and columns are meant."""
+    """Of a filter or a row's value that came with a link."""
     if name == "preview":
         return "Include open months"
     words = f"{name.removeprefix('row.')}: {value.replace('|', ', ') or 'not known'}"

@@ -35,6 +35,16 @@ def days_of(month: dt.date) -> list[dt.date]:
     return [month.replace(day=day) for day in range(1, last_day(month).day + 1)]
 
 
+def year_holding(month: dt.date, first_month: int) -> int:
+    """A fiscal year has the number of the calendar year in which it ends."""
+    return add_months(month, (13 - first_month) % 12).year
+
+
+def year_name(number: int, first_month: int) -> str:
+    """2025, or for a fiscal year 2024/25."""
+    return str(number) if first_month == 1 else f"{number - 1}/{number % 100:02}"
+
+
 def runs_of_days(days: Iterable[dt.date]) -> list[tuple[dt.date, dt.date]]:
     """The first and last day of each unbroken run."""
     groups = itertools.groupby(enumerate(sorted(days)), lambda pair: pair[1].toordinal() - pair[0])

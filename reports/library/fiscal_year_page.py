@@ -25,8 +25,8 @@ class FiscalYearForm(forms.Form):
     stored = forms.ChoiceField(
         label="The costs that you have already stored",
         choices=[
-            ("move", "Are for these fiscal years. Divide each by the use of the year that ends in its number."),
-            ("keep", "Are for the months that they have now. Only years that I upload later begin in this month."),
+            ("move", "Are for fiscal years: what is stored as 2025 is for the year that ends in 2025."),
+            ("keep", "Keep the months that they have. Only the years that we add later are fiscal years."),
         ],
         widget=forms.RadioSelect,
         required=False,

@@ -42,6 +42,7 @@ class Denied(NamedTuple):
     data_type: str
     use: Use
     subscribed: bool | None
+    title_id: int
 
 
 class RenewalQuery(YearQuery):
@@ -94,7 +95,7 @@ class Renewal(Analysis):
         refused = {title: used for title, used in self.uses.items() if used.denials}
         titles = self.platform.titles.only("name", "key", "data_type", "platform").in_bulk(refused)
         found = [
-            Denied(title.name, title.key, title.data_type, refused[pk], pk in self.held if self.held else None)
+            Denied(title.name, title.key, title.data_type, refused[pk], pk in self.held if self.held else None, pk)
             for pk, title in titles.items()
         ]
         return sorted(found, key=lambda row: (-row.use.denials, row.name, row.key))
@@ -142,7 +143,7 @@ class Renewal(Analysis):
         if table == "denials":
             return "titles with denials", [
                 [name, self._id(key), data_type, subscribed, used.no_license, used.limit_exceeded]
-                for name, key, data_type, used, subscribed in self.denied
+                for name, key, data_type, used, subscribed, _ in self.denied
             ]
         if table == "yop":
             return "use by year of publication", self.by_yop

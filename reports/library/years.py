@@ -1,9 +1,8 @@
 """A library's years. Each is numbered by the calendar year in which it ends, so July 2024 to June 2025 is 2025."""
 
-import datetime as dt
 from dataclasses import dataclass
 
-from reports.core.periods import add_months
+from reports.core.periods import year_holding, year_name
 from reports.library.holdings import records
 from reports.usage.access import Scope
 from reports.usage.periods import Period, newest_month
@@ -22,15 +21,6 @@ class FiscalYear:
         return self.period.first.month
 
 
-def year_name(number: int, first_month: int) -> str:
-    return str(number) if first_month == 1 else f"{number - 1}/{number % 100:02}"
-
-
-def number_of(month: dt.date, first_month: int) -> int:
-    """The year that holds this month."""
-    return add_months(month, (13 - first_month) % 12).year
-
-
 def usual_first_month(scope: Scope) -> int:
     return scope.require_institution().fiscal_first_month or 1
 
@@ -43,7 +33,7 @@ def stored_first_months(scope: Scope) -> dict[int, int]:
 def fiscal_year(scope: Scope, number: int | None = None, first_month: int | None = None) -> FiscalYear:
     """By default that of the newest published month. A year with holdings has the months that they were stored for."""
     usual = first_month or usual_first_month(scope)
-    number = number or number_of(newest_month(scope.platform), usual)
+    number = number or year_holding(newest_month(scope.platform), usual)
     first_month = first_month or stored_first_months(scope).get(number, usual)
     return FiscalYear(number, Period.year(scope.platform, number, first_month))
 
@@ -51,6 +41,6 @@ def fiscal_year(scope: Scope, number: int | None = None, first_month: int | None
 def year_choices(scope: Scope, shown: FiscalYear, first_month: int | None = None) -> list[tuple[int, str]]:
     """The years with usage or holdings and their names, newest first."""
     usual, stored = first_month or usual_first_month(scope), stored_first_months(scope)
-    published = (number_of(month.start, usual) for month in shown.period.published)
+    published = (year_holding(month.start, usual) for month in shown.period.published)
     numbers = sorted({shown.number, *stored, *published}, reverse=True)
     return [(number, year_name(number, first_month or stored.get(number, usual))) for number in numbers]

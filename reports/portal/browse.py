@@ -32,7 +32,7 @@ def _browse(
     page = page_of(request, sums)
     context = {"heading": heading, "listing": listing, "period": period, "within": within, "page": page}
     # An entry's page gets the whole query: it applies the filters of use, and keeps the rest for the way back.
-    kept = {name: value for name, value in request.GET.items() if value and name not in ("from", "to")}
+    kept = {name: str(value) for name, value in request.GET.items() if value and name not in ("from", "to")}
     context["query"] = "&".join(filter(None, [period.query, urlencode(kept)]))
     return render(request, "portal/browse.html", context | {"rows": list(listing.described(page))})
 

@@ -39,7 +39,7 @@ class MonthsForm(forms.Form):
         self.available = [month.start for month in months]
         published = [month.start for month in months if is_reportable(month)]
         self.open_months = set(self.available) - set(published)
-        self.shortcuts = shortcuts(published)
+        self.shortcuts = shortcuts(published, scope.institution)
         data = query.copy()
         data.setdefault("release", "5.1")
         for name in DATES:

@@ -39,11 +39,19 @@ def menu_links(context: Context) -> list[menu.Link]:
         return []
     analyst = not getattr(request, "manages", True)
     links = menu.links(place, request.path, request.resolver_match.url_name, analyst=analyst)
-    months = urlencode({name: request.GET[name] for name in ("from", "to") if name in request.GET})
-    if months and "refusal" not in context:  # A bad month must not follow its author from page to page.
-        for link in links:
-            link.url += f"?{months}" if link.entry.group == "Usage" or link.entry.route == "builder" else ""
+    for link in links if "refusal" not in context else ():  # A bad month must not follow its author from page to page.
+        if kept := urlencode(
+            {name: request.GET[name] for name in _kept_for(link.entry, request) if name in request.GET}
+        ):
+            link.url += f"?{kept}"
     return links
+
+
+def _kept_for(entry: menu.MenuEntry, request: Any) -> tuple[str, ...]:
+    """The parameters that name the months on the screen, and that the entry's page reads too."""
+    if {entry.route, request.resolver_match.url_name} <= {"costs", "renewals"}:
+        return ("year", "first_month")
+    return ("from", "to") if entry.group == "Usage" or entry.route == "builder" else ()
 
 
 @register.simple_tag(takes_context=True)
@@ -137,7 +145,8 @@ def sort_header(
 def period_picker(context: Context, period: Period) -> dict[str, Any]:
     query = context["request"].GET
     kept = [(name, value) for name in query if name not in ("from", "to", "page") for value in query.getlist(name)]
-    spans = shortcuts([month.start for month in period.published])
+    scope = getattr(context["request"], "scope", None)
+    spans = shortcuts([month.start for month in period.published], scope and scope.institution)
     return {"period": period, "kept": kept, "query": query, "shortcuts": spans}
 
 

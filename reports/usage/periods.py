@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Self
 
 from reports.core.errors import UserError
-from reports.core.periods import add_months, months_between
+from reports.core.periods import add_months, months_between, year_holding, year_name
 from reports.counter.vocabulary import AI_METRICS, DENIAL_METRICS, METRICS
 from reports.models import Institution, Month, Platform
 from reports.usage.measures import AI_CHUNKS, OF_PEOPLE, REQUESTS, Measure
@@ -145,7 +145,7 @@ def newest_month(platform: Platform) -> dt.date:
     return newest or platform.today().replace(day=1)
 
 
-def shortcuts(published: list[dt.date]) -> list[tuple[str, str, str]]:
+def shortcuts(published: list[dt.date], institution: Institution | None = None) -> list[tuple[str, str, str]]:
     """The periods that people ask for most, each with its first and last published month as yyyy-mm."""
     if len(published) < 2:
         return []
@@ -153,4 +153,8 @@ def shortcuts(published: list[dt.date]) -> list[tuple[str, str, str]]:
     spans = [("Newest month", newest, newest), ("Last 12 months", add_months(newest, -11), newest)]
     for year in range(newest.year, max(oldest.year, newest.year - 2) - 1, -1):
         spans.append((str(year), dt.date(year, 1, 1), dt.date(year, 12, 1)))
+    if (begins := (institution and institution.fiscal_first_month) or 1) > 1:
+        for year in range(year_holding(newest, begins), year_holding(oldest, begins) - 1, -1)[:2]:
+            first = dt.date(year - 1, begins, 1)
+            spans.append((year_name(year, begins), first, add_months(first, 11)))
     return [(name, f"{max(first, oldest):%Y-%m}", f"{min(last, newest):%Y-%m}") for name, first, last in spans]

@@ -23,6 +23,10 @@ def test_a_librarian_uploads_costs_and_has_a_number_explained(signed_in, demo):
     upload("£4321")
     expect(page.get_by_role("row", name="Everything").first).to_contain_text("4,321.00")
     page.get_by_role("link", name="Holdings", exact=True).click()
+    upload("£4000")
+    expect(page.get_by_role("table", name="What would be replaced")).to_contain_text("4,321.00")
+    check_page(page, "holdings-preview")
+    page.get_by_role("link", name="Cancel").click()
     page.get_by_role("button", name="Delete Everything of 2001").click()
     expect(page.get_by_role("status").first).to_contain_text("deleted")
 

@@ -9,8 +9,8 @@ from django.core import signing
 
 from reports.core.chunking import chunks
 from reports.core.errors import UserError
+from reports.core.periods import year_name
 from reports.library.holdings import records
-from reports.library.years import year_name
 from reports.models import Institution, Platform
 from reports.models.holdings import Holding
 from reports.usage.periods import Period
@@ -89,8 +89,8 @@ class Changes:
         self._names = dict(platform.titles.values_list("pk", "name"))
         rows = records.stored(platform, institution).filter(year__in=self.years)
         self._stored = {
-            Key(*key): (pk, Price(cost, currency))
-            for pk, cost, currency, *key in rows.values_list("pk", "cost", "currency", "year", "package", "title")
+            Key(*row[:3]): (row[3], Price(*row[4:]))
+            for row in rows.values_list("year", "package", "title", "pk", "cost", "currency")
         }
         given = {key: price for key, price in stated.prices.items() if not key.title or key.title in self._names}
         parts = {key.part for key in given}

@@ -38,8 +38,8 @@ _MEANINGS = (
     ("currency", ["currency curr ccy wahrung devise moneda valuta"], f"code cost price payment of {_PAYING}"),
     (
         "cost",
-        ["cost costs price amount fee fees spend spent paid expenditure charge preis kosten prix cout precio coste"],
-        f"{_PAYING} list actual title package journal in for per year incl inc including excl ex excluding vat tax gst",
+        ["cost costs price amount fee fees spend spent expenditure charge preis kosten prix cout precio coste"],
+        f"{_PAYING} list actual title package journal in for per year paid",
     ),
     (
         "year",
@@ -92,6 +92,7 @@ def guess(heading: str) -> str | None:
     """A cost whose heading names its year, as when years stand side by side, is the column `cost 2025`."""
     year, currency = year_within(heading), money.currency_within(heading)
     text = _YEAR.sub(" ", folded(heading)) if year else folded(heading)
+    text = re.sub(r"\b(inc|incl|including|with|ex|excl|excluding|without)\W+(vat|tax|gst)\b", " ", text)
     words = set(re.findall(r"[a-z]{2,}|\b[epl]\b|[0-9]+", text)) - {currency.lower(), "us", "kr", "euro"}
     if currency and not words:
         words = {"cost"}

@@ -43,7 +43,9 @@ def currency(text: str) -> str:
 def currency_within(text: str) -> str:
     """The one that a heading or a cell's format names, as in `Cost (GBP)` and `[$€-407]`."""
     text = re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[\w+\]|\\", lambda found: found[1] or "", text)
-    for word in re.findall(rf"(?<![A-Za-z])(?:{_SIGN}|[A-Z]{{3}}|usd|eur|gbp|cad|aud|chf)(?![A-Za-z])|[£€$¥]", text):
+    for word in re.findall(
+        rf"(?<![A-Za-z])(?:{_SIGN}|[A-Z]{{3}}|(?i:usd|euro?|gbp|cad|aud|chf))(?![A-Za-z])|[£€$¥]", text
+    ):
         if word.upper() in _CODES or pycountry.currencies.get(alpha_3=word):
             return currency(word)
     return ""
@@ -66,7 +68,7 @@ def which_currency(sign: str) -> str:
 
 def amount(text: str) -> tuple[Decimal, str]:
     """With the currency that it names, if any."""
-    value, named = (Decimal(text), currency_within(text.number_format)) if isinstance(text, Number) else _written(text)
+    value, named = (Decimal(text), "") if isinstance(text, Number) else _written(text)
     if value < 0:
         raise _no_amount(text)
     if value > MOST:

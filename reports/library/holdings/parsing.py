@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from reports.core.errors import UserError
 from reports.core.tables import Row, Table, column_name, open_table
+from reports.core.tables.excel import Number
 from reports.library.holdings import headings, money, records
 from reports.library.holdings.changes import Key, Price, Stated
 from reports.library.holdings.headings import COLUMNS, IDENTIFIERS, NAMING, SYNONYMS, Year
@@ -149,9 +150,13 @@ class Upload:
         """None where the file says nothing of costs, so that a stored one stays."""
         if not cells[column.name]:
             return Price(None, "") if column.name in row.cells else None
-        cost, sign = _in_column("cost", money.amount, cells[column.name])
-        currency = money.one_currency(sign, _in_column("currency", money.currency, cells["currency"]))
-        currency = money.one_currency(currency, column.currency) if currency in ("", *money.SHARED_SIGNS) else currency
+        cell = cells[column.name]
+        cost, sign = _in_column("cost", money.amount, cell)
+        currency = money.one_currency(sign, _in_column("currency", money.currency, cells["currency"]), column.currency)
+        if not currency and isinstance(cell, Number):
+            # Excel's own currency formats are stored with a $, whichever sign they show.
+            shown = money.currency_within(cell.number_format)
+            currency = "" if shown == "$" and self.defaults.currency else shown
         if choices := money.SHARED_SIGNS.get(currency):
             if self.defaults.currency not in choices:
                 raise CurrencyNeeded(f"{row.place}: {money.which_currency(currency)}")

@@ -190,7 +190,7 @@ def test_costs_leave_no_trace_that_others_can_read(library):
         ("print_isbn", "Print ISBN-13"),
         (
             None,
-            "Cost per use|Cost centre|Publication year|Start year|Notes|Title count|Price increase %|Total|2025",
+            "Cost per use|Cost centre|Publication year|Start year|Title count|Price increase %|VAT amount|Paid|2025",
         ),
     ],
 )
@@ -206,6 +206,7 @@ def test_a_librarys_own_headings_are_read(library):
         (2025, "", "j1"): "100.00 EUR", (2024, "", "j1"): "90.00 GBP",
         (2023, "", "b1"): "7.00 EUR", (2023, "", "j1"): "6.00 EUR", (2022, "", "j1"): "5.00 CHF",
     }  # fmt: skip
+    assert "its currency is GBP" in upload(library, "Title,Cost (GBP),Currency\nj1,1,USD\n", year=2025).text
     refusal = upload(library, "Title,List price,Net price\nj1,1,2\n", year=2025).text
     assert "has the column cost twice, as &#x27;List price&#x27; and &#x27;Net price&#x27;" in refusal
 
@@ -242,7 +243,9 @@ def test_every_sheet_with_its_numbers_and_their_currency(library):
         )
     )
     book["Books"]["A2"].number_format = "_-[$€-407]* #,##0.00_-;[Red]-#,##0.00"
+    book["Journals"]["B2"].number_format = '"$"#,##0.00'
     book.save(content := io.BytesIO())
+    assert "$ is the sign of several" in upload(library, content.getvalue(), year=2025).text
     upload(library, content.getvalue(), year=2025, currency="GBP")
     upload(library, workbook(**{year: [["Title", "Cost"], ["j1", 1]] for year in ("2023", "FY2024")}), year=2025)
     assert held() == {

@@ -185,6 +185,11 @@ def test_a_fiscal_year_moves_stored_costs_only_when_told_to(library, client):
     assert periods() == ["2025-01", "2025-01", "2024-08"]
     assert "from=2024-08&amp;to=2025-07" in client.post(url, {"first_month": 8, "stored": "move"}, follow=True).text
     assert periods() == ["2024-08"] * 3
+    assert client.get(page(library, "builder")).context["form"].shortcuts[-2:] == [
+        ("2024/25", "2024-08", "2025-07"),
+        ("2023/24", "2024-06", "2024-07"),  # June 2024 is the oldest published month.
+    ]
+    assert f'{page(library, "renewals")}?year=2024"' in client.get(page(library, "costs"), {"year": 2024}).text
 
 
 def test_a_year_without_a_published_month_has_no_figures(library, client):
