@@ -97,8 +97,8 @@ class UseByContributor(Analysis):
     def sheet(self) -> Sheet:
         noun = self.noun.lower()
         if not self.asked["of"]:
-            header = header_of(f"Use by {noun}", self.period, None)
             rows = ([*self._cells(row.contributor), *row.figures] for row in self.rows())
+            header = header_of(f"Use by {noun}", self.period, None)  # Afterwards: it says what imports lacked.
             return Sheet(f"use-by-{noun}", header | {"Search": self.asked["q"] or []}, self.tables["all"], rows)
         contributor, items = self.items()
         header = header_of(f"Use of one {noun}'s items", self.period, None)

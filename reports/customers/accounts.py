@@ -33,8 +33,8 @@ COUNTS = {"total": measures.REQUESTS, "unique": measures.UNIQUE_REQUESTS}
 
 
 def _columns(name: str) -> Columns:
-    compared = {f"{name}_Compared": int, f"{name}_Year_Before": int, f"{name}_Change": int}
-    return {name: int, **compared, f"{name}_Change_Percent": float, f"{name}_Months_Compared": int}
+    counts = ("", "_Months", "_Months_Compared", "_Compared", "_Year_Before", "_Change")
+    return {**{name + ending: int for ending in counts}, f"{name}_Change_Percent": float}
 
 
 COLUMNS: Columns = {
@@ -119,13 +119,14 @@ class Accounts(Analysis):
 
     def rows(self) -> list[Account]:
         provider = self.platform.provider_id
-        requests = changes(self.period, self.measure, controlled=self.asked["access"] == "controlled")
-        denials = changes(self.period, measures.DENIALS)
+        ids = [each.pk for each in self.institutions]
+        only = {"access_type": "Controlled"} if self.asked["access"] == "controlled" else {}
+        requests, denials = changes(self.period, self.measure, ids, **only), changes(self.period, measures.DENIALS, ids)
         consortia = set(Membership.objects.filter(consortium__provider=provider).values_list("consortium", flat=True))
         credentials = Credential.objects.filter(institution__provider=provider).order_by()
         harvests = dict(credentials.values_list("institution").annotate(Max("last_used_at")))
         accounts = (
-            Account(each, each.pk in consortia, requests(each.pk), denials(each.pk), harvests.get(each.pk))
+            Account(each, each.pk in consortia, requests[each.pk], denials[each.pk], harvests.get(each.pk))
             for each in self.institutions
             if self._fits(each)
         )
@@ -139,6 +140,8 @@ class Accounts(Analysis):
             found.append("Nothing is compared: none of these months is published in full for both years.")
         elif alike < months:
             found.append(f"Changes compare only the {alike} of these {months} months that are complete in both years.")
+        if any(month.is_imported for month in self.period.with_year_before().months):
+            found.append("Some months are imported. Each institution is compared in those that it has in full.")
         return found
 
     def sheet(self) -> Sheet:

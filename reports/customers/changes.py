@@ -1,28 +1,25 @@
 """A measure at every institution, against the same months of the year before."""
 
 import datetime as dt
-from collections.abc import Callable, Collection
+import hashlib
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from reports.core.periods import add_months
-from reports.usage.measures import DENIALS, REQUESTS, UNIQUE_REQUESTS, Measure
-from reports.usage.periods import Period
-from reports.usage.rows import CONTROLLED, Figure, Rows, cached
+from django.core.cache import caches
 
-# All at once, so that each choice on the page is answered by the same cached query.
-_FIGURES = {
-    (measure.key, controlled): Figure(measure.metrics, CONTROLLED if controlled else None)
-    for measure in (REQUESTS, UNIQUE_REQUESTS, DENIALS)
-    for controlled in (False, True)
-    if measure != DENIALS or not controlled
-}
+from reports.core.periods import add_months
+from reports.models import Month
+from reports.usage.measures import Measure
+from reports.usage.periods import Period
+from reports.usage.rows import Figure, Rows, fingerprint
 
 
 class Change(NamedTuple):
-    total: int | None  # None: not recorded.
-    months: int = 0  # How many are compared. The two figures below are theirs.
-    now: int = 0
-    before: int = 0
+    total: int | None  # None: no month has figures.
+    months: int  # How many have.
+    compared: int  # How many are whole in both years. The two figures below are theirs.
+    now: int
+    before: int
 
     @property
     def has_use(self) -> bool:
@@ -30,15 +27,23 @@ class Change(NamedTuple):
 
     @property
     def difference(self) -> int | None:
-        return self.now - self.before if self.months else None
+        return self.now - self.before if self.compared else None
 
     @property
     def percent(self) -> float | None:
         return round((self.now - self.before) / self.before * 100, 1) if self.before else None
 
     def cells(self) -> list[object]:
-        compared = [self.now, self.before] if self.months else [None, None]
-        return [self.total, *compared, self.difference, self.percent, self.months]
+        both = [self.now, self.before] if self.compared else [None, None]
+        return [self.total, self.months, self.compared, *both, self.difference, self.percent]
+
+
+class _Counts(NamedTuple):
+    """A month's. An institution may lack an import for it, or have one that holds only some of its usage."""
+
+    by_institution: dict[int, int]
+    unknown: Collection[int | None]
+    incomplete: Collection[int | None]
 
 
 def like_months(period: Period, since: dt.date = dt.date.min) -> set[dt.date]:
@@ -47,20 +52,40 @@ def like_months(period: Period, since: dt.date = dt.date.min) -> set[dt.date]:
     return {start for start in period.starts if {start, add_months(start, -12)} <= whole}
 
 
-def changes(period: Period, measure: Measure, *, controlled: bool = False) -> Callable[[int], Change]:
-    """Gives the Change of an institution's id."""
-    since, column = period.recorded_since(measure), list(_FIGURES).index((measure.key, controlled))
-    if not any(month.start >= since for month in period.months):
-        return lambda institution: Change(None)
+def changes(period: Period, measure: Measure, institutions: Sequence[int], **only: str) -> dict[int, Change]:
+    """By the institution's id. It is cached."""
+    since = period.recorded_since(measure)
     alike = like_months(period, since)
-    now, others, before = (
-        _by_institution(period, starts, column)
-        for starts in (alike, set(period.starts) - alike, {add_months(start, -12) for start in alike})
-    )
-    return lambda pk: Change(now.get(pk, 0) + others.get(pk, 0), len(alike), now.get(pk, 0), before.get(pk, 0))
+    basis = (period.query, measure, only, since, sorted(alike), sorted(institutions), fingerprint(period.published))
+    key = hashlib.sha256(repr((period.platform.pk, basis)).encode()).hexdigest()
+    if (found := caches["usage"].get(key)) is None:
+        by_start = {month.start: month for month in period.published}
+        sums = {pk: [0] * len(Change._fields) for pk in institutions}
+        for month in (month for month in period.months if month.start >= since):
+            earlier = by_start[add_months(month.start, -12)] if month.start in alike else None
+            _add(sums, _counts(period, month, measure, only), earlier and _counts(period, earlier, measure, only))
+        found = {pk: (total if months else None, months, *rest) for pk, (total, months, *rest) in sums.items()}
+        caches["usage"].set(key, found)
+    return {pk: Change(*figures) for pk, figures in found.items()}
 
 
-def _by_institution(period: Period, starts: Collection[dt.date], column: int) -> dict[int, int]:
-    months = [month for month in period.published if month.start in starts]
-    rows = Rows.of_each(months, period.platform.provider.institutions.all()).by_people()
-    return {row[0]: row[1 + column] for row in cached(rows.sums(["audience"], _FIGURES.values()))} if months else {}
+def _counts(period: Period, month: Month, measure: Measure, only: dict[str, str]) -> _Counts:
+    """One month at a time is quickest: its rows already lie in the order of their institutions."""
+    rows = Rows.of_each([month], period.platform.provider.institutions.all()).without_notes().by_people().filter(**only)
+    question = (["audience"], [Figure(measure.metrics)])
+    plans = rows.plans(*question)
+    unknown = {pk for plan in plans for pk, _ in plan.unknown}
+    incomplete = {pk for plan in plans for pk, _ in plan.incomplete}
+    return _Counts(dict(iter(rows.with_any(measure.metrics).sums(*question))), unknown, unknown | incomplete)
+
+
+def _add(sums: dict[int, list[int]], now: _Counts, before: _Counts | None) -> None:
+    for pk, (total, months, compared, this_year, last_year) in sums.items():
+        count = now.by_institution.get(pk, 0)
+        if before and pk not in now.incomplete and pk not in before.incomplete:
+            compared, this_year, last_year = (
+                compared + 1,
+                this_year + count,
+                last_year + before.by_institution.get(pk, 0),
+            )
+        sums[pk] = [total + count, months + (pk not in now.unknown), compared, this_year, last_year]

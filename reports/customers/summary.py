@@ -35,9 +35,11 @@ def summary(request: PageRequest, scope: Scope) -> HttpResponse:
     }
     if year.period.months:
         context |= _usage(scope, year.period)
-        if scope.is_own and (costs := YearCosts(scope, year)).totals:
-            context |= {"costs": costs.totals, "warnings": costs.warnings()}
-        context["warnings"] += _lost_the_year_before(year.period)
+        costs = YearCosts(scope, year) if scope.is_own else None
+        context["costs"] = costs and costs.totals
+        # Last, since they tell what imports lacked for the figures above.
+        warnings = costs.warnings() if costs and costs.totals else year.period.warnings()
+        context["warnings"] = warnings + _lost_the_year_before(year.period)
     return render(request, "customers/summary.html", context)
 
 
@@ -45,7 +47,6 @@ def _usage(scope: Scope, period: Period) -> dict[str, Any]:
     rows = scope.rows(period.months).by_people()
     titles = _most(rows, Title, m.REQUESTS, MOST_USED)
     return {
-        "warnings": period.warnings(),
         "trends": trends(scope, period, (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.DENIALS)),
         "most_used": titles or _most(rows, Item, m.REQUESTS, MOST_USED),  # A repository's items may have no titles.
         "noun": "Title" if titles else "Item",

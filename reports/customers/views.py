@@ -21,6 +21,7 @@ def accounts(request: PageRequest, platform: Platform) -> HttpResponseBase:
         "renewals": RENEWALS.items(),
         "has_dates": any(each.renewal_date for each in result.institutions),
         "owners": result.owners(),
+        "month_count": len(result.period.months),
         "no_owner": NO_OWNER,
     }
     return render(request, "customers/accounts.html", context)

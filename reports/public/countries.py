@@ -19,7 +19,7 @@ def added(rows: Iterable[Sequence[int]]) -> Counts:
     return [sum(column) for column in zip([0] * len(METRICS), *rows, strict=True)]
 
 
-def grouped(cells: Iterable[Sequence[Any]]) -> dict[str, Counts]:
+def grouped(cells: Iterable[Sequence[Any]], totals: Counts) -> dict[str, Counts]:
     """`cells` are rows of item, country, month and METRICS, in the order of item and country.
 
     An item names a country from FEWEST_VISITS on. A title adds up what its items name. Their other use from a country
@@ -38,8 +38,9 @@ def grouped(cells: Iterable[Sequence[Any]]) -> dict[str, Counts]:
         rest[country] = list(map(add, rest[country], counts))
         for _, _, month, *figures in months:
             visits[country][month] = max(visits[country].get(month, 0), figures[_VISITS])
-    for country in list(rest):
+    for country, counts in rest.items():
         if country and sum(visits[country].values()) >= FEWEST_VISITS:
-            named[country] = added([named[country], rest.pop(country)])
-    other = added(rest.values())
+            named[country] = added([named[country], counts])
+    # Imported months may have totals without countries.
+    other = [max(total - told, 0) for total, told in zip(totals, added(named.values()), strict=True)]
     return dict(sorted(named.items())) | ({OTHER: other} if any(other) else {})

@@ -3,11 +3,13 @@
 import datetime as dt
 from collections.abc import Callable
 from functools import cached_property
+from itertools import groupby
 from typing import Any, TypeVar
 
 from django.core.cache import caches
 from django.http import Http404
 
+from reports.core.periods import add_months
 from reports.core.web.queues import Queue
 from reports.models import Item, Platform, Title
 from reports.public import countries, entries
@@ -42,7 +44,7 @@ class Figures:
 
     @cached_property
     def rows(self) -> Rows:
-        world = Rows.of(self.published, None)
+        world = Rows.of(self.published, None).without_notes()
         if isinstance(self.entry, Title):
             return world.filter(title=self.entry)
         if self.entry.component_of_id:
@@ -69,23 +71,37 @@ class Figures:
         return Period(self.platform, first, newest, self.published)
 
     def monthly(self, metric: str) -> dict[dt.date, int]:
-        """Each published month of the period, also one without use."""
+        """Each month of the period that has figures, also one without use."""
         starts = [month.start for month in self.period.months] if self.period else []
+        starts = [start for start in starts if start in self.months or start not in self.gaps]
         return {start: self.months[start][METRICS.index(metric)] if start in self.months else 0 for start in starts}
 
     @cached_property
     def countries(self) -> dict[str, Counts]:
         def work() -> dict[str, Counts]:
-            cells = self._by_people.sums(["item", "country", "month_id"], METRICS).order_by("item_id", "country")
-            return countries.grouped(cells.iterator(5000))
+            cells = self._by_people.filter(item__isnull=False).sums(["item", "country", "month_id"], METRICS)
+            return countries.grouped(cells.order_by("item_id", "country").iterator(5000), list(self.totals.values()))
 
         return self._remembered("countries", work) if isinstance(self.entry, Title) else work()
 
     def most_read(self) -> list[tuple[int, int]]:
         return self._remembered("items", lambda: self._by_people.top("item", measures.REQUESTS, _MOST_READ))
 
+    @cached_property
+    def gaps(self) -> set[dt.date]:
+        """The months of the period that are not published, have lost some usage, or lack an import that has it all."""
+        if not self.period:
+            return set()
+        units = (unit for plan in self._by_people.plans(["month"], METRICS) for unit in plan.unknown | plan.incomplete)
+        lacking = {start for _, start in units if start >= self.period.first}
+        return {*self.period.missing, *(month.start for month in self.period.months if month.partial_reason), *lacking}
+
     def warnings(self) -> list[str]:
-        return self.period.warnings() if self.period else []
+        """Without the causes, which may name an institution."""
+        runs = groupby(enumerate(sorted(self.gaps)), lambda pair: add_months(pair[1], -pair[0]))
+        spans = [[f"{start:%Y-%m}" for _, start in run] for _, run in runs]
+        named = ", ".join(f"{span[0]} to {span[-1]}" if span[1:] else span[0] for span in spans)
+        return [f"Figures are missing or incomplete for {named}."] if named else []
 
     @property
     def _by_people(self) -> Rows:

@@ -51,6 +51,6 @@ def chart(figures: Figures, measure: Measure) -> str:
         "highest": highest,
         "columns": columns,
         "column_width": f"{width:.1f}",
-        "incomplete": bool(figures.warnings()),
+        "incomplete": bool(figures.gaps),
     }
     return render_to_string("public/chart.svg", context)

@@ -113,7 +113,9 @@ def search(request: PageRequest, scope: Scope) -> HttpResponse:
 
 
 def _with_requests(rows: Rows, key: str, found: Sequence[entries.Entry]) -> list[tuple[entries.Entry, int]]:
-    requests = dict(rows.filter(**{f"{key}__in": [each.pk for each in found]}).sums([key], ["Total_Item_Requests"]))
+    requests = dict(
+        iter(rows.filter(**{f"{key}__in": [each.pk for each in found]}).sums([key], ["Total_Item_Requests"]))
+    )
     return sorted(((each, requests.get(each.pk, 0)) for each in found), key=lambda pair: (-pair[1], pair[0].name))
 
 

@@ -46,7 +46,8 @@ def counter_api_routes():
     """Their patterns are regular expressions, which may be rewritten, so we hold addresses."""
     resources = ("status", "reports", "reports/tr", "members", "platforms")
     paths = map("".join, itertools.product(("", "/p/id"), ("/sushi/", "/sushi/r51/"), resources))
-    return filter(is_valid_path, paths)
+    public = (f"/p/id/{word}/id" for word in ("usage", "badge", "chart", "page"))
+    return filter(is_valid_path, [*paths, *public])
 
 
 def python_names(module):

@@ -55,6 +55,8 @@ class Plan:
     absent: set[Unit] = field(default_factory=set)
     # Those for which some metric cannot be given at all.
     unknown: set[Unit] = field(default_factory=set)
+    # Those whose reports hold only part of what was asked for, or say that some usage is lost.
+    incomplete: set[Unit] = field(default_factory=set)
 
     @property
     def partial(self) -> set[Gap]:
@@ -78,6 +80,8 @@ class Plan:
             if month.has_usage:
                 self.reads[month.coverage.master, piece.metrics, piece.limits].append(month.pk)
         self.gaps.update(Gap(unit[1], cause) for cause in found.causes)
+        if found.causes or any(stored[piece.place].partial_reason for piece in found.pieces):
+            self.incomplete.add(unit)
         if found.causes and not found.pieces:
             self.unknown.add(unit)
 

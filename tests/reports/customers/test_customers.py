@@ -8,13 +8,14 @@ from reports.customers.accounts import renewal_days
 from reports.models import Credential, Institution, Platform
 from reports.models.holdings import Holding
 from tests.support.clients import client_of
+from tests.support.imports import import_report, tsv
 from tests.support.pages import page_text, table_rows, tiles, tsv_body, usage_url
 from tests.support.queries import assert_steady_queries
 
 
 @pytest.fixture
 def world(world, monkeypatch):
-    """January is published in both years, and February in 2025 alone. North has 2 requests in January 2025."""
+    """January is published in both years, and February in 2025 alone. North and its group have 2 in January 2025."""
     monkeypatch.setattr(Platform, "today", lambda platform: dt.date(2025, 3, 31))
     east = world.provider.institutions.create(customer_id="east", name="East School", renewal_date="2025-07-01")
     Institution.objects.filter(pk=world.north.pk).update(renewal_date="2025-04-01", account_owner="Sales North")
@@ -64,14 +65,27 @@ def test_filters_sorting_and_the_download(world):
     assert ids(owner="-", sort="name") == ["east", "group", "south"]
     (north,) = rows(owner="sales north")
     assert list(north.values())[6:] == [
-        *("2025-04-01", "Sales North", "52", "2", "10", "-8", "-80.0", "1"),
-        *("4", "0", "1", "-1", "-100.0", "1", "2025-03-05T08:00:00Z"),
+        *("2025-04-01", "Sales North", "52", "2", "1", "2", "10", "-8", "-80.0"),
+        *("4", "2", "1", "0", "1", "-1", "-100.0", "2025-03-05T08:00:00Z"),
     ]
     assert rows(owner="sales north", count="unique")[0]["Requests"] == "1"
     world.use("2025-02", [world.north], total_item_requests=7, access_type="Open")
     world.platform.months.filter(start="2024-01-01").update(partial_reason="A log is lost.")
     (north,) = rows(owner="sales north", access="controlled")
     assert (north["Requests"], north["Requests_Change"]) == ("52", "")
+
+
+def test_an_imported_month_is_compared_only_for_those_who_have_all_of_it(world):
+    row = "River Studies,,Journal,2024,Controlled,Regular,Total_Item_Requests,40"
+    import_report(world.platform, tsv(row, months="2024-02"))
+    import_report(world.platform, tsv(row, months="2024-02", customer="east", Report_Filters="Data_Type=Journal"))
+    client = client_of(world.publisher)
+    rows = client.get(url(world), {"format": "json"}).json()["Report_Items"]
+    compared = {row["Customer_ID"]: (row["Requests_Months_Compared"], row["Requests_Change"]) for row in rows}
+    assert compared == {"north": (2, 52 - 50), "south": (1, -30), "east": (1, -900), "group": (1, 2)}
+    rows = client.get(url(world), {"format": "json", "from": "2024-02", "to": "2024-02"}).json()["Report_Items"]
+    assert [row["Requests"] for row in rows] == [40, 40, None, None]
+    assert tiles(client.get(usage_url(world, "summary"), {"year": 2024}))["Total requests"][0] == "50"
 
 
 def test_more_institutions_take_no_more_queries(world):

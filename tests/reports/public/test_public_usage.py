@@ -7,6 +7,7 @@ from lxml import etree
 from reports.models import Item, Platform, Title
 from reports.public.countries import METRICS, grouped
 from tests.support.clients import client_of
+from tests.support.imports import import_report, tsv
 from tests.support.pages import page_text, table_rows, tiles, usage_url
 
 JSON = "/p/test/usage/"
@@ -55,7 +56,7 @@ def test_an_items_figures(world):
 
     world.platform.months.filter(start="2025-03-01").update(partial_reason="North University's proxy broke.")
     changed = client.get(f"{JSON}a1", headers={"If-None-Match": response["ETag"]})
-    assert changed.json()["warnings"] == ["Some usage of these months is lost: 2025-03."]
+    assert changed.json()["warnings"] == ["Figures are missing or incomplete for 2025-03."]
 
 
 def test_the_ways_to_name_an_entry(world, client):
@@ -89,6 +90,23 @@ def test_use_under_an_earlier_title_and_of_a_component(world, client):
     assert client.get(f"{JSON}f1").json()["totals"] == counts(3, 3, 0, 0)
 
 
+def test_imported_months(world, client):
+    """December has The World's IR, without countries. October and November have only a library's report."""
+    columns = "Item,DOI,Data_Type,YOP,Access_Type,Access_Method"
+    rows = (f"Deltas,10.5555/Del/ta<1>,Article,2024,Open,Regular,{metric},20" for metric in METRICS)
+    import_report(world.platform, tsv(*rows, report="IR", columns=columns, months="2024-12", customer="0" * 16))
+    row = "River Studies,,Journal,2024,Open,Regular,Total_Item_Requests,7,7"
+    import_report(world.platform, tsv(row, months="2024-10 2024-11"))
+    found = client.get(f"{JSON}a1").json()
+    assert (found["totals"], list(found["months"])) == (counts(75, 67, 29, 25), ["2024-12", "2025-01", "2025-03"])
+    assert found["countries"] == {"FR": counts(10, 5, 5, 3), "other": counts(65, 62, 24, 22)}
+    assert found["warnings"] == ["Figures are missing or incomplete for 2024-10 to 2024-11."]
+    page = client.get("/p/test/page/a1", follow=True)
+    assert table_rows(page, "Total requests")[:3] == [["Oct 2024", "–"], ["Nov 2024", "–"], ["Dec 2024", "20"]]
+    for url in (f"{JSON}j1", f"/platforms/{world.platform.pk}/"):
+        assert client.get(url).status_code == 200
+
+
 def cells(*rows):
     return sorted((item, country, month, visits, visits, visits, visits) for item, country, month, visits in rows)
 
@@ -106,7 +124,9 @@ def cells(*rows):
     ],
 )
 def test_which_countries_are_named(rows, visits):
-    assert grouped(cells(*rows)) == {code: [count] * 4 for code, count in visits.items()}
+    assert grouped(cells(*rows), [sum(row[3] for row in rows)] * 4) == {
+        code: [count] * 4 for code, count in visits.items()
+    }
 
 
 def test_the_pages(world, client):
