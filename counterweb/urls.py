@@ -15,7 +15,8 @@ import_module("ingest.admin")  # It registers its pages.
 _PAGES = (
     "reports.sushi", "reports.accounts", "reports.portal", "reports.usage_factor", "reports.library", "reports.reach",
     "ingest.publisher", "ingest.intake", "ingest.months", "ingest.setup", "ingest.rules.editor", "ingest.spikes",
-    "ingest.explain", "ingest.review", "reports.branding",
+    "ingest.explain", "ingest.review",
+    "ingest.imports.uploading", "reports.branding",
     "reports.public", "reports.contributors", "reports.customers",
 )  # fmt: skip
 _ENDPOINTS = (

@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from ingest.intake import logs
 from ingest.models import Log, Source
-from ingest.models.uploads import Upload
+from ingest.models.uploads import ChunkedFile, Upload
 from reports.core import diagnosis, files_in_use, jobs, storage
 from reports.core.errors import UserError
 from reports.models import Platform, User
@@ -55,7 +55,7 @@ def check_size(name: str, size: int) -> None:
 
 def receive(source: Source, stream: Stream, size: int, name: str, user: User | None, log_format: str = "") -> Log:
     """Store a whole file as a log."""
-    name = _clean(name)
+    name = clean_name(name)
     check_size(name, size)
     with _storing(), storage.scratch() as folder:
         return logs.store_log(source, on_disk(stream, size, folder), name, log_format=log_format, user=user)
@@ -70,14 +70,14 @@ def on_disk(stream: Stream, size: int, folder: Path) -> Path:
 
 def begin(platform: Platform, source: str, user: User, name: str, size: int, fingerprint: str) -> Upload:
     """A new upload, or the unfinished one of the same file. That keeps its source, which a reopened page has lost."""
-    name = _clean(name)
+    name = clean_name(name)
     check_size(name, size)
     same = {"user": user, "name": name, "size": size, "fingerprint": fingerprint}
     unfinished = Upload.objects.filter(**same, source__platform=platform, received__lt=size).first()
     return unfinished or Upload.objects.create(**same, source=logs.find_source(platform, source))
 
 
-def add_chunk(upload: Upload, offset: int, stream: Stream, size: int) -> None:
+def add_chunk(upload: ChunkedFile, offset: int, stream: Stream, size: int) -> None:
     """Keep the next chunk. One for another place is ignored: `upload.received` then says where to go on."""
     if offset != upload.received:
         return
@@ -87,10 +87,9 @@ def add_chunk(upload: Upload, offset: int, stream: Stream, size: int) -> None:
         name = storage.keep(_spool(stream, size, folder), "uploads")
     with transaction.atomic():
         # Of two requests with the same chunk, only one still finds the upload at this offset.
-        first = Upload.objects.filter(pk=upload.pk, received=offset).update(
-            received=offset + size, chunks=[*upload.chunks, name], touched_at=timezone.now()
-        )
-        if first and offset + size == upload.size:
+        here = type(upload)._default_manager.filter(pk=upload.pk, received=offset)
+        first = here.update(received=offset + size, chunks=[*upload.chunks, name], touched_at=timezone.now())
+        if first and offset + size == upload.size and isinstance(upload, Upload):
             _have_assembled(upload)
     if not first:
         files_in_use.discard([name])
@@ -102,15 +101,19 @@ def assemble(upload: Upload, progress: Callable[[float], None]) -> None:
     if upload.log_id:
         return
     with storage.scratch() as folder:
-        with (folder / "log").open("wb") as whole:
-            for name in upload.chunks:
-                with storage.scratch() as own, storage.local_path(name, own).open("rb") as chunk:
-                    shutil.copyfileobj(chunk, whole, 1 << 20)
-                progress(whole.tell() / upload.size)
+        join(upload, folder / "log", progress)
         log = logs.store_log(upload.source, folder / "log", upload.name, user=upload.user)
     # A crash just before this stores the log twice, which counts nothing twice.
     Upload.objects.filter(pk=upload.pk).update(log=log, chunks=[], touched_at=timezone.now())
     files_in_use.discard(upload.chunks)
+
+
+def join(upload: ChunkedFile, target: Path, progress: Callable[[float], None] = lambda fraction: None) -> None:
+    with target.open("wb") as whole:
+        for name in upload.chunks:
+            with storage.scratch() as own, storage.local_path(name, own).open("rb") as chunk:
+                shutil.copyfileobj(chunk, whole, 1 << 20)
+            progress(whole.tell() / upload.size)
 
 
 def cancel(upload: Upload) -> None:
@@ -135,7 +138,7 @@ def _have_assembled(upload: Upload) -> None:
     Upload.objects.filter(pk=upload.pk).update(job=job)
 
 
-def _clean(name: str) -> str:
+def clean_name(name: str) -> str:
     return storage.printable_name(name[:LONGEST_NAME]) or "upload"
 
 

@@ -1,4 +1,7 @@
+import uuid
+
 import django.db.models.deletion
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -6,6 +9,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("ingest", "0007_readings"),
         ("reports", "0011_imports_partners_and_portal"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -85,6 +89,152 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ReportUpload",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("names", models.TextField()),
+                ("customer_id", models.TextField(blank=True, help_text="Blank: each header's.")),
+                ("syndicated", models.TextField(blank=True, help_text="The other platform that the reports are of.")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("checking", "Being checked"),
+                            ("previewed", "Not imported yet"),
+                            ("importing", "Being imported"),
+                            ("done", "Done"),
+                        ],
+                        default="checking",
+                        max_length=10,
+                    ),
+                ),
+                ("notes", models.JSONField(blank=True, default=list, help_text="Sentences about the whole of it.")),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "job",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="reports.job",
+                    ),
+                ),
+                (
+                    "platform",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="report_uploads",
+                        to="reports.platform",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="SentFile",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ("name", models.TextField()),
+                ("size", models.BigIntegerField()),
+                (
+                    "fingerprint",
+                    models.CharField(
+                        help_text="Tells the same file from another of its name and size.", max_length=100
+                    ),
+                ),
+                ("received", models.BigIntegerField(default=0)),
+                ("chunks", models.JSONField(default=list, help_text="Their names in the storage, in order.")),
+                ("touched_at", models.DateTimeField(auto_now=True)),
+                (
+                    "platform",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="sent_report_files",
+                        to="reports.platform",
+                    ),
+                ),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="sent",
+                        to="ingest.reportupload",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="FileOutcome",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "number",
+                    models.PositiveIntegerField(
+                        help_text="Its place among the upload's files, once they are unpacked."
+                    ),
+                ),
+                ("name", models.TextField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("refused", "Refused"),
+                            ("no_month", "No month to import"),
+                            ("ready", "Ready"),
+                            ("imported", "Imported"),
+                            ("unchanged", "Imported before"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("contents", models.JSONField(default=list, help_text="A line for each of its reports.")),
+                ("findings", models.JSONField(default=list, help_text="Its warnings, or why it was refused.")),
+                ("has_findings", models.BooleanField(default=False)),
+                (
+                    "reports",
+                    models.ManyToManyField(blank=True, related_name="file_outcomes", to="reports.importedreport"),
+                ),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="outcomes", to="ingest.reportupload"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["number"],
+                "constraints": [models.UniqueConstraint(fields=("upload", "number"), name="one_file_outcome")],
             },
         ),
     ]

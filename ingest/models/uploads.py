@@ -26,23 +26,31 @@ class SourceToken(Token):
     scope = models.CharField(max_length=12, choices=Scope, default=Scope.UPLOADS)
 
 
-class Upload(models.Model):
-    """A file that a browser sends in chunks. It becomes a log once they have all come."""
+class ChunkedFile(models.Model):
+    """A file that a browser sends in chunks."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
-    source = models.ForeignKey(Source, models.CASCADE, related_name="uploads")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     name = models.TextField()
     size = models.BigIntegerField()
     fingerprint = models.CharField(max_length=100, help_text="Tells the same file from another of its name and size.")
     received = models.BigIntegerField(default=0)
     chunks = StoredFilesField(default=list, help_text="Their names in the storage, in order.")
-    job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
-    log = models.ForeignKey(Log, models.CASCADE, null=True, blank=True, related_name="+")
     touched_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        abstract = True
 
     def __str__(self) -> str:
         return self.name
+
+
+class Upload(ChunkedFile):
+    """It becomes a log once its chunks have all come."""
+
+    source = models.ForeignKey(Source, models.CASCADE, related_name="uploads")
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
+    log = models.ForeignKey(Log, models.CASCADE, null=True, blank=True, related_name="+")
 
 
 class Reminder(models.Model):

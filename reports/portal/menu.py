@@ -50,9 +50,14 @@ def _has_contributors(platform: Platform) -> bool:
     return items.exclude(authors="", funders="").exists() or platform.titles.exclude(funders="").exists()
 
 
+def _has_imports(platform: Platform) -> bool:
+    return platform.imports.exists() or platform.report_uploads.exists()
+
+
 ENTRIES = [
     MenuEntry("Counting", "Overview", "overview", also=("jobs",)),
     MenuEntry("Counting", "Logs", "logs"),
+    MenuEntry("Counting", "Imports", "imports", when=_has_imports),
     MenuEntry("Counting", "Calendar", "calendar"),
     MenuEntry("Counting", "Review", "review"),
     MenuEntry("Counting", "Findings", "findings"),

@@ -1,12 +1,14 @@
-// Sends logs in chunks, one file after another. The server says where to go on, so a file resumes after any break.
+// Sends logs or reports in chunks, one file after another. The server says where to go on, so a file resumes after any break.
 
 const form = document.getElementById("upload");
 const list = document.getElementById("sending");
 const WAITS = [1, 2, 5, 10, 20, 30, 60]; // Seconds before each new try, while the server cannot be reached.
 const PREVIEW_BYTES = 4 << 20;
+const THEN = form.dataset.then ?? "You may leave this page."; // A form with a next step is submitted at the end.
 let queue = Promise.resolve();
 let unfinished = 0;
 let received = 0;
+let submitWhenSent = false;
 
 class Refused extends Error {}
 
@@ -114,9 +116,13 @@ class Sending {
     unfinished -= 1;
     sumUp();
     htmx.trigger("#live", "refresh");
+    if (submitWhenSent && !unfinished) {
+      submitWhenSent = false;
+      if (!list.children.length) form.submit();
+    }
   }
 
-  // From here on, the list of logs shows it.
+  // From here on, the page's own list shows it.
   finish() {
     received += 1;
     this.remove();
@@ -153,7 +159,7 @@ class Sending {
 
   progress(share) {
     this.bar.value = share;
-    if (!this.paused) this.show(`${percent(share)} sent, from the source ${this.source}`);
+    if (!this.paused) this.show(`${percent(share)} sent${this.source ? `, from the source ${this.source}` : ""}`);
   }
 
   async persist(attempt) {
@@ -172,18 +178,22 @@ class Sending {
 
 function sumUp() {
   const all = received + list.children.length;
-  const advice = unfinished ? "Keep this page open." : received === all ? "You may leave this page." : "";
+  const advice = unfinished ? "Keep this page open." : received === all ? THEN : "";
   document.getElementById("sent").textContent = `Received ${received} of ${all} file${all > 1 ? "s" : ""}. ${advice}`;
 }
 
 function add(files) {
-  for (const file of files) new Sending(file, form.elements.source.value, form.elements.preview.checked);
+  for (const file of files) new Sending(file, form.elements.source?.value ?? "", form.elements.preview?.checked);
 }
 
 for (const each of form.querySelectorAll("[data-with-script]")) each.hidden = false;
 for (const each of form.querySelectorAll("[data-without-script]")) each.hidden = true;
 form.elements.files.required = false;
-form.addEventListener("submit", (event) => event.preventDefault());
+form.addEventListener("submit", (event) => {
+  if (form.dataset.then && !unfinished) return;
+  event.preventDefault();
+  if (form.dataset.then) submitWhenSent = true;
+});
 form.elements.files.addEventListener("change", ({ target }) => {
   add(target.files);
   target.value = "";

@@ -12,7 +12,7 @@ from ingest.imports.reading.records import Cells, NoReport, Refusal, Report, Rep
 from ingest.imports.reading.spool import Spool
 from ingest.imports.reading.values import ATTRIBUTES, CUSTOMER, DESCRIPTIONS, key
 from reports.core.errors import shown
-from reports.core.periods import add_months, spans_of_months
+from reports.core.periods import add_months
 from reports.core.tables import ABSENT
 from reports.counter import columns as col
 
@@ -140,9 +140,6 @@ class Collector:
             warnings.append(f"Its Created, {created:%Y-%m-%d}, is earlier than its usage allows, and is ignored.")
             created = None
         withheld = self._withheld(reported, created, used)
-        for cause in dict.fromkeys(withheld.values()):
-            months = spans_of_months([month for month in withheld if withheld[month] == cause])
-            warnings.append(f"{months} is not imported: {cause}.")
         if unnamed := [metric for metric in totals if header.metric_types and metric not in header.metric_types]:
             warnings.append(f"It has {', '.join(unnamed)}, which its Metric_Types leave out. The usage is kept.")
         held = self._columns(columns)

@@ -1,6 +1,7 @@
 """What upload.js talks to: begin a file, send its chunks, or give it up."""
 
 from collections.abc import Callable
+from typing import Any
 from uuid import UUID
 
 from django import forms
@@ -10,7 +11,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST
 
 from ingest.intake import uploads
-from ingest.models.uploads import Upload
+from ingest.models.uploads import ChunkedFile, Upload
 from reports.core.errors import UserError
 from reports.models import Platform
 from reports.usage.access import PageRequest
@@ -23,15 +24,16 @@ class BeginForm(forms.Form):
     fingerprint = forms.CharField(max_length=100)
 
 
+def described(request: PageRequest) -> dict[str, Any]:
+    form = BeginForm(request.POST)
+    if not form.is_valid():
+        raise UserError(f"The upload lacks a valid {', '.join(form.errors)}.")
+    return form.cleaned_data
+
+
 @require_POST
 def begin(request: PageRequest, platform: Platform) -> HttpResponse:
-    def work() -> Upload:
-        form = BeginForm(request.POST)
-        if not form.is_valid():
-            raise UserError(f"The upload lacks a valid {', '.join(form.errors)}.")
-        return uploads.begin(platform, user=request.user, **form.cleaned_data)
-
-    return _answer(platform, work)
+    return answer(platform, lambda: uploads.begin(platform, user=request.user, **described(request)))
 
 
 @require_http_methods(["PUT"])
@@ -42,7 +44,7 @@ def chunk(request: PageRequest, platform: Platform, pk: UUID, offset: int) -> Ht
         uploads.add_chunk(upload, offset, request, uploads.body_size(request))
         return upload
 
-    return _answer(platform, work)
+    return answer(platform, work)
 
 
 @require_POST
@@ -51,12 +53,11 @@ def cancel(request: PageRequest, platform: Platform, pk: UUID) -> HttpResponse:
     return redirect("logs", platform.pk)
 
 
-def _answer(platform: Platform, work: Callable[[], Upload]) -> JsonResponse:
+def answer(platform: Platform, work: Callable[[], ChunkedFile], route: str = "upload-chunk") -> JsonResponse:
     try:
         upload = work()
     except UserError as error:
         return JsonResponse({"error": str(error)}, status=error.http_status)
-    url = reverse("upload-chunk", args=[platform.pk, upload.pk, upload.received])
-    return JsonResponse(
-        {"received": upload.received, "next": url, "chunk": uploads.CHUNK_BYTES, "source": upload.source.name}
-    )
+    url = reverse(route, args=[platform.pk, upload.pk, upload.received])
+    source = upload.source.name if isinstance(upload, Upload) else ""
+    return JsonResponse({"received": upload.received, "next": url, "chunk": uploads.CHUNK_BYTES, "source": source})

@@ -51,10 +51,11 @@ def periodic(seconds: float) -> Callable[[Function], Function]:
 
 @cache
 def _task_modules() -> list[str]:
+    folders = {app: Path(apps.get_app_config(app).path) for app in ("reports", "ingest")}
     found = (
-        f"{app}.{path.parent.name}.tasks"
-        for app in ("reports", "ingest")
-        for path in sorted(Path(apps.get_app_config(app).path).glob("*/tasks.py"))
+        ".".join((app, *path.relative_to(folder).parent.parts, "tasks"))
+        for app, folder in folders.items()
+        for path in sorted([*folder.glob("*/tasks.py"), *folder.glob("*/*/tasks.py")])
     )
     return sorted(found, key=lambda module: module.split(".")[1] not in _COMMONEST_FEATURES)
 

@@ -71,7 +71,6 @@ def test_without_usage_or_dates_it_is_all_of_them(code):
 def test_months_that_are_not_imported_are_named(read, header, withheld):
     report, _ = read(tsv(**header))
     assert [month.month for month in report.header.withheld] == withheld
-    assert any("is not imported" in warning for warning in report.warnings) == bool(withheld)
 
 
 def test_a_month_that_has_not_ended_is_never_imported(read):
