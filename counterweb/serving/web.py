@@ -21,7 +21,7 @@ from counterweb.monitoring.logs import route_of
 from counterweb.monitoring.metrics import REQUESTS
 from counterweb.serving import connections
 from counterweb.serving.side_lane import SideLane
-from counterweb.settings import env
+from counterweb.settings import data_folder, env
 from reports.core import processes
 from reports.core.errors import UserError
 from reports.core.jobs.registry import load_tasks
@@ -78,6 +78,7 @@ def default_public_url(host: str, port: int, say: Callable[[str], None]) -> None
         name = "127.0.0.1" if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
         os.environ["COUNTERWEB_PUBLIC_URL"] = settings.PUBLIC_URL = f"http://{name}:{port}"
         settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, name]
+    data_folder.note_public_url(settings.DATA_DIR, settings.PUBLIC_URL)
 
 
 def run(listener: socket.socket) -> None:

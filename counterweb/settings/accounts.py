@@ -5,7 +5,7 @@ import datetime as dt
 from counterweb.settings import env
 
 AUTH_USER_MODEL = "reports.User"
-ACCOUNT_APPS = ["allauth", "allauth.account", "allauth.mfa", "axes"]
+ACCOUNT_APPS = ["allauth", "allauth.account", "allauth.mfa", "allauth.socialaccount", "axes"]
 ACCOUNT_MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -30,6 +30,7 @@ ACCOUNT_ADAPTER = "reports.accounts.adapters.AccountAdapter"
 ACCOUNT_FORMS = {
     "login": "reports.accounts.forms.SignInForm",
     "change_password": "reports.accounts.forms.ChangePasswordForm",
+    "set_password": "reports.accounts.forms.SetPasswordForm",
     "reset_password_from_key": "reports.accounts.forms.ResetPasswordForm",
 }
 ACCOUNT_LOGIN_METHODS = {"email"}
@@ -41,9 +42,15 @@ ACCOUNT_EMAIL_NOTIFICATIONS = True
 ACCOUNT_SESSION_REMEMBER = True
 # A whole campus may share one address. The limit by account stops guesses that come from many IP addresses.
 ACCOUNT_RATE_LIMITS = {"login": "120/m/ip", "login_failed": "30/15m/key"}
+ACCOUNT_RATE_LIMITS |= {"ask_for_access": "5/h/ip", "find_identity_provider": "60/10m/ip"}
+SOCIALACCOUNT_ADAPTER = "reports.accounts.sso.oidc.GuardedAdapter"
 
 REQUIRE_TWO_FACTOR = env.switch("REQUIRE_TWO_FACTOR")
 MFA_ADAPTER = "reports.accounts.adapters.TwoFactorAdapter"
+MFA_FORMS = {
+    "authenticate": "reports.accounts.forms.CodeForm",
+    "reauthenticate": "reports.accounts.forms.CodeAgainForm",
+}
 MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "Counterweb"

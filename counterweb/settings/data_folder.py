@@ -35,3 +35,14 @@ def secret_in(folder: Path) -> str:
     if not (secret := path.read_text().strip()):
         raise ImproperlyConfigured(f"{path} is empty. Put it back from a backup: unzip -p BACKUP secret")
     return secret
+
+
+def note_public_url(folder: Path, url: str) -> None:
+    if url != last_public_url(folder):
+        (folder / "public-url").write_text(url)
+
+
+def last_public_url(folder: Path) -> str:
+    with suppress(OSError, ValueError):
+        return (folder / "public-url").read_text().strip()
+    return ""

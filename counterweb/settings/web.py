@@ -3,17 +3,20 @@
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from counterweb.settings import env
+from counterweb.settings import data_folder, env
+from counterweb.settings.services import DATA_DIR
 
 DEBUG = env.switch("DEBUG")
-PUBLIC_URL = env.origin("PUBLIC_URL") or "http://127.0.0.1:8000"
+_configured = env.origin("PUBLIC_URL") or "http://127.0.0.1:8000"
+# Without the setting, a command's links lead to where the server last said that it was.
+PUBLIC_URL = env.origin("PUBLIC_URL") or data_folder.last_public_url(DATA_DIR) or _configured
 ROOT_URLCONF = "counterweb.urls"
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
 
-_public = urlsplit(PUBLIC_URL)
+_public = urlsplit(_configured)
 ALLOWED_HOSTS = [_public.netloc.removesuffix(f":{_public.port}"), "localhost", "127.0.0.1", "[::1]"]
-CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+CSRF_TRUSTED_ORIGINS = [_configured]
 if _public.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     # With this prefix, no other host of the publisher's domain can plant these cookies.

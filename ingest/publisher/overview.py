@@ -20,6 +20,7 @@ from ingest.models.spikes import Spike
 from ingest.months.settling import counting_jobs
 from ingest.publisher import findings
 from ingest.publisher.concerns import MOST_MONTHS, RECENT, Concern
+from ingest.publisher.customer_concerns import customer_concerns
 from ingest.publisher.jobs import unresolved_failures
 from ingest.publisher.month_concerns import month_concerns
 from ingest.review import telling
@@ -52,6 +53,7 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
         _held_usage,
         _spikes,
         _presets,
+        customer_concerns,
     )
     context: dict[str, Any] = {
         "logs": logs,

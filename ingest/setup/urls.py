@@ -10,9 +10,10 @@ from ingest.setup.views import (
     mappings,
     partners,
     platforms,
+    range_proposals,
     uploads,
 )
-from reports.usage.access import analysis_path, platform_path
+from reports.usage.access import analysis_path, platform_path, usage_path
 
 urlpatterns = [
     path("setup/", login_required(platforms.start), name="setup-start"),
@@ -29,6 +30,10 @@ urlpatterns = [
     platform_path("catalog/items/", catalog.items, "setup-items"),
     platform_path("catalog/databases/", catalog.databases, "setup-databases"),
     platform_path("institutions/", institutions.institution_list, "institutions"),
+    platform_path("institutions/proposals/", range_proposals.waiting_proposals, "range-proposals"),
+    platform_path("institutions/proposals/<id:pk>/", range_proposals.decide, "range-proposal"),
+    usage_path("library/ranges/", range_proposals.own_ranges, "own-ranges"),
+    usage_path("library/ranges/withdraw/", range_proposals.withdraw, "withdraw-ranges"),
     platform_path("institutions/new/", institutions.edit, "institution-new"),
     platform_path("institutions/<id:pk>/", institutions.institution_page, "institution"),
     platform_path("institutions/<id:pk>/edit/", institutions.edit, "institution-edit"),

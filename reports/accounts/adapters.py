@@ -5,12 +5,17 @@ from typing import Any
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.mfa.adapter import DefaultMFAAdapter
 from django.conf import settings
+from django.contrib import messages
 from django.http import HttpRequest
 from django.urls import reverse
 
+from reports.accounts import roles, sessions
 from reports.core.jobs import enqueue
 from reports.models import User
 from reports.models.fields import EncryptedField
+from reports.models.sso import IdentityProvider
+
+_FRESH_SECONDS = 300
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -23,6 +28,27 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("account")
+
+    def login(self, request: HttpRequest, user: User) -> None:
+        news = list(roles.new_colleagues(user)[:10])
+        super().login(request, user)
+        for event in news:
+            messages.info(request, str(event))
+
+    # Someone without a password confirms that it is them by having just come through their identity provider.
+    def is_reauthentication_required(self, *, app: str, **more: Any) -> bool:
+        seconds = sessions.seconds_since_single_sign_on(self.request)
+        if seconds is not None and seconds < _FRESH_SECONDS and not self.request.user.has_usable_password():
+            return False
+        return super().is_reauthentication_required(app=app, **more)
+
+    def get_reauthentication_methods(self, user: Any) -> list[dict[str, Any]]:
+        if (methods := super().get_reauthentication_methods(user)) or not user.is_authenticated:
+            return methods
+        return [
+            {"id": "sso", "description": f"Use {each}", "url": reverse("sso-start", args=[each.key])}
+            for each in IdentityProvider.objects.under_host(self.request).approved().filter(identities__user=user)
+        ]
 
     def add_message(
         self, request: HttpRequest, level: int, message_template: str = "", *args: Any, **more: Any
@@ -37,7 +63,8 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def send_notification_mail(self, template_prefix: str, user: User, *args: Any, **more: Any) -> None:
         if settings.EMAIL_ENABLED:
-            enqueue("security-mail", user=user, change="two-factor sign-in" if "mfa" in template_prefix else "password")
+            changes = {"mfa": "two-factor sign-in", "sso": "single sign-on"}
+            enqueue("security-mail", user=user, change=changes.get(template_prefix.partition("/")[0], "password"))
 
 
 class TwoFactorAdapter(DefaultMFAAdapter):

@@ -1,13 +1,18 @@
-import re
 from typing import Any
 
 from allauth.account import forms as allauth
+from allauth.mfa.base import forms as mfa
 from django import forms
 from django.contrib.auth.password_validation import validate_password
+from django.db.models import QuerySet
 
-from reports.accounts.invitations import is_email
+from reports.accounts import roles
 from reports.accounts.links import has_staff
+from reports.core import email_addresses
+from reports.core.errors import UserError
 from reports.models import Institution, Provider, Role, User
+from reports.models.self_service import AccessRequest
+from reports.models.sso import IdentityProvider
 
 PASSWORD_HINT = "At least 12 characters. A few unrelated words make a good one."
 
@@ -24,6 +29,26 @@ class SignInForm(allauth.LoginForm):
     def is_first_run(self) -> bool:
         return not has_staff()
 
+    @property
+    def offers_single_sign_on(self) -> bool:
+        return IdentityProvider.objects.under_host(self.request).approved().exists()
+
+
+class RecoveryCodeHint:
+    fields: dict[str, forms.Field]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["code"].help_text = "From your authenticator app. Without your phone, enter a recovery code."
+
+
+class CodeForm(RecoveryCodeHint, mfa.AuthenticateForm):
+    pass
+
+
+class CodeAgainForm(RecoveryCodeHint, mfa.ReauthenticateForm):
+    pass
+
 
 class NewPasswordLabels:
     """In the words of our other forms."""
@@ -39,6 +64,10 @@ class NewPasswordLabels:
 
 
 class ChangePasswordForm(NewPasswordLabels, allauth.ChangePasswordForm):
+    pass
+
+
+class SetPasswordForm(NewPasswordLabels, allauth.SetPasswordForm):
     pass
 
 
@@ -83,13 +112,25 @@ class ProfileForm(forms.ModelForm):
         widgets = {"name": forms.TextInput({"autocomplete": "name"})}
 
 
-class InviteForm(forms.Form):
+class _GuestsForm(forms.Form):
     emails = forms.CharField(
         label="E-mail addresses",
         max_length=20_000,
         widget=forms.Textarea({"rows": 3}),
         help_text="One or more, with commas or line breaks between them.",
     )
+
+    def clean_emails(self) -> list[str]:
+        return email_addresses.cleaned(self.cleaned_data["emails"].lower())
+
+    def check_side(self, provider: Provider, kind: str) -> None:
+        try:
+            roles.check_side(provider, self.cleaned_data.get("emails", []), kind)
+        except UserError as error:
+            self.add_error("emails", str(error))
+
+
+class InviteForm(_GuestsForm):
     kind = forms.ChoiceField(
         label="Role",
         widget=forms.RadioSelect,
@@ -107,16 +148,10 @@ class InviteForm(forms.Form):
 
     def __init__(self, data: Any, provider: Provider, **options: Any) -> None:
         super().__init__(data, **options)
+        self.provider = provider
         field: Any = self.fields["institution"]
         field.queryset = provider.institutions.all()
         field.label_from_instance = lambda institution: f"{institution.name} ({institution.customer_id})"
-
-    def clean_emails(self) -> list[str]:
-        emails = re.findall(r"[^\s,;]+", self.cleaned_data["emails"]) or [self.cleaned_data["emails"]]
-        for email in emails:
-            if not is_email(email):
-                raise forms.ValidationError(f"“{email}” is not an e-mail address.")
-        return emails
 
     def clean(self) -> None:
         kind, institution = self.cleaned_data.get("kind"), self.cleaned_data.get("institution")
@@ -125,3 +160,51 @@ class InviteForm(forms.Form):
             self.add_error("institution", f"{everywhere} sees every institution. Choose “None”, or another role.")
         elif not everywhere and not institution and "institution" not in self.errors:
             self.add_error("institution", "Choose the institution whose usage they will read.")
+        elif kind:
+            self.check_side(self.provider, kind)
+
+
+class ColleagueForm(_GuestsForm):
+    MOST_WAITING = 50
+
+    kind = forms.ChoiceField(label="Role", widget=forms.RadioSelect, initial=Role.Kind.LIBRARIAN)
+
+    def __init__(self, data: Any, institution: Institution, kinds: list[str]) -> None:
+        super().__init__(data)
+        self.institution, self.kinds = institution, kinds
+        field: Any = self.fields["kind"]
+        field.choices = [(kind, Role.Kind(kind).label) for kind in kinds]
+        if len(kinds) == 1:
+            del self.fields["kind"]
+
+    def clean(self) -> None:
+        emails, waiting = self.cleaned_data.get("emails", []), self.institution.invitations.live()
+        if len({*emails, *waiting.values_list("email", flat=True)}) > self.MOST_WAITING:
+            self.add_error("emails", f"At most {self.MOST_WAITING} invitations can wait at one time.")
+        elif role := self.institution.roles.filter(user__email__in=emails).first():
+            self.add_error("emails", f"{role.user.email} has a role here already.")
+        elif higher := waiting.filter(email__in=emails).exclude(kind__in=self.kinds).first():
+            self.add_error("emails", f"{higher.email} is invited as a manager already.")
+        else:
+            self.check_side(self.institution.provider, Role.Kind.LIBRARIAN)
+
+
+class AccessRequestForm(forms.ModelForm):
+    provider = forms.ModelChoiceField(Provider.objects.none(), label="Publisher")
+
+    class Meta:
+        model = AccessRequest
+        fields = ["name", "email", "institution_name"]
+        widgets = {
+            "name": forms.TextInput({"autocomplete": "name"}),
+            "email": forms.EmailInput({"autocomplete": "email"}),
+            "institution_name": forms.TextInput({"autocomplete": "organization"}),
+        }
+
+    def __init__(self, data: Any, providers: QuerySet[Provider]) -> None:
+        super().__init__(data)
+        field: Any = self.fields["provider"]
+        field.queryset, count = providers, providers.count()
+        self.has_nobody_to_ask = count == 0
+        if count == 1:
+            del self.fields["provider"]

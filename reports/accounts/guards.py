@@ -15,9 +15,10 @@ from reports.core.web import rate_limits
 
 MOST_PUBLIC_PER_MINUTE = 120
 # Anyone may open these, and each makes the server work.
-_PUBLIC = ("/platforms/", "/usage-factors/", "/api/v1/schema")
+_PUBLIC = ("/platforms/", "/usage-factors/", "/api/v1/schema", "/accounts/sso/")
 _WITHOUT_SECOND_FACTOR = (
     "account_logout", "account_reauthenticate", "account_reset_password_from_key", "mfa_activate_totp",
+    "sso-start", "sso-acs", "sso-finish", "brand-stylesheet", "brand-logo",
 )  # fmt: skip
 
 

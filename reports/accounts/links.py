@@ -3,12 +3,13 @@
 import secrets
 from typing import Any
 
+from django.conf import settings
 from django.core import signing
 from django.urls import reverse
 
 from reports.core import brands
 from reports.core.web import hosts
-from reports.models import Provider, User
+from reports.models import Institution, Provider, Role, User
 from reports.models.portal import Invitation
 
 SALT = "counterweb.invitation"
@@ -34,18 +35,35 @@ def invitation_link(invitation: Invitation, origin: str = "") -> str:
 
 
 def find_invitation(token: str) -> Invitation | None:
-    """The invitation behind a link, while whoever made it could still make it."""
     try:
         secret = signing.Signer(salt=SALT, sep=".").unsign(token)
     except signing.BadSignature:
         return None
-    invitation = Invitation.objects.live().filter(secret=secret).first()
-    if invitation is None:
-        return None
+    invitation = Invitation.objects.filter(secret=secret).first()
+    return invitation if invitation and is_open(invitation) else None
+
+
+def is_open(invitation: Invitation) -> bool:
+    """Whether it is live, and whoever made it could still make it."""
+    host, institution = invitation.invited_by, invitation.institution
     if invitation.provider is None:
-        return None if has_staff() else invitation
-    host = invitation.invited_by
-    return invitation if host and host.is_active and invitation.provider in host.managed_providers() else None
+        return not (invitation.expired or has_staff())
+    if invitation.expired or not (host and host.is_active):
+        return False
+    by_colleague = institution is not None and invitation.kind in kinds_in_gift(host, institution)
+    return by_colleague or invitation.provider in host.managed_providers()
+
+
+def kinds_in_gift(user: User, institution: Institution) -> list[str]:
+    """The roles that one of an institution's own people may give and take: none above their own."""
+    own = user.roles.filter(institution=institution).values_list("kind", flat=True).first()
+    return list(dict.fromkeys([Role.Kind.LIBRARIAN.value, own])) if own else []
+
+
+def link_to_pass_on(invitation: Invitation, viewer: User, origin: str) -> str:
+    """Only its maker sees a link, so that it is of no use to a colleague who has since left."""
+    shown = not settings.EMAIL_ENABLED and invitation.invited_by_id == viewer.pk and not invitation.expired
+    return invitation_link(invitation, origin) if shown else ""
 
 
 def has_staff() -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 from allauth.account import signals as account
 from allauth.mfa import signals as mfa
+from axes.models import AccessAttempt
 from axes.signals import user_locked_out
 from django.contrib.auth import signals as auth
 from django.dispatch import Signal, receiver
@@ -22,6 +23,7 @@ _EVENTS = {
     auth.user_login_failed: "Wrong password",
     user_locked_out: "Locked out",
     account.password_changed: "Password changed",
+    account.password_set: "Password set",
     account.password_reset: "Password reset",
     mfa.authentication_failed: "Wrong second factor",
     mfa.authenticator_added: "Second factor added",
@@ -39,10 +41,16 @@ def log_event(signal: Signal, user: User | None = None, **details: Any) -> None:
 
 
 @receiver(account.password_reset)
-def revoke_tokens(user: User, **_: Any) -> None:
+def close_other_ways_in(user: User, **_: Any) -> None:
     """Whoever had the account before must not keep a way in, nor gain the roles that it gets later."""
     for token in UserToken.objects.active().filter(user=user):
         token.revoke()
+    user.identities.all().delete()
+
+
+@receiver(account.password_reset)
+def lift_lock_out(user: User, **_: Any) -> None:
+    AccessAttempt.objects.filter(username=user.email).delete()
 
 
 @receiver([mfa.authenticator_added, mfa.authenticator_removed])

@@ -18,6 +18,8 @@ def end_if_stale(request: HttpRequest) -> None:
     first, last = request.session.setdefault("used", (now, now))
     if now - first > settings.SESSION_COOKIE_AGE or now - last > IDLE_SECONDS:
         logout(request)
+    elif request.user.is_staff and seconds_since_single_sign_on(request) is not None:
+        logout(request)  # They were made staff since, and no identity provider vouches for staff.
     elif now - last > _NOTE_EVERY_SECONDS:
         request.session["used"] = (first, now)
 
@@ -27,3 +29,12 @@ def end_sessions(user: User, keep: str | None = None) -> None:
     for session in Session.objects.filter(expire_date__gt=timezone.now()).exclude(pk=keep):
         if session.get_decoded().get(SESSION_KEY) == str(user.pk):
             session.delete()
+
+
+def note_single_sign_on(request: HttpRequest, user: User) -> None:
+    request.session["single_sign_on"] = (user.pk, timezone.now().timestamp())
+
+
+def seconds_since_single_sign_on(request: HttpRequest) -> float | None:
+    user, time = request.session.get("single_sign_on", (None, 0))
+    return timezone.now().timestamp() - time if user and user == request.user.pk else None

@@ -1,14 +1,21 @@
-"""E-mail about accounts. Links are made here, so that no job's arguments hold one."""
+"""E-mail and upkeep for accounts. A link that lets someone in is made here, so that no job's arguments hold one."""
 
+import datetime as dt
 from contextlib import suppress
 from smtplib import SMTPRecipientsRefused
 
-from reports.accounts import links
+from django.utils import timezone
+
+from reports.accounts import links, sso
 from reports.core import mail
 from reports.core.errors import UserError
-from reports.core.jobs import Run, handler
+from reports.core.jobs import Run, enqueue, handler, periodic
 from reports.models import Provider
 from reports.models.portal import Invitation
+from reports.models.self_service import AccessRequest
+from reports.models.sso import IdentityProvider
+
+REQUEST_DAYS = 60
 
 
 @handler("invitation-mail", "Send invitations")
@@ -45,3 +52,19 @@ def send_notice(run: Run, provider: int, to: list[str], subject: str, text: str,
     for email in to:
         with suppress(SMTPRecipientsRefused):  # One contact who has left must not keep it from the others.
             mail.message(email, subject, "notice", **context).send()
+
+
+@periodic(24 * 3600)
+def look_after_accounts() -> None:
+    AccessRequest.objects.filter(created_at__lt=timezone.now() - dt.timedelta(days=REQUEST_DAYS)).delete()
+    for pk in IdentityProvider.objects.approved().exclude(metadata_url="").values_list("pk", flat=True):
+        enqueue("refresh-metadata", identity_provider=pk)
+
+
+@handler("refresh-metadata", "Fetch a SAML identity provider's certificates")
+def refresh_metadata(run: Run, identity_provider: int) -> None:
+    for stored in IdentityProvider.objects.approved().filter(pk=identity_provider).exclude(metadata_url=""):
+        found = sso.protocol(stored).fetch_metadata(stored.metadata_url)
+        if found["entityId"] != stored.issuer:
+            raise UserError(f"The metadata of {stored} now has another entityID, so its earlier one is kept.")
+        IdentityProvider.objects.filter(pk=stored.pk, metadata_url=stored.metadata_url).update(metadata=found)

@@ -3,8 +3,8 @@
 from allauth.account import views as allauth
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
-from reports.accounts import people, views
-from reports.usage.access import platform_path
+from reports.accounts import access_requests, colleagues, people, views
+from reports.usage.access import platform_path, usage_path
 
 own = [
     path("", views.account, name="account"),
@@ -23,11 +23,13 @@ own = [
         name="account_reset_password_from_key",
     ),
     path("two-factor/", include("allauth.mfa.urls")),
+    path("ask/", access_requests.ask, name="ask-for-access"),
     path("invitation/<str:token>/", views.invitation, name="invitation"),
 ]
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("accounts/", include(own)),
+    path("", include("reports.accounts.sso.urls")),
     # The admin's own form would pass by two-factor sign-in.
     path("admin/login/", views.admin_sign_in, name="admin-sign-in"),
     platform_path("people/", people.people, "people"),
@@ -38,4 +40,9 @@ urlpatterns: list[URLPattern | URLResolver] = [
     platform_path("people/invited/", people.invited, "invitations"),
     platform_path("people/invited/<id:pk>/renew/", people.renew, "renew-invitation"),
     platform_path("people/invited/<id:pk>/cancel/", people.cancel, "cancel-invitation"),
+    platform_path("people/asked/", access_requests.waiting_requests, "access-requests"),
+    platform_path("people/asked/<id:pk>/dismiss/", access_requests.dismiss, "dismiss-access-request"),
+    usage_path("library/", colleagues.colleagues, "colleagues"),
+    usage_path("library/people/<id:pk>/remove/", colleagues.remove, "remove-colleague"),
+    usage_path("library/invited/<id:pk>/cancel/", colleagues.cancel, "cancel-colleague"),
 ]

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.views import redirect_to_login
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -16,9 +17,11 @@ from reports.accounts import invitations
 from reports.accounts.forms import NewAccountForm, ProfileForm
 from reports.accounts.links import find_invitation
 from reports.accounts.sessions import end_sessions
+from reports.accounts.sso import signing_in
 from reports.core.errors import UserError
 from reports.models import User
 from reports.models.portal import Invitation
+from reports.models.sso import IdentityProvider
 from reports.usage.access import PageRequest
 
 
@@ -38,9 +41,19 @@ def account(request: PageRequest) -> HttpResponse:
     context = {
         "form": form,
         "roles": request.user.roles.select_related("provider", "institution__provider"),
+        "identities": request.user.identities.select_related("identity_provider__provider"),
+        "connectable": _connectable(request),
         "two_factor": is_mfa_enabled(request.user),
     }
     return render(request, "account/profile.html", context)
+
+
+def _connectable(request: PageRequest) -> list[IdentityProvider]:
+    user = request.user
+    unconnected = IdentityProvider.objects.under_host(request).exclude(identities__user=user)
+    theirs = Q(provider__in=user.roles.values("provider"), institution=None)
+    theirs |= Q(institution__in=user.own_institutions())
+    return [] if user.is_staff else unconnected.filter(theirs).vouching_for(user.email)
 
 
 def reset_password(request: HttpRequest) -> HttpResponse:
@@ -65,8 +78,8 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
             return _add_role(request, found, invited)
         if found:
             return _create_account(request, found)
-    except UserError:
-        pass  # Another request used it in the meantime.
+    except UserError as refusal:
+        return render(request, "refused.html", {"refusal": refusal}, status=refusal.http_status)
     return render(request, "account/invitation_gone.html", status=404)
 
 
@@ -81,7 +94,7 @@ def _add_role(request: HttpRequest, found: Invitation, invited: User) -> HttpRes
 def _create_account(request: HttpRequest, found: Invitation) -> HttpResponse:
     form = NewAccountForm(request.POST or None, found.email)
     if not form.is_valid():
-        return _invitation_page(request, found, form=form)
+        return _invitation_page(request, found, form=form, identity_provider=signing_in.for_invitation(found))
     invitations.accept(found, form.instance)
     return perform_login(request, form.instance)
 

@@ -1,14 +1,22 @@
+from django import forms
 from django.contrib import admin
 
 from reports.admin.base import Loaded, ReadOnly, Revocable
 from reports.admin.site import site
+from reports.core import email_addresses
 from reports.models import AddressRange, Credential, Institution, Membership
 from reports.models.harvests import Harvest
+
+
+class _InstitutionForm(forms.ModelForm):
+    def clean_contacts(self) -> list[str]:
+        return email_addresses.cleaned(self.cleaned_data["contacts"] or "")
 
 
 @admin.register(Institution, site=site)
 class InstitutionAdmin(Loaded):
     section = "Customers"
+    form = _InstitutionForm
     editable = ("name", "contacts", "ringgold", "renewal_date", "account_owner")
     list_display = ("name", "customer_id", "provider", "country")
     list_select_related = ("provider",)

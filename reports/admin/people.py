@@ -1,16 +1,17 @@
 from typing import Any
 
-from allauth.mfa.models import Authenticator
+from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from reports.accounts import links
+from reports.accounts import links, recovery, roles
 from reports.accounts.sessions import end_sessions
 from reports.admin.base import Editable, Revocable
 from reports.admin.site import site
 from reports.core import change_log
+from reports.core.errors import UserError
 from reports.models import Role, User
 from reports.models.tokens import UserToken
 
@@ -53,9 +54,8 @@ class UserAdmin(Editable):
     @admin.action(description="Turn off two-factor sign-in, after a lost phone")
     def remove_second_factor(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
         for user in queryset:
-            if Authenticator.objects.filter(user=user).delete()[0]:
-                change_log.record(user, "Turned off two-factor sign-in")
-        self.message_user(request, "Two-factor sign-in is off for these people.")
+            recovery.turn_off_second_factor(user, request.session.session_key)
+        self.message_user(request, "Two-factor sign-in is off for these people, and they are signed out.")
 
     @admin.action(description="Sign out everywhere")
     def sign_out(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
@@ -65,15 +65,33 @@ class UserAdmin(Editable):
         self.message_user(request, "These people are signed out.")
 
 
+class _RoleForm(forms.ModelForm):
+    def clean(self) -> None:
+        super().clean()
+        user, institution = self.cleaned_data.get("user"), self.cleaned_data.get("institution")
+        provider = institution.provider if institution else self.cleaned_data.get("provider")
+        try:
+            if user and provider:
+                roles.check_side(provider, [user.email], self.cleaned_data.get("kind", ""))
+        except UserError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
 @admin.register(Role, site=site)
 class RoleAdmin(Editable):
     section = "People"
+    form = _RoleForm
     list_display = ("user", "kind", "provider", "institution", "partner")
     list_select_related = ("user", "provider", "institution", "partner")
     list_filter = ("kind",)
     search_fields = ("user__email", "user__name", "institution__name", "provider__name")
     raw_id_fields = ("user", "institution", "partner")
     note = "A publisher or analyst has a provider. A librarian or a consortium's manager has an institution."
+
+    def save_model(self, request: Any, obj: Role, form: Any, change: bool) -> None:
+        obj.save()
+        if obj.institution and {"user", "institution"} & set(form.changed_data):
+            roles.announce(obj.institution, [obj.user.email], f"added by {request.user.email}")
 
 
 class TokenAdmin(Revocable):

@@ -9,6 +9,7 @@ from django.db import migrations, models
 
 import reports.models.credentials
 import reports.models.fields
+import reports.models.portal
 
 
 class Migration(migrations.Migration):
@@ -105,6 +106,12 @@ class Migration(migrations.Migration):
             name="IdentityProvider",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "key",
+                    models.CharField(
+                        default=reports.models.portal.new_secret, editable=False, max_length=32, unique=True
+                    ),
+                ),
                 ("protocol", models.CharField(choices=[("oidc", "OpenID Connect"), ("saml", "SAML")], max_length=4)),
                 ("domains", reports.models.fields.ListField(blank=True, default=list, verbose_name="e-mail domains")),
                 (

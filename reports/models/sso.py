@@ -8,11 +8,16 @@ from django.db import models
 from reports.models.fields import EncryptedField, ListField
 from reports.models.institutions import Institution
 from reports.models.platforms import Provider
+from reports.models.portal import new_secret
 
 
 class IdentityProviderQuerySet(models.QuerySet["IdentityProvider"]):
     def approved(self) -> Self:
         return self.filter(approved=True).select_related("provider", "institution")
+
+    def under_host(self, request: object) -> Self:
+        owner = getattr(request, "host_provider", None)
+        return self.filter(provider=owner) if owner else self
 
     def vouching_for(self, email: str) -> list["IdentityProvider"]:
         likely = self.approved().filter(domains__contains=email.rpartition("@")[2].lower())
@@ -30,6 +35,8 @@ class IdentityProvider(models.Model):
     institution = models.ForeignKey(
         Institution, models.CASCADE, null=True, blank=True, related_name="identity_providers"
     )
+    # Its URLs hold this. With a number there, a stranger could list a provider's customers.
+    key = models.CharField(max_length=32, unique=True, default=new_secret, editable=False)
     protocol = models.CharField(max_length=4, choices=Protocol)
     domains = ListField(verbose_name="e-mail domains")
     approved = models.BooleanField(default=False, help_text="By staff. Until then nobody signs in through it.")

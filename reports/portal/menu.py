@@ -12,7 +12,7 @@ from reports.usage.access import Scope, is_analysis
 from reports.usage.ai_metrics import has_ai_metrics
 
 PLATFORM_GROUPS = ("Counting", "Analysis", "Customers", "Set-up")
-USAGE_GROUPS = ("Usage", "Reports", "Decisions")
+USAGE_GROUPS = ("Usage", "Reports", "Decisions", "Settings")
 _SMALL_CATALOG = 5_000
 
 
@@ -98,6 +98,7 @@ ENTRIES = [
     MenuEntry("Decisions", "Costs", "costs", when=lambda scope: scope.is_own),
     MenuEntry("Decisions", "Surveys", "surveys", when=_is_institution),
     MenuEntry("Decisions", "Usage Factor", "public-editions", when=_is_institution),
+    MenuEntry("Settings", "Your library", "colleagues", when=lambda scope: scope.is_own),
 ]
 
 

@@ -18,7 +18,7 @@ DOUBLED_IDS = "[...document.querySelectorAll('[id]')].map(each => each.id).filte
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
-def watch(page, origin):
+def watch(page, origin, elsewhere=None):
     """Returns a list that gathers script errors, breaches of the CSP, server errors and calls to other hosts."""
     faults = []
 
@@ -27,6 +27,8 @@ def watch(page, origin):
             faults.append(f"{page.url}: {message.text}")
 
     def on_request(request):
+        if elsewhere and any(url.startswith(elsewhere) for url in (request.url, page.url)):
+            return
         if not request.url.startswith((f"{origin}/", "data:", "blob:")):
             faults.append(f"{page.url} loads {request.url}")
 

@@ -72,12 +72,15 @@ def new_page(browser):
     """`new_page(installation)` is a stranger's window. The test fails on any fault that `watch` sees in it."""
     opened = []
 
-    def open_window(installation):
+    def open_window(installation, elsewhere=None):
+        """`elsewhere` is the origin of another server of the test, whose pages may load nothing."""
         context = browser.new_context(base_url=installation.url, viewport={"width": 1280, "height": 900})
         context.set_default_timeout(60_000)
+        if elsewhere:
+            context.route(lambda url: not url.startswith((installation.url, elsewhere)), lambda route: route.abort())
         page = context.new_page()
         page.on("dialog", lambda dialog: dialog.accept())
-        opened.append((context, watch(page, installation.url)))
+        opened.append((context, watch(page, installation.url, elsewhere)))
         return page
 
     yield open_window

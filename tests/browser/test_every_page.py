@@ -20,17 +20,18 @@ LINKS = """() => [
 ELSEWHERE = ("/admin/", "/api/")
 UNLINKED = (
     "/accounts/inactive/", "/accounts/logout/", "/accounts/password/reset/sent/", "/accounts/password/reset/done/",
-    "/accounts/password/reset/1-wrong/", "/accounts/invitation/wrong/",
+    "/accounts/password/reset/1-wrong/", "/accounts/invitation/wrong/", "/accounts/sso/", "/accounts/sso/connect/",
 )  # fmt: skip
 # Only a form leads to these, and the journeys beside this file check them or the template that they share.
 IN_JOURNEYS = {
+    "identity-provider", "invite-contacts", "remove-colleague", "range-proposals", "range-proposal",
     "explanation", "export", "public-export", "setup-upload", "setup-first-upload", "mfa_index", "mfa_authenticate",
     "mfa_reauthenticate", "mfa_deactivate_totp", "mfa_generate_recovery_codes", "mfa_view_recovery_codes",
     "restatement", "setup-mapping",
 }  # fmt: skip
 NO_PAGE = re.compile(
     r"api:.*|sushi-(?!page).*|.*download.*|.*export-file|findings-table|month-preview|job-progress|health|metrics"
-    r"|brand-.*|admin-sign-in|account_set_password|embed-.*"
+    r"|brand-.*|sso-(start|finish|metadata)|admin-sign-in|account_set_password|embed-.*"
 )
 EMPTY_PLATFORM = """
 from django.test import Client

@@ -1,6 +1,7 @@
 from reports.accounts.invitations import invite
 from reports.accounts.links import invitation_token
 from tests.routes import Route
+from tests.support.world import person
 
 
 def invitation(world):
@@ -9,6 +10,14 @@ def invitation(world):
 
 def role(world):
     return [world.librarian.roles.get().pk]
+
+
+def colleague(world):
+    return [person("colleague", "librarian", institution=world.north).roles.get().pk]
+
+
+def access_request(world):
+    return [world.provider.access_requests.create(email="new@example.org").pk]
 
 
 OPEN = (
@@ -34,9 +43,22 @@ ROUTES = [
     Route("people", "publisher"),
     Route("invite", "publisher"),
     Route("invitations", "publisher"),
+    Route("invite-contacts", "publisher"),
     Route("invite-contacts", "publisher", method="post"),
     Route("renew-invitation", "publisher", lambda world: [invitation(world).pk], "post"),
     Route("cancel-invitation", "publisher", lambda world: [invitation(world).pk], "post"),
     Route("remove-person", "publisher", role, "post"),
+    Route("remove-person", "publisher", role),
+    Route("ask-for-access", "anyone"),
+    Route("access-requests", "publisher"),
+    Route("dismiss-access-request", "publisher", access_request, "post"),
+    Route("colleagues", "librarian", private=True),
+    Route("remove-colleague", "librarian", colleague, private=True),
+    Route("remove-colleague", "librarian", colleague, "post", private=True),
+    Route("cancel-colleague", "librarian", lambda world: [invitation(world).pk], "post", private=True),
+    Route("own-ranges", "librarian", private=True),
+    Route("withdraw-ranges", "librarian", method="post", private=True),
+    Route("range-proposals", "publisher"),
+    Route("range-proposal", "publisher", lambda world: [world.north.range_proposals.create(added="192.0.2.0/24").pk]),
     Route("password-link", "staff", role, "post"),
 ]

@@ -14,6 +14,7 @@ from ingest.counting import staleness
 from ingest.models.setup import Handover
 from ingest.setup.customers import ending
 from ingest.setup.customers.periods import changing, count_again, refuse_circle
+from reports.accounts.roles import announce, people_of
 from reports.core.chunking import chunks
 from reports.core.errors import UserError
 from reports.models import Institution, Membership, Month, Platform, Provider, Role
@@ -101,10 +102,13 @@ def _hand_over(merged: Institution, successor: Institution) -> None:
                 rows = rows.exclude(platform=platform, year=year)
         handover.moved[name] = list(rows.values_list("pk", flat=True))
         rows.update(institution=successor)
+    ours, theirs = set(people_of(successor)), set(people_of(merged))
     roles = list(merged.roles.all())
     for role in roles:
         added, is_new = successor.roles.get_or_create(user_id=role.user_id, defaults={"kind": role.kind})
         handover.added_roles += [added.pk] if is_new else []
+    if ours and theirs and ours != theirs:  # Each side can now see the other's costs.
+        announce(successor, sorted(ours ^ theirs), f"{merged} was merged into {successor}")
     # Its people stay while they have something to read there.
     if not (ending.has_usage(merged, [Month.State.CLOSED]) or merged.holdings.exists()):
         handover.moved["roles"] = [(role.user_id, role.kind) for role in roles]

@@ -7,9 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
-
+from reports.core import email_addresses
 from reports.core.errors import Doubt, UserError, shown
 from reports.core.funders import Funder
 from reports.core.identifiers import NOTHING, publisher_id
@@ -150,15 +148,7 @@ def ranges(value: str) -> list[str]:
 
 
 def contacts(value: str) -> list[str]:
-    # Mail programs copy addresses as `Name <address>`.
-    parts = names(re.sub(r"(?:^|(?<=[|;,\r\n]))[^|;<>@\r\n]{0,100}<([^<>]{0,300})>", r"\1", value), r"[|;,\s]")
-    good, bad = [], []
-    for address in (part.removeprefix("mailto:") for part in parts):
-        try:
-            validate_email(address)
-            good.append(address)
-        except ValidationError:
-            bad.append(address)
+    good, bad = email_addresses.split(value)
     if bad:
         raise Doubt(f"{shown(bad[0])} is no e-mail address, and is left out", good)
     return good

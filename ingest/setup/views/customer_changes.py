@@ -104,7 +104,7 @@ def end_page(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
         "institution": institution,
         "merge": merge,
         "end": end,
-        "people": institution.roles.select_related("user"),
+        "people": institution.roles.filter(user__is_active=True).select_related("user"),
         "has_closed_months": Month.objects.filter(platform__provider=platform.provider, state="closed").exists(),
         "why_it_stays": ending.why_it_stays(institution),
     }

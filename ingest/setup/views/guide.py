@@ -35,7 +35,7 @@ def guide(request: PageRequest, platform: Platform) -> HttpResponse:
         "has_log": platform.logs.filter(state=Log.State.COUNTED).exists(),
         "published": months.exclude(state=Month.State.OPEN).first(),
         "open_month": months.filter(state=Month.State.OPEN).last(),
-        "has_librarians": Role.objects.filter(institution__provider=platform.provider).exists(),
+        "has_librarians": Role.objects.filter(institution__provider=platform.provider, user__is_active=True).exists(),
         "partners": platform.partners.count(),
         # Events that name their action, such as an AI service's, have no URL for a rule to match.
         "has_only_events": not (platform.url_rules or unmatched.exists()) and counted.exists(),

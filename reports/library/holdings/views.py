@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
+from reports.accounts.roles import people_of
 from reports.core.errors import UserError
 from reports.core.periods import YEARS, year_name
 from reports.core.web.paging import page_of
@@ -41,7 +42,7 @@ def holdings_page(request: PageRequest, scope: Scope) -> HttpResponseBase:
             form.add_error(None, str(error))
     page = page_of(request, records.groups(platform, institution))
     groups = [group | {"name": year_name(group["year"], group["first_month"])} for group in page]
-    people = institution.roles.order_by("user__email").values_list("user__email", flat=True)
+    people = sorted(people_of(institution))
     context = {"form": form, "page": page, "groups": groups, "privacy": records.PRIVACY, "people": people}
     return render(request, "library/holdings.html", context)
 

@@ -1,10 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from allauth.mfa.models import Authenticator
 from axes.utils import reset
 
 from reports.accounts.links import password_link
+from reports.accounts.recovery import turn_off_second_factor
 from reports.core import commands
 from reports.core.errors import UserError
 from reports.models import User
@@ -22,6 +22,6 @@ class Command(commands.Command):
         if user is None:
             raise UserError(f"No active account has the address {email}.")
         if remove_two_factor:
-            Authenticator.objects.filter(user=user).delete()
+            turn_off_second_factor(user)
         reset(username=user.email)
         self.stdout.write(password_link(user))

@@ -4,6 +4,7 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
+from lxml import html
 
 from reports.accounts.invitations import invite
 from reports.accounts.links import first_staff_link, invitation_link
@@ -86,8 +87,9 @@ def test_a_link_never_opens_an_existing_account(world, publisher, victim):
 
     stranger.force_login(user)
     stranger.post(link)
-    assert list(user.own_institutions()) == [world.north]
-    assert publisher.post(url(world, "password-link", user.roles.get(institution=world.north).pk)).status_code == 404
+    assert list(user.own_institutions()) == ([] if user.is_staff else [world.north])  # Staff act for the provider.
+    for role in user.roles.filter(institution=world.north):
+        assert publisher.post(url(world, "password-link", role.pk)).status_code == 404
 
 
 def test_an_account_made_in_anothers_name_gains_nothing_from_later_invitations(world):
@@ -119,9 +121,12 @@ def test_all_contacts_are_invited_once(world, publisher):
     for institution in (world.north, world.group, world.rival_institution):
         institution.save()
     assert "2 of your institutions’ contacts" in page_text(publisher.get(url(world, "people")))
-    publisher.post(url(world, "invite-contacts"))
+    ticked = {
+        "contact": html.fromstring(publisher.get(url(world, "invite-contacts")).text).xpath("//*[@checked]/@value")
+    }
+    publisher.post(url(world, "invite-contacts"), ticked)
     first = set(Invitation.objects.values_list("email", "kind", "secret"))
-    publisher.post(url(world, "invite-contacts"))
+    publisher.post(url(world, "invite-contacts"), ticked)
     assert set(Invitation.objects.values_list("email", "kind", "secret")) == first
     assert {each[:2] for each in first} == {("desk@example.org", "librarian"), ("office@example.org", "manager")}
 
