@@ -71,10 +71,10 @@ def _is_form_of_a_page(request: HttpRequest) -> bool:
     if request.method != "POST" or "HX-Request" in request.headers or not request.META.get("CSRF_COOKIE"):
         return False
     try:
-        view = resolve(request.path_info).func
+        request.resolver_match = resolve(request.path_info)  # The log names a repeat's route by it.
     except Resolver404:
         return False
-    if getattr(view, "csrf_exempt", False):  # The APIs, which read their bodies themselves.
+    if getattr(request.resolver_match.func, "csrf_exempt", False):  # The APIs, which read their bodies themselves.
         return False
     is_masked = len(request.POST.get("csrfmiddlewaretoken", "")) == CSRF_TOKEN_LENGTH
     return is_masked and not any("password" in name for name in request.POST)

@@ -93,7 +93,7 @@ def test_real_kbart_files_find_the_titles_that_they_loaded(site, shared):
 
 
 @pytest.mark.parametrize(
-    "name", ["b1", "test:b1", "9781400000029", "9781400000029.0", "https://doi.org/10.5555/b1", "bridges  AND arches"]
+    "name", ["b1", "test:b1", "9781400000029", "9781400000029.0", "https://doi.org/10.5555/b1", "bridgés  AND arches"]
 )
 def test_a_title_by_any_of_its_names(library, name):
     upload(library, f"Our costs\n\nYear;Title;Price\n2025;{name};12,50\n", currency="eur")
