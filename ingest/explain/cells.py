@@ -28,10 +28,11 @@ _QUICK_ROWS = 10_000
 
 # The keys of stored usage that each report sees. It sees no others, so all usage that agrees in them is in one cell.
 _SUMMARY = (
-    "audience", "database", "data_type", "access_type", "r5_access_type", "access_method", "attributed", "country",
+    "audience", "database", "data_type", "access_type", "r5_access_type", "access_method", "attributed",
 )  # fmt: skip
 _TITLE = (*_SUMMARY, "subject", "yop", "section_type")
 KEYS = {"PR": _SUMMARY, "DR": _SUMMARY, "TR": _TITLE, "IR": (*_TITLE, "component", "item_type")}
+_PLACES = {"country": col.COUNTRY, "subdivision": col.SUBDIVISION}
 
 
 def with_dates(given: Mapping[str, str]) -> dict[str, str]:
@@ -91,9 +92,9 @@ class Cell:
 
     @property
     def key_names(self) -> tuple[str, ...]:
-        # Only the finest level has subdivisions, so they are read only where they matter.
-        by_subdivision = self.request.shows(*col.SUBDIVISION) or "Subdivision_Code" in self.request.filters
-        return (*KEYS[self.master], *(["subdivision"] if by_subdivision else []))
+        """Places need the finest level of usage, so they are among them only where the report sees them."""
+        named = {*self.request.columns, *self.request.filters}
+        return (*KEYS[self.master], *(key for key, columns in _PLACES.items() if named.intersection(columns)))
 
     @cached_property
     def months(self) -> list[Month]:

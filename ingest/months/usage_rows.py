@@ -26,10 +26,11 @@ _TYPES |= {"attributed": "BOOLEAN", "country": "VARCHAR"}
 
 # An institution with fewer rows a month is quick to add up from its items.
 ROLL_UP_FROM = 5_000
-_WITHOUT_ITEMS = {"item_id": "CASE WHEN title_id IS NULL THEN item_id END"}
-_WITHOUT_ITEMS |= dict.fromkeys(("component_id", "item_type", "subdivision"), "NULL")
-_WITHOUT_TITLES = _WITHOUT_ITEMS | dict.fromkeys(("title_id", "item_id", "yop", "section_type"), "NULL")
-_COARSER = {"item": {}, "title": _WITHOUT_ITEMS, "summary": _WITHOUT_TITLES}
+_WITHOUT_ITEMS = {"item_id": "CASE WHEN title_id IS NULL THEN item_id END::INTEGER"}
+_WITHOUT_ITEMS |= dict.fromkeys(("component_id", "item_type", "subdivision"), "NULL::INTEGER")
+_WITHOUT_TITLES = _WITHOUT_ITEMS | dict.fromkeys(("title_id", "item_id", "yop", "section_type"), "NULL::INTEGER")
+# With their countries, The World's titles would have nearly as many rows as its items.
+_COARSER = {"item": {}, "title": _WITHOUT_ITEMS | {"country": "''"}, "summary": _WITHOUT_TITLES}
 
 
 def write_whole(db: duck.Connection, rows: str, version: Version) -> None:
@@ -59,7 +60,7 @@ def write(db: duck.Connection, table: str, version: Version) -> None:
 def at_level(level: str, rows: str, rolled_up: list[int], added: str = SUMS) -> str:
     """A query that adds rows by item up to those of a level."""
     replaced = _COARSER[level]
-    keys = ", ".join(f"({replaced[key]})::INTEGER AS {key}" if key in replaced else key for key in KEYS)
+    keys = ", ".join(f"{replaced[key]} AS {key}" if key in replaced else key for key in KEYS)
     wanted = f"audience_id IN ({', '.join(map(str, [0, *rolled_up]))})" if level == "title" else "true"
     return f"""SELECT {LEVELS.index(level)} AS level, {", ".join(KEYS)}, {added}
         FROM (SELECT {keys}, {", ".join(FIGURES)} FROM {rows} WHERE {wanted}) GROUP BY ALL"""

@@ -58,7 +58,7 @@ def summarise(files: list[SetupFile], plan: Plan | None) -> Summary:
             bool(plan.dated_parts()) or plan.adds_geoip_file() or "data_type" in _fields(plan, "databases")
         )
         summary.warnings += plan.settings.warnings
-        summary.notes = [*_notes(plan), *(note for file in files for note in file.notes)]
+        summary.notes = [*_notes(plan), *dict.fromkeys(note for file in files for note in file.notes)]
     return summary
 
 

@@ -172,6 +172,7 @@ def _copy_usage(db: duck.Connection, folder: Path, version: Version) -> Sequence
 def _differences(db: duck.Connection, level: str, version: Version) -> int:
     finer = {"item": set(), "title": {"item_id", "component_id", "item_type", "subdivision"}}
     finer["summary"] = finer["title"] | {"title_id", "yop", "section_type"}
+    finer["title"].add("country")
     keys = ", ".join(key for key in KEYS if key not in finer[level])
     audiences = f"audience_id IN ({', '.join(map(str, [0, *version.rolled_up]))})" if level == "title" else "true"
     fresh = f"(SELECT {keys}, {SUMS} FROM fresh WHERE {audiences} GROUP BY ALL)"

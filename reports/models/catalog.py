@@ -109,6 +109,7 @@ class Title(Entry):
     subject = models.ForeignKey(Subject, models.SET_NULL, null=True, blank=True, related_name="titles")
     default_article_type = _article_type()
     databases = ListField()
+    authors = ListField(db_default="", help_text="Of a book, written as an item's are.")
     funders = _funders()
 
     class Meta:

@@ -97,7 +97,8 @@ class Usage(Counts):
     Unique_Title lies on the row of one of the title's items, and unique metrics never on a component's row.
 
     Levels hold the same figures in less detail. `title` has no item, except one that has no title, and no
-    component, item_type or subdivision. `summary` also has no title, item, YOP or Section_Type.
+    component, item_type or subdivision. `summary` also has no title, item, YOP or Section_Type. Only `item` and
+    `summary` have the country.
 
     Rows without content have no YOP or Access_Type. Searches_Platform and AI_Responses_Generated have the
     data_type Platform. A database's searches, and denials that name no content, have a database and no data_type.

@@ -222,6 +222,8 @@ class Rows:
         conditions = [*self._conditions, *(each.filter for each in sums.values() if each.filter)]
         named = _fields(keys, conditions)
         level = next((level for level, own in _LEVEL_KEYS.items() if own & named), "summary")
+        if level == "title" and "country" in named:  # The one key that `summary` has and `title` lacks.
+            level = "item"
         derived = {key: _DERIVED_KEYS[key] for key in keys if key in _DERIVED_KEYS}
         return self._at(level).annotate(**derived, **{key: Value(0) for key in keys if key.startswith("blank_")})
 

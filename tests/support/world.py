@@ -81,11 +81,11 @@ class World:
             row |= {"data_type": (item.title or item).data_type, "database": self.database}
             row |= {"access_type": "Controlled", "r5_access_type": "Controlled", "section_type": "Article"}
         row |= columns
-        by_title = row | {"item": None if row.get("title") else item, "item_type": None}
+        by_title = row | {"item": None if row.get("title") else item, "item_type": None, "subdivision": None}
         summary = by_title | dict.fromkeys(["title", "item", "yop", "section_type"])
         Usage.objects.bulk_create(
             Usage(level=level, audience=audience, **values)
             for audience in audiences or (self.north, self.group, None)
-            for level, values in (("item", row), ("title", by_title), ("summary", summary))
+            for level, values in (("item", row), ("title", by_title | {"country": ""}), ("summary", summary))
             if level != "title" or audience is None
         )

@@ -60,6 +60,7 @@ LAYOUTS = {
             "online_issn": identifiers.issn,
             "uri": identifiers.uri,
             "aliases": values.names,
+            "authors": values.names,
             "yop": values.year,
             "access_type": values.access_type,
             "embargo_months": values.months,

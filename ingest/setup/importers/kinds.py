@@ -8,19 +8,28 @@ from pathlib import Path
 from ingest.models.setup import ColumnMapping
 from ingest.setup.importers import mappings
 from ingest.setup.importers.columns import LAYOUTS, is_range_table, open_kind, read_table
-from ingest.setup.importers.crossref import is_crossref, read_crossref
+from ingest.setup.importers.crossref import head_of, is_crossref, read_crossref
 from ingest.setup.importers.geoip import is_geoip, read_geoip
 from ingest.setup.importers.kbart import open_kbart, read_kbart
+from ingest.setup.importers.onix import is_onix, read_onix
+from ingest.setup.importers.repositories.datacite import is_datacite, read_datacite
+from ingest.setup.importers.repositories.dspace import open_dspace, read_dspace
+from ingest.setup.importers.repositories.oai import is_oai, read_oai
 from ingest.setup.records import Record, SetupFile
 from reports.core.errors import UserError
 from reports.core.tables import column_name, excel
 
 # In the order of loading: each may name what an earlier one brings, and tables have the last word.
 KINDS = (
-    "platform", "databases", "kbart", "crossref", "titles", "items", "access_changes", "institutions", "partners",
-    "geoip",
+    "platform", "databases", "kbart", "onix", "oai", "dspace", "datacite", "crossref", "titles", "items",
+    "access_changes", "institutions", "partners", "geoip",
 )  # fmt: skip
-_READERS = {"kbart": read_kbart, "crossref": read_crossref, "geoip": read_geoip}
+_READERS = {
+    "kbart": read_kbart, "onix": read_onix, "oai": read_oai, "datacite": read_datacite, "crossref": read_crossref,
+    "geoip": read_geoip,
+}  # fmt: skip
+# Other formats may mention Crossref, so it is asked last.
+_BY_HEAD = {"onix": is_onix, "oai": is_oai, "datacite": is_datacite, "crossref": is_crossref}
 LARGEST_FILE = 2 << 30
 TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
@@ -86,6 +95,8 @@ def is_platform_file(name: str) -> bool:
 
 
 def read(file: SetupFile, date_order: str = "") -> Iterator[Record]:
+    if file.kind == "dspace":
+        return read_dspace(file, date_order)
     return _READERS[file.kind](file) if file.kind in _READERS else read_table(file, date_order)
 
 
@@ -100,10 +111,13 @@ def _check_file(path: Path, name: str) -> None:
 def _kind(path: Path, name: str) -> str:
     if is_platform_file(name):
         return "platform"
-    if is_crossref(path):
-        return "crossref"
-    # Names of KBART files often have the word "titles" in them.
+    head = head_of(path)
+    if told := next((kind for kind, fits in _BY_HEAD.items() if fits(head)), ""):
+        return told
     named = _table_named(name)
+    if (".title" in head.lower() or (excel.is_workbook(path) and not named)) and _opens(lambda: open_dspace(path)):
+        return "dspace"
+    # Names of KBART files often have the word "titles" in them.
     if named in ("", "titles") and _opens(lambda: open_kbart(path)):
         return "kbart"
     # A workbook may have other tables beside this one, and goes by the names of its sheets.

@@ -69,11 +69,11 @@ class ItemPlan:
                     self._link(self.staging.by_ref(ref), field, name)
                 except BadValue as error:
                     file = self.files[source]
-                    if file.kind != "crossref":
+                    if file.kind == "items":
                         file.refuse(f"{place}, column {field}", error)
                     elif field == "component_of":  # Another version may well be on another site.
                         file.warn(place, f"{shown(name)} is not in the catalog, so its component stands alone")
-        if any(file.kind == "crossref" for file in self.files):
+        if any(file.kind in ("crossref", "datacite") for file in self.files):
             link_versions(self.staging)
 
     def warn_of_missing_titles(self) -> None:
@@ -120,7 +120,7 @@ class ItemPlan:
 
     def _resolve_references(self, record: Record, stated: Values) -> None:
         if record.title:
-            title = self.titles.book_of(record.title, record.values["doi"]) or self.titles.add(record.title)
+            title = self.titles.book_of(record.title, record.values.get("doi", "")) or self.titles.add(record.title)
             stated["title_id"] = title.ref
         elif "title_id" in stated:
             stated["title_id"] = self.titles.find(stated["title_id"]).ref if stated["title_id"] else None
@@ -136,9 +136,16 @@ class ItemPlan:
             return draft
         if record.foreign and (draft := self.staging.by_name([key], provisional=False)):
             return draft
-        draft = self.staging.by_name([key, stated.get("doi", ""), *stated.get("aliases", ())], provisional=True)
+        doi = stated.get("doi") or (record.guesses or {}).get("doi", "")
+        if record.foreign and doi != key and (draft := self.staging.by_name([doi], provisional=False)):
+            # A repository's records may share a DOI, as the chapters of a book do. Each has an id of its own.
+            is_other_record = draft.new["provisional_key"] and draft.new["key"].lower() != doi.lower()
+            if not is_other_record and draft.source != self._source(record.file):
+                return draft
+        names = [key, stated.get("doi", ""), *stated.get("aliases", ())]
+        draft = self.staging.by_name(names, provisional=True)
         # Two DOIs are two items, though they share another name.
-        dois = {draft.new["doi"].lower(), stated.get("doi", "").lower()} - {""} if draft else ()
+        dois = {draft.new["doi"].lower(), doi.lower()} - {""} if draft else ()
         return None if len(dois) > 1 else draft
 
     def _merge(self, draft: ItemDraft, key: str, stated: Values, record: Record) -> None:
@@ -150,7 +157,13 @@ class ItemPlan:
                 name: value for name, value in record.guesses.items() if new["from_log"] or not new[name]
             } | stated
         if record.foreign:
-            stated["aliases"] = list(dict.fromkeys([*_as_list(new["aliases"]), *stated.get("aliases", ())]))
+            # Logs may know it by the record's id, which an item that was found by its DOI does not take.
+            is_new_name = new["key"] and not new["from_log"] and key.lower() not in _own_names(new | stated)
+            further = [*stated.get("aliases", ()), *([key] if is_new_name else [])]
+            stated["aliases"] = list(dict.fromkeys([*_as_list(new["aliases"]), *further]))
+            if "authors" in stated:  # Dublin Core has no place for the ORCID iDs that another source gave.
+                known = {name.partition(" (ORCID:")[0]: name for name in _as_list(new["authors"]) if "(ORCID:" in name}
+                stated["authors"] = [known.get(name, name) for name in stated["authors"]]
         if not record.foreign or not new["key"] or new["from_log"]:
             new.update(key=key, provisional_key=record.foreign, from_log=False)
         for name in _LISTS:
@@ -169,6 +182,10 @@ class ItemPlan:
 
 def _access(values: Values) -> Access:
     return Access(values["access_type"], values["changes"])
+
+
+def _own_names(values: Values) -> set[str]:
+    return {values["key"].lower(), values["doi"].lower()}
 
 
 def _as_list(text: str) -> list[str]:

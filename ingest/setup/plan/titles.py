@@ -19,7 +19,7 @@ DEFAULTS: Values = {
     **dict.fromkeys(("key", "name", "data_type", "publisher", "publisher_id", *_IDENTIFIERS, "uri"), ""),
     **dict.fromkeys(("access_type", "default_article_type", "subject"), ""),
     **{"yop": None, "embargo_months": None, "coverage": None, "aliases": [], "databases": [], "changes": ()},
-    **{"funders": [], "from_log": False, "provisional_key": False},
+    **{"authors": [], "funders": [], "from_log": False, "provisional_key": False},
 }
 COLUMNS = [name for name in DEFAULTS if name not in ("subject", "changes")]
 
@@ -165,8 +165,8 @@ class TitlePlan:
 
 
 def _listed_apart(draft: Draft, record: Record) -> bool:
-    """A table or KBART list names a title once. Crossref names it again with each item."""
-    return bool(draft.record and draft.record.file is record.file and record.file.kind != "crossref")
+    """A table or KBART list names a title once. Other formats name it again with each item or product."""
+    return bool(draft.record and draft.record.file is record.file and record.file.kind in ("titles", "kbart"))
 
 
 def _may_be_one(stored: Values, record: Record) -> bool:

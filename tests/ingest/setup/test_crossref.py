@@ -3,8 +3,8 @@ import json
 
 import pytest
 
-from ingest.setup.importers.crossref import rest, xml_stream
-from ingest.setup.importers.crossref.licences import FREE_TO_READ, Licence, access_from
+from ingest.setup.importers import json_stream, xml_stream
+from ingest.setup.importers.licences import FREE_TO_READ, Licence, access_from
 from tests.ingest.setup.helpers import changes, load_file, mark_published, refusal, snapshot
 from tests.ingest.setup.samples import ARTICLE, CC_BY, CHAPTER, DEPOSIT, RESPONSE, article, deposit, journal
 
@@ -133,13 +133,13 @@ def test_no_entity_is_expanded_and_no_file_is_read(empty):
 )
 def test_damage_and_limits(empty, monkeypatch, text, cause):
     monkeypatch.setattr(xml_stream, "LARGEST_WORK", 100_000)
-    monkeypatch.setattr(rest, "LARGEST_DOCUMENT", 100_000)
+    monkeypatch.setattr(json_stream, "LARGEST_DOCUMENT", 100_000)
     assert cause in refusal(empty, empty.write("export", text))
     assert not empty.platform.items.exists()
 
 
 def test_json_lines_may_be_longer_than_the_limit(empty, monkeypatch):
-    monkeypatch.setattr(rest, "LARGEST_DOCUMENT", 1000)
+    monkeypatch.setattr(json_stream, "LARGEST_DOCUMENT", 1000)
     load_file(empty, "works.jsonl", "\n".join(json.dumps(ARTICLE | {"DOI": f"10.5555/{n}"}) for n in range(20)))
     assert empty.platform.items.count() == 20
 

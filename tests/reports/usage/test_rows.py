@@ -30,6 +30,8 @@ def test_only_the_layer_knows_of_stored_rows_and_versions():
     [
         (["month", "database", "country"], CONTROLLED, "summary"),
         (["yop"], Q(), "title"),
+        (["country"], Q(title__key="j1"), "item"),
+        (["subdivision"], Q(), "item"),
         (["title_or_item"], Q(title__isnull=False) | Q(title=None, item__in=[1]), "title"),
         (["month"], Q(title__key="j1"), "title"),
         (["month"], Q(title=None) | Q(item__key="a1"), "item"),

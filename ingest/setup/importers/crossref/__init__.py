@@ -10,12 +10,12 @@ from ingest.setup.records import BadValue, Record, SetupFile
 from reports.core.tables.text import read_text
 
 
-def _head(path: Path) -> str:
+def head_of(path: Path) -> str:
+    """Enough of a file to tell what it is."""
     return read_text(path, 1 << 16).lstrip()
 
 
-def is_crossref(path: Path) -> bool:
-    head = _head(path)
+def is_crossref(head: str) -> bool:
     if head.startswith("<"):
         return "crossref.org/" in head or "<doi_batch" in head or "<doi_record" in head
     marks = ('"message-type"', '"container-title"', '"date-parts"', '"issn-type"')
@@ -23,7 +23,7 @@ def is_crossref(path: Path) -> bool:
 
 
 def read_crossref(file: SetupFile) -> Iterator[Record]:
-    for work in read_deposit(file) if _head(file.path).startswith("<") else read_rest(file):
+    for work in read_deposit(file) if head_of(file.path).startswith("<") else read_rest(file):
         file.records += 1
         try:
             if record := record_of(work, file):

@@ -3,11 +3,10 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from ingest.setup.importers import values
-from ingest.setup.importers.crossref.licences import FREE_TO_READ, Licence
-from ingest.setup.importers.crossref.markup import plain_text
 from ingest.setup.importers.crossref.works import Work, author, date_parts
-from ingest.setup.importers.crossref.xml_stream import Element, elements
+from ingest.setup.importers.licences import FREE_TO_READ, Licence
+from ingest.setup.importers.markup import plain_text
+from ingest.setup.importers.xml_stream import Element, elements, tag_of, text_of
 from ingest.setup.records import SetupFile
 from reports.core.funders import Funder
 
@@ -40,7 +39,7 @@ def read_deposit(file: SetupFile) -> Iterator[Work]:
     title: Work | None = None
     issue_dates: list[tuple[int, ...]] = []
     for element in elements(file, [*_TITLES, *_PARTS, *_OTHERS, *_GROUPS, "journal_issue"]):
-        tag = _tag(element)
+        tag = tag_of(element)
         work = None
         if tag in _GROUPS:
             yield from _components(element, element.get("parent_doi", ""))
@@ -65,13 +64,13 @@ def _forget(element: Element) -> None:
     """Keep memory flat. A chapter within a chapter leaves alone what its parent has still to read."""
     element.clear(keep_tail=True)
     parent = element.getparent()
-    if parent is not None and _tag(parent) not in (*_PARTS, *_OTHERS, *_TITLES):
-        while (before := element.getprevious()) is not None and _tag(before) != "component_list":
+    if parent is not None and tag_of(parent) not in (*_PARTS, *_OTHERS, *_TITLES):
+        while (before := element.getprevious()) is not None and tag_of(before) != "component_list":
             parent.remove(before)
 
 
 def _part(element: Element, title: Work | None, issue_dates: list[tuple[int, ...]]) -> Work:
-    kind = _PARTS[_tag(element)]
+    kind = _PARTS[tag_of(element)]
     if kind == "book-chapter" and (title is None or title.type == "reference-book"):
         kind = "reference-entry" if title else "report-component"
     work = _work(element, kind)
@@ -96,19 +95,19 @@ def _work(element: Element, kind: str) -> Work:
     # A component's subtitle is its whole caption.
     if kind != "component" and (subtitle := _name(element, "titles", "subtitle")):
         name = f"{name}: {subtitle}"
-    work = Work(f"line {element.sourceline}", kind, _text(element, "doi_data", "doi"), name)
-    work.url = _text(element, "doi_data", "resource")
+    work = Work(f"line {element.sourceline}", kind, text_of(element, "doi_data", "doi"), name)
+    work.url = text_of(element, "doi_data", "resource")
     work.authors, work.dates, work.licences = _authors(element), _dates(element), _licences(element)
     work.funders = [funder for path in _PROGRAMS for each in element.iterfind(path) for funder in _funders(each)]
     for relation in element.iterfind("{*}program/{*}related_item/{*}intra_work_relation"):
         if (relation.get("relationship-type"), relation.get("identifier-type")) == ("isVersionOf", "doi"):
-            work.version_of = work.version_of or _text(relation)
-    if _tag(element) in _TITLES:
+            work.version_of = work.version_of or text_of(relation)
+    if tag_of(element) in _TITLES:
         work.publisher = _name(element, "publisher", "publisher_name")
         for issn in (*element.iterfind("{*}issn"), *element.iterfind("{*}series_metadata/{*}issn")):
-            work.issns["online_issn" if issn.get("media_type") == "electronic" else "print_issn"] = _text(issn)
+            work.issns["online_issn" if issn.get("media_type") == "electronic" else "print_issn"] = text_of(issn)
         isbns = sorted(element.iterfind("{*}isbn"), key=lambda isbn: isbn.get("media_type") != "electronic")
-        work.isbns = list(map(_text, isbns))
+        work.isbns = list(map(text_of, isbns))
         if kind == "proceedings" and work.issns and not isbns:  # Known by its ISSN, the title is the series.
             work.name = _name(element, "series_metadata", "titles", "title") or work.name
     return work
@@ -120,9 +119,9 @@ def _authors(element: Element) -> list[str]:
         roles = {person.get("contributor_role"), *(role.get("type") for role in person.iterfind("{*}role"))} - {None}
         if roles and "author" not in roles:
             continue
-        if _tag(person) == "person_name":
-            found.append(author(_name(person, "given_name"), _name(person, "surname"), _text(person, "ORCID")))
-        elif _tag(person) == "organization":
+        if tag_of(person) == "person_name":
+            found.append(author(_name(person, "given_name"), _name(person, "surname"), text_of(person, "ORCID")))
+        elif tag_of(person) == "organization":
             found.append(author("", _name(person)))
     return found
 
@@ -150,7 +149,7 @@ def _fit(funder: Funder, ids: list[str]) -> bool:
 
 
 def _funder_ids(element: Element) -> list[str]:
-    return list(map(_text, _assertions(element, "funder_identifier", "ror")))
+    return list(map(text_of, _assertions(element, "funder_identifier", "ror")))
 
 
 def _assertions(element: Element, *names: str) -> list[Element]:
@@ -160,7 +159,7 @@ def _assertions(element: Element, *names: str) -> list[Element]:
 def _dates(element: Element) -> list[tuple[int, ...]]:
     for tag in _DATES:
         dates = (
-            date_parts(_text(each, part) for part in ("year", "month", "day"))
+            date_parts(text_of(each, part) for part in ("year", "month", "day"))
             for each in element.iterfind(f"{{*}}{tag}")
         )
         if found := list(filter(None, dates)):
@@ -171,14 +170,14 @@ def _dates(element: Element) -> list[tuple[int, ...]]:
 def _licences(element: Element) -> list[Licence]:
     return [
         Licence(
-            _text(each) if _tag(each) == "license_ref" else FREE_TO_READ,
+            text_of(each) if tag_of(each) == "license_ref" else FREE_TO_READ,
             each.get("applies_to", ""),
             _day(each.get("start_date", "")),
             _day(each.get("end_date", "")),
         )
         for path in _PROGRAMS
         for each in element.iterfind(f"{path}/*")
-        if _tag(each) in ("license_ref", FREE_TO_READ)
+        if tag_of(each) in ("license_ref", FREE_TO_READ)
     ]
 
 
@@ -189,18 +188,5 @@ def _day(text: str) -> dt.date | None:
         return None
 
 
-def _tag(element: Element) -> str:
-    return str(element.tag).rpartition("}")[2]
-
-
-def _text(element: Element, *path: str) -> str:
-    """Without face markup such as <i>, and on one line."""
-    for tag in path:
-        element = next(element.iterchildren(f"{{*}}{tag}"), None)
-        if element is None:
-            return ""
-    return values.text(" ".join("".join(element.itertext()).split()))
-
-
 def _name(element: Element, *path: str) -> str:
-    return plain_text(_text(element, *path))
+    return plain_text(text_of(element, *path))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ingest.readers.formats.ojs import QUERY_PARTS
 from ingest.setup.importers import values
-from ingest.setup.importers.crossref.licences import Licence, access_from
+from ingest.setup.importers.licences import Licence, access_from
 from ingest.setup.records import BadValue, Record, SetupFile, Values
 from reports.core import identifiers
 from reports.core.errors import shown
@@ -39,7 +39,7 @@ _SUBMISSION = r"(?:(?:article|preprint)/view|catalog/book)/([^/?#&|]+)(?:/versio
 _JANEWAY = r"article/(?:id|pubid)/([\w.-]+)|(repository/)view/(\d+)"
 # Its groups together are the name that the site's logs have.
 _LANDING_PAGE = re.compile(rf"/(?:{_SUBMISSION}|{_JANEWAY})/?(?:[?#&].*)?$")
-_MOST_AUTHORS = 500
+MOST_AUTHORS = 500
 
 
 @dataclass
@@ -84,6 +84,12 @@ def date_parts(parts: Iterable[object]) -> tuple[int, ...]:
     return tuple(found)
 
 
+def page_names(url: str) -> list[str]:
+    """The name that the logs of OJS, OPS, OMP or Janeway have for a landing page, if it is one."""
+    page = _LANDING_PAGE.search(re.sub(QUERY_PARTS, "/", url))
+    return ["".join(page.groups(""))] if page else []
+
+
 def record_of(work: Work, file: SetupFile) -> Record | None:
     if work.type in _TITLE_TYPES:
         title = _title(work, file)
@@ -113,6 +119,7 @@ def _title(work: Work, file: SetupFile) -> Record | None:
         return None
     record.guesses = {"data_type": _TITLE_TYPES[work.type], "isbn": next(iter(isbns), ""), "name": work.name or key}
     found.update(id=values.key_from(key), aliases=[*isbns, *found["aliases"]], publisher=work.publisher)
+    found["authors"] = list(filter(None, work.authors))[:MOST_AUTHORS]
     if work.type != "journal" and work.dates:
         found["yop"] = min(work.dates)[0]
     if work.is_hearsay:
@@ -132,7 +139,7 @@ def _item(work: Work, file: SetupFile) -> Record:
     if version := {"journal-article": "VoR", "posted-content": "AO"}.get(work.type):
         record.guesses["article_version"] = version
     record.title = _title(work.container, file) if work.container else None
-    found.update(id=values.key_from(found["doi"]), authors=list(filter(None, work.authors))[:_MOST_AUTHORS])
+    found.update(id=values.key_from(found["doi"]), authors=list(filter(None, work.authors))[:MOST_AUTHORS])
     if work.type == "component":
         found.update(component_of=identifiers.bare_doi(work.parent_doi), aliases=[])
     found["version_of"] = identifiers.bare_doi(work.version_of)
@@ -147,12 +154,11 @@ def _common(work: Work, record: Record) -> Values:
     access_type, record.licences = access_from(
         work.licences, _last_day_of(first) if first else None, work.type == "posted-content"
     )
-    page = _LANDING_PAGE.search(re.sub(QUERY_PARTS, "/", work.url))
     return {
         "name": work.name,
         "doi": record.parse("", identifiers.doi, work.doi),
         "uri": record.parse("", identifiers.uri, work.url),
-        "aliases": ["".join(page.groups(""))] if page else [],
+        "aliases": page_names(work.url),
         "access_type": access_type,
         "funders": values.funder_list(work.funders),
     }

@@ -6,6 +6,7 @@ from typing import Any
 
 from lxml import etree
 
+from ingest.setup.importers import values
 from ingest.setup.records import SetupFile
 from reports.core.errors import UserError
 from reports.core.tables.text import find_encoding, fraction_read, open_text
@@ -41,6 +42,26 @@ def elements(file: SetupFile, names: Iterable[str]) -> Iterator[Element]:
         raise UserError(f"it is not well-formed XML: {error.msg}") from error
 
 
+def tag_of(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def text_of(element: Element, *path: str) -> str:
+    """Without face markup such as <i>, and on one line."""
+    for tag in path:
+        element = next(element.iterchildren(f"{{*}}{tag}"), None)
+        if element is None:
+            return ""
+    return values.text(" ".join("".join(element.itertext()).split()))
+
+
+def forget(element: Element) -> None:
+    """Keep memory flat, where the elements that are read lie side by side."""
+    element.clear(keep_tail=True)
+    while element.getparent() is not None and (before := element.getprevious()) is not None:
+        element.getparent().remove(before)
+
+
 def _encoding(file: SetupFile) -> str:
     """Editors change a file's encoding and leave its declaration, so that counts only where the bytes are unclear."""
     found = find_encoding(file.path)
@@ -56,5 +77,5 @@ def _without_prolog(block: str) -> str:
     prolog = re.match(r"(?:[\s\ufeff]|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*>)*+", block, re.DOTALL)
     assert prolog
     if block.startswith(("<!", "<?"), prolog.end()):
-        raise UserError("it declares XML entities, which Crossref's schema does not allow")
+        raise UserError("it declares XML entities, which are not read")
     return "\n" * prolog[0].count("\n") + block[prolog.end() :]
