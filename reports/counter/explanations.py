@@ -43,7 +43,7 @@ TERMS = {
     "Book_Segment_Count": "How many chapters or other segments a book has.",
     "Institution_Name": "Breaks usage down by institution, with its name.",
     "Customer_ID": "Breaks usage down by institution, with its customer id.",
-    "Country_Name": "The reader's country, else the institution's.",
+    "Country_Name": "The reader's country, from the log or the IP address, else the institution's.",
     "Country_Code": "The two-letter code of the reader's country, else of the institution's.",
     "Subdivision_Name": "The reader's state, province or region, where the IP address tells it.",
     "Subdivision_Code": "The code of the reader's state, province or region, such as CA-QC.",

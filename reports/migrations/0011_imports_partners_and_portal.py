@@ -586,6 +586,13 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="title",
+            name="authors",
+            field=reports.models.fields.ListField(
+                blank=True, db_default="", default=list, help_text="Of a book, written as an item's are."
+            ),
+        ),
+        migrations.AddField(
+            model_name="title",
             name="funders",
             field=reports.models.fields.ListField(
                 blank=True,

@@ -16,7 +16,9 @@ class Credit(NamedTuple):
 
 # By a word in the file's database type.
 _CREDITS = {
-    "geolite": Credit("This product includes GeoLite data created by MaxMind", "https://www.maxmind.com"),
+    "geolite": Credit(
+        "This product includes GeoLite data created by MaxMind, available from maxmind.com", "https://www.maxmind.com"
+    ),
     "dbip": Credit("IP Geolocation by DB-IP", "https://db-ip.com"),
     "ipinfo": Credit("IP address data powered by IPinfo", "https://ipinfo.io"),
     "ip2location": Credit("This site uses the IP2Location LITE database", "https://lite.ip2location.com"),

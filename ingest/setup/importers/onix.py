@@ -41,7 +41,9 @@ _ELIDING = ("'", "’")  # As in L'Étranger.
 
 
 def is_onix(head: str) -> bool:
-    return head.startswith("<") and bool(re.search(r"<(?:\w+:)?ONIX[Mm]essage\b|editeur\.org/onix/", head))
+    return head.startswith("<") and bool(
+        re.search(r"<(?:\w+:)?ONIX[Mm]essage\b|<RecordReference>|editeur\.org/onix/", head)
+    )
 
 
 def read_onix(file: SetupFile) -> Iterator[Record]:

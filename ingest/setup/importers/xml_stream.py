@@ -74,7 +74,7 @@ def _encoding(file: SetupFile) -> str:
 
 def _without_prolog(block: str) -> str:
     """From the root element on, so that the parser never sees a document type. Line numbers stay."""
-    prolog = re.match(r"(?:[\s\ufeff]|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*>)*+", block, re.DOTALL)
+    prolog = re.match(r"(?:[\s\ufeff]|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*>)*", block, re.DOTALL)
     assert prolog
     if block.startswith(("<!", "<?"), prolog.end()):
         raise UserError("it declares XML entities, which are not read")

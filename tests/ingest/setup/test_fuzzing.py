@@ -9,7 +9,7 @@ from django.db import transaction
 
 from ingest.setup.loading import Load
 from ingest.setup.records import SetupFile
-from tests.ingest.setup import samples
+from tests.ingest.setup import catalog_samples, samples
 from tests.ingest.setup.test_kbart import LIST
 from tests.reports.core.test_tables import workbook
 from tests.support.site import RULES
@@ -29,6 +29,10 @@ FILES = [
     ("crossref", samples.RESPONSE),
     ("titles", workbook(Titles=[["id", "name", "data_type", "yop"], ["b9", "Weirs", "Book", 2020]])),
 ]  # fmt: skip
+CATALOGS = [
+    pytest.param(kind, getattr(catalog_samples, name), id=kind, marks=pytest.mark.slow)
+    for kind, name in {"onix": "ONIX", "oai": "OAI", "dspace": "DSPACE_CSV", "datacite": "DATACITE"}.items()
+]
 PIECES = [
     *(bytes([byte]) for byte in b'\0\n\r\t",;|<>&-/.:*%[{\\ \xff09'),
     *(text.encode() for text in ("9" * 30, "²", "٣", "İ", "\\ud800", "\\u0000", "%00", "E+99", "0000", "x" * 600)),
@@ -66,14 +70,15 @@ def loads(site, kind, content):
     return not summary.refused
 
 
-@pytest.mark.parametrize(("kind", "content"), FILES, ids=[kind for kind, _ in FILES])
+@pytest.mark.parametrize(("kind", "content"), [*(pytest.param(*each, id=each[0]) for each in FILES), *CATALOGS])
 def test_damaged_bytes(site, kind, content):
     site.set_up()
     assert loads(site, kind, content if isinstance(content, bytes) else content.encode())
     assert False in {loads(site, kind, damaged(content, random.Random(seed))) for seed in range(ROUNDS)}
 
 
-def test_json_of_another_shape(site):
+@pytest.mark.parametrize(("kind", "sample"), [("crossref", samples.RESPONSE), CATALOGS[-1]])
+def test_json_of_another_shape(site, kind, sample):
     site.set_up()
-    shapes = (reshaped(json.loads(samples.RESPONSE), random.Random(seed)) for seed in range(ROUNDS))
-    assert sum(loads(site, "crossref", json.dumps(shape).encode()) for shape in shapes) > ROUNDS / 2
+    shapes = (reshaped(json.loads(sample), random.Random(seed)) for seed in range(ROUNDS))
+    assert sum(loads(site, kind, json.dumps(shape).encode()) for shape in shapes) > ROUNDS / 2

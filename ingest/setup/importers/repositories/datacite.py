@@ -12,7 +12,7 @@ from ingest.setup.records import Record, SetupFile
 from reports.core.errors import UserError
 from reports.core.funders import Funder
 
-_MARK = re.compile(r'"type"\s*:\s*"dois"|"resourceTypeGeneral"|api\.datacite\.org/dois|^\{\s*"errors"\s*:')
+_MARK = re.compile(r'"type"\s*:\s*"dois"|"resourceTypeGeneral"|"publicationYear"|api\.datacite\.org|^\{\s*"errors"\s*:')
 _NO_CONTENT = ("Journal", "Award", "Project")
 
 

@@ -173,6 +173,8 @@ def person(text: str, orcid: str = "") -> str:
     """With the given name first, as Crossref has it. The text may end in an ORCID iD, or in years of life."""
     text = plain_text(text)
     name = _LIFE.sub("", _ORCID.sub("", text)).strip(" ,;")
+    if name.startswith("(:"):  # DataCite's codes for a name that is not known, such as (:unav).
+        return ""
     family, *given = (part.strip() for part in name.split(","))
     if len(given) == 1 and not _ORGANIZATION.search(name):
         return author(given[0], family, orcid or text)

@@ -22,6 +22,7 @@ _ISSN = re.compile(r"\d{4}-\d{3}[\dXx]", re.ASCII)
 _ISBN = re.compile(r"(?i)(?:urn:)?isbn:? ?[\dX -]{10,17}|97[89][\d -]{10,14}", re.ASCII)
 _TIMESTAMP = re.compile(r"T\d\d:")
 _EMBARGO_END, _GRANT = "info:eu-repo/date/embargoEnd/", "info:eu-repo/grantAgreement/"
+_OTHER_VERBS = ("Identify", "ListIdentifiers", "ListMetadataFormats", "ListSets")
 _MORE_PAGES = "OAI-PMH gives a list in pages. Load them all, up to the one whose resumptionToken is empty."
 
 
@@ -35,8 +36,11 @@ def read_oai(file: SetupFile) -> Iterator[Record]:
 
 def _deposits(file: SetupFile) -> Iterator[Deposit]:
     journals = lru_cache(maxsize=100)(_journal)
-    for element in elements(file, ["record", "error", "resumptionToken", "ListIdentifiers", "ListSets", "Identify"]):
-        if (tag := tag_of(element)) == "record":
+    for element in elements(file, ["record", "dc", "error", "resumptionToken", *_OTHER_VERBS]):
+        tag = tag_of(element)
+        if tag == "dc" and next(element.iterancestors("{*}record"), None) is not None:
+            continue  # It is read with its record. Some harvesters save it alone.
+        if tag in ("record", "dc"):
             file.records += 1
             if element.find("{*}header[@status='deleted']") is not None:
                 file.skipped["deleted there, which deletes nothing here"] += 1
@@ -58,7 +62,7 @@ def _deposits(file: SetupFile) -> Iterator[Deposit]:
 
 
 def _deposit(record: Element) -> tuple[Deposit, dict[str, list[str]]]:
-    place, dc = f"line {record.sourceline}", record.find("{*}metadata/{*}dc")
+    place, dc = f"line {record.sourceline}", record if tag_of(record) == "dc" else record.find("{*}metadata/{*}dc")
     if dc is None:
         raise UserError(f"the record in {place} has no Dublin Core. Ask for it with metadataPrefix=oai_dc")
     fields, creators = defaultdict(list), defaultdict(list)
