@@ -9,13 +9,14 @@ from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from reports.core.periods import add_months
+from reports.core.periods import add_months, parse_month
 from reports.models.portal import SavedReport
 from reports.portal.builder import report_form
+from reports.portal.choices import DATES
 from reports.portal.exports import own_exports
 from reports.usage.access import PageRequest, Scope
 
@@ -42,6 +43,13 @@ def _for_members(scope: Scope) -> QuerySet[SavedReport]:
     return theirs.select_related("institution").order_by("institution__name", "name", "id")
 
 
+def _choices(report: SavedReport) -> str:
+    """Its release, filters and columns, since two reports may differ in nothing else."""
+    pairs = QueryDict(report.query).lists()
+    words = (name if values == ["on"] else f"{name}: {', '.join(values)}" for name, values in pairs)
+    return " · ".join(words).replace("_", " ")
+
+
 def saved(request: PageRequest, scope: Scope) -> HttpResponse:
     starts = list(scope.platform.months.published().values_list("start", flat=True))
 
@@ -50,6 +58,7 @@ def saved(request: PageRequest, scope: Scope) -> HttpResponse:
         return {
             "report": report,
             "member": place.name if place is not scope else "",
+            "choices": _choices(report),
             "open": f"{place.url('report', report.report.lower())}?{query}",
             "download": f"{place.url('report-download', report.report.lower())}?{query}&format={report.format}",
             "change": place.url("change-saved-report", report.pk),
@@ -68,7 +77,14 @@ def save(request: PageRequest, scope: Scope, report: str) -> HttpResponse:
         return redirect(f"{scope.url('report', report)}?{request.GET.urlencode()}")
     new = SavedReport(**scope.as_fields())
     new.name, new.report, new.query = shaped.definition.name, shaped.definition.id, shaped.query(dates=False)
+    new.span = _nearest_span(*(parse_month(shaped.cleaned_data[name]) for name in DATES))
     return _edit(request, scope, new)
+
+
+def _nearest_span(first: dt.date, last: dt.date) -> str:
+    if first == last:
+        return SavedReport.Span.MONTH
+    return SavedReport.Span.YEAR if first == last.replace(month=1) else SavedReport.Span.TWELVE
 
 
 def change(request: PageRequest, scope: Scope, pk: int) -> HttpResponse:

@@ -49,7 +49,7 @@ def menu_links(context: Context) -> list[menu.Link]:
 
 def _kept_for(entry: menu.MenuEntry, request: Any) -> tuple[str, ...]:
     """The parameters that name the months on the screen, and that the entry's page reads too."""
-    if {entry.route, request.resolver_match.url_name} <= {"costs", "renewals"}:
+    if {entry.route, request.resolver_match.url_name} <= {"costs", "renewals", "summary"}:
         return ("year", "first_month")
     return ("from", "to") if entry.group == "Usage" or entry.route == "builder" else ()
 

@@ -72,6 +72,16 @@ def test_another_number_shows_every_filter_that_it_keeps(world, librarian):
     assert (page.context["figure"], unticked.context["figure"]) == (0, 2)
 
 
+def test_a_report_is_saved_for_the_months_shown_and_lists_its_filters(world, librarian):
+    for month in ("2024-02", "2025-03"):
+        world.published(month)
+    url = usage_url(world, "save-report", "tr")
+    for first, span in (("2025-03", "month"), ("2025-01", "year"), ("2024-04", "twelve")):
+        assert librarian.get(url, {"begin_date": first}).context["form"]["span"].value() == span
+    listed = librarian.post(f"{url}?access_type=Open", {"name": "A", "span": "year", "format": "tsv"}, follow=True)
+    assert "access type: Open" in page_text(listed)
+
+
 def test_a_manager_finds_what_they_saved_for_members(world):
     for user, place, name in (
         (world.manager, world.north, "Mine"),
