@@ -13,7 +13,7 @@ from counterweb.demo import names
 from reports.core.periods import add_months
 
 Row = dict[str, Any]
-DATABASE = "complete"
+DATABASE, DATABASE_NAME = "complete", "Larkfield Complete"
 _ARTICLE_TYPES = {"research": 14, "review": 2, "short_communication": 2, "editorial": 1, "book_review": 1}
 
 
@@ -124,7 +124,7 @@ def write_tables(catalog: Catalog, folder: Path) -> None:
         for place, (key, (name, country, _, member)) in enumerate(names.INSTITUTIONS.items())
     ]
     tables = {
-        "databases": [{"id": DATABASE, "name": "Larkfield Complete", "data_type": "Database_Aggregated"}],
+        "databases": [{"id": DATABASE, "name": DATABASE_NAME, "data_type": "Database_Aggregated"}],
         "titles": catalog.titles,
         "items": catalog.items,
         "institutions": [{"customer_id": consortium, "name": consortium_name, "country": "GB"}, *institutions],

@@ -17,7 +17,7 @@ _SAVED = (
 
 def add_records(platform: Platform) -> None:
     _describe(platform)
-    for month in platform.months.published():
+    for month in platform.months.published_from_logs():
         after_grace = add_months(month.start, 1) + dt.timedelta(days=platform.grace_days)
         month.published_at = min(dt.datetime.combine(after_grace, dt.time(6), dt.UTC), timezone.now())
         month.save(update_fields=["published_at"])
