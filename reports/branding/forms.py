@@ -11,6 +11,7 @@ from reports.models.brands import Brand
 
 
 class _WebLink(forms.URLField):
+    widget = forms.TextInput({"inputmode": "url"})  # A browser would refuse a link without https://.
     default_validators = [URLValidator(["http", "https"])]
 
     def __init__(self, **options: Any) -> None:
