@@ -72,6 +72,10 @@ def remove(role: Role, by: User) -> None:
     if role.institution:
         role.institution.access_events.create(email=role.user.email, joined=False, cause=f"removed by {by.email}")
         role.institution.invitations.filter(email=role.user.email).delete()
+        # Else a publisher could first remove everyone who would be told of a new user.
+        subject = f"Your access to the usage reports of {role.institution} has ended"
+        told = [role.user.email] if role.user.is_active else []
+        telling.tell(role.institution.provider, told, subject, f"{subject}. It was removed by {by.email}.")
 
 
 def new_colleagues(user: User) -> QuerySet[AccessEvent]:

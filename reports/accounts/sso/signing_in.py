@@ -11,8 +11,9 @@ from allauth.account.utils import perform_login
 from allauth.mfa.utils import is_mfa_enabled
 from django.contrib.auth import logout
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
+from django.urls import reverse
 
 from reports.accounts import invitations, links, sessions
 from reports.accounts.sso import Claims
@@ -49,7 +50,8 @@ def sign_in(request: HttpRequest, through: IdentityProvider, claims: Claims) -> 
     _check_account(through, user)
     if identity is None:
         _leave_other_account(request, user)
-        request.session[_OFFER] = {"through": through.pk, "user": user.pk, "subject": subject, "at": time.time()}
+        offer = {"through": through.pk, "user": user.pk, "subject": subject, "next": claims.next_url}
+        request.session[_OFFER] = offer | {"at": time.time()}
         return redirect("sso-connect")
     known.filter(pk=identity.pk, subject="").update(subject=subject)
     return _enter(request, user, claims.next_url)
@@ -97,7 +99,7 @@ def _enter(request: HttpRequest, user: User, next_url: str) -> HttpResponse:
         return perform_login(request, user, redirect_url=next_url or None)
     if not is_mfa_enabled(user):  # Else a code confirms that it is them.
         sessions.note_single_sign_on(request, user)
-    return redirect(next_url or "home")
+    return HttpResponseRedirect(next_url or reverse("home"))
 
 
 def offered(request: HttpRequest) -> Identity | None:
@@ -110,8 +112,9 @@ def offered(request: HttpRequest) -> Identity | None:
     return Identity(identity_provider=through, user=user, subject=offer["subject"]) if through and user else None
 
 
-def connect(request: HttpRequest, identity: Identity) -> None:
+def connect(request: HttpRequest, identity: Identity) -> str:
+    """Returns the URL of the page that they were going to, if any."""
     through = identity.identity_provider
     _check_account(through, identity.user)
     through.identities.update_or_create(user=identity.user, defaults={"subject": identity.subject})
-    del request.session[_OFFER]
+    return request.session.pop(_OFFER)["next"]

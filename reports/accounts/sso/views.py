@@ -11,7 +11,7 @@ from allauth.core import ratelimit
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.csrf import csrf_exempt
@@ -22,7 +22,7 @@ from reports.accounts.sso import protocol, signing_in
 from reports.accounts.sso.forms import AddressForm
 from reports.core.errors import UserError
 from reports.models.sso import IdentityProvider
-from reports.usage.access import PageRequest
+from reports.usage.access import PageRequest, explains_refusals
 
 logger = logging.getLogger("counterweb.security")
 Step = Callable[[HttpRequest, IdentityProvider], HttpResponse]
@@ -96,13 +96,14 @@ def metadata(request: HttpRequest, key: str) -> HttpResponse:
     return HttpResponse(protocol(through).own_metadata(request, through), "application/samlmetadata+xml")
 
 
+@explains_refusals
 def connect(request: HttpRequest) -> HttpResponse:
     identity = signing_in.offered(request)
     if identity and request.method == "POST" and request.user == identity.user:
-        signing_in.connect(request, identity)
+        next_url = signing_in.connect(request, identity)
         get_adapter().send_notification_mail("sso", identity.user)
         messages.success(request, f"From now on you can sign in through {identity.identity_provider}.")
-        return redirect("home")
+        return HttpResponseRedirect(next_url or reverse("home"))
     context = {"identity": identity, "provider": identity and identity.identity_provider.provider}
     return render(request, "account/sso/connect.html", context)
 

@@ -156,9 +156,9 @@ def test_it_vouches_only_for_verified_addresses_in_its_own_domains(world, univer
 
 def test_an_accounts_owner_connects_it_and_a_password_reset_undoes_that(world, university, client):
     email = world.librarian.email
-    arrive(university, email, client)
+    arrive(university, email, client, start=reverse("sso-start", args=[university.key], query={"next": "/places/"}))
     client.post(reverse("account_login"), {"login": email, "password": PASSWORD})
-    client.post(reverse("sso-connect"))
+    assert client.post(reverse("sso-connect")).url == "/places/"
     assert signed_in(arrive(university, email)) == email
 
     User.objects.filter(email=email).update(is_active=False)
@@ -191,6 +191,8 @@ def test_an_answer_works_once_and_only_in_the_browser_that_asked(world, universi
     url = answer(client, university, "new@example.org")
     assert "did not start here" in page_text(Client().get(url))
     assert signed_in(client.get(url, follow=True)) == "new@example.org"
+    away = reverse("sso-start", args=[university.key], query={"next": "https://elsewhere.example/"})
+    assert client.get(answer(client, university, "new@example.org", start=away)).url == "/"
     assert "did not start here" in page_text(client.get(url))
     browser(world.publisher).post(manage(world, "remove-identity-provider", university.pk))
     assert client.get(reverse("account")).status_code == 302

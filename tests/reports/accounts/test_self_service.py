@@ -9,6 +9,7 @@ from lxml import html
 
 from counterweb.serving.web import default_public_url
 from counterweb.settings import data_folder
+from ingest.setup.customers.merging import follow_merges, merge
 from reports.accounts import access_requests
 from reports.accounts.invitations import invite
 from reports.accounts.links import invitation_link
@@ -58,7 +59,7 @@ def test_a_library_invites_a_colleague_and_is_told_of_them(world, settings, mail
     later = invitation_link(invite(new, world.provider, [("later@example.org", "librarian", world.north)])[0])
     assert Client().get(later).status_code == 200
     librarian.post(usage_url(world, "remove-colleague", new.roles.get().pk))
-    assert Client().get(later).status_code == 404
+    assert Client().get(later).status_code == 404 and "new@example.org" in sent(mailoutbox)
     assert "new@example.org gained access" in page_text(librarian.get(usage_url(world, "colleagues")))
     assert librarian.post(usage_url(world, "remove-colleague", world.librarian.roles.get().pk)).status_code == 404
 
@@ -226,3 +227,11 @@ def test_staff_who_add_a_role_tell_the_library(world):
     assert [(each.email, each.cause) for each in world.north.access_events.all()] == [
         ("neighbour@example.org", "added by staff@example.org")
     ]
+
+
+def test_a_merge_tells_each_side_of_the_others_people(world, settings, mailoutbox):
+    settings.EMAIL_ENABLED = True
+    merge(world.platform, world.south, world.north)
+    follow_merges(world.provider)
+    assert sent(mailoutbox) == ["librarian@example.org", "neighbour@example.org"]
+    assert "South College was merged into North University" in mailoutbox[0].body
