@@ -27,7 +27,7 @@ class Call:
     query: QueryDict
     address: str
     route_platform: Platform | None
-    path_owners: Collection[int] = ()  # The platforms whose old path it came by.
+    path_owners: Collection[int] = ()  # The platforms by whose old path or host name it came.
     credential: Credential | None = None
     platform: Platform | None = None
     customer: Institution | None = None  # None is The World.

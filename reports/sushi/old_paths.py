@@ -51,8 +51,12 @@ def _rewrite(request: HttpRequest) -> None:
 
 
 def owners(request: HttpRequest) -> set[int]:
-    """The platforms whose old path this request came by."""
-    return request.META.get("counterweb.path_owners", set())
+    """The platforms by whose old path or host name this request came."""
+    by_path = request.META.get("counterweb.path_owners", set())
+    if not (provider := getattr(request, "host_provider", None)):
+        return by_path
+    by_host = set(Platform.objects.filter(provider=provider).values_list("pk", flat=True))
+    return by_host & by_path or by_host
 
 
 def _tidy(path: str) -> str:

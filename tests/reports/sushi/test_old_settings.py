@@ -3,6 +3,7 @@
 import pytest
 
 from reports.core.errors import UserError
+from reports.core.web import hosts
 from reports.models import Credential, Platform
 from reports.sushi.old_paths import prefix_of
 from tests.reports.sushi.conftest import outcome
@@ -49,6 +50,15 @@ def test_an_old_path_tells_which_provider_and_platform_is_meant(world, ask):
     assert outcome(ask()) == (400, 1030)
     assert platform_of(ask("/counter/r51/reports/tr_j1")) == "Test Platform"
     assert outcome(ask("/counter/r51/reports/tr_j1", platform="books")) == (200, 3031)
+
+
+def test_an_old_host_name_tells_which_provider_is_meant(world, ask):
+    Credential.objects.issue(world.rival_institution, api_key="key-of-north")
+    hosts.claim(world.provider, "sushi.old.example", None)
+    Platform.objects.update(old_paths=["/"])
+    assert outcome(ask("/r51/reports/tr")) == (400, 1030)
+    for path in ("/r51/reports/tr", "/sushi/r51/reports/tr"):
+        assert platform_of(ask(path, headers={"Host": "sushi.old.example"})) == "Test Platform"
 
 
 def test_the_old_platform_value_is_no_exception(world, ask):
