@@ -1,6 +1,7 @@
 """The models whose changes the change log records."""
 
 from ingest.models import AgentPattern, Override, Source
+from ingest.models.harvesting import Schedule, Switch
 from ingest.models.uploads import SourceToken
 from reports import models
 from reports.core.change_log import track
@@ -31,6 +32,8 @@ track(UserToken, only=("name", "user", "scope", "expires_at", "revoked_at"))
 track(TrustedHost)
 track(AgentPattern)
 track(Source)
+track(Switch)
+track(Schedule, only=("other_platform", "url", "release", "customer_id", "first_month", "last_month", "due_days"))
 # Its value may name a reader, which the record would keep past the retention time.
 track(Override, only=("platform", "scope", "first_day", "last_day", "action"))
 track(SourceToken, only=("name", "source", "scope", "expires_at", "revoked_at"))

@@ -17,6 +17,8 @@ _PAGES = (
     "ingest.publisher", "ingest.intake", "ingest.months", "ingest.setup", "ingest.rules.editor", "ingest.spikes",
     "ingest.explain", "ingest.review",
     "ingest.imports.uploading", "reports.branding",
+    "ingest.imports.harvesting", "ingest.imports.comparing", "ingest.imports.switching",
+    "ingest.imports.other_platforms",
     "reports.public", "reports.contributors", "reports.customers",
 )  # fmt: skip
 _ENDPOINTS = (

@@ -15,6 +15,7 @@ from counterweb.demo import names
 from counterweb.demo.catalog import make_catalog, write_tables
 from counterweb.demo.decisions import furnish
 from counterweb.demo.old_service import OldService
+from counterweb.demo.other_platform import add_other_platform
 from counterweb.demo.readers_abroad import geoip_record
 from counterweb.demo.records import add_records
 from counterweb.demo.traffic import Traffic
@@ -72,6 +73,7 @@ def _build_platform() -> Platform:
     foreground.finish(platform, lambda message: None)
     months.publish(platform, switch, min(last, add_months(platform.today(), -1)))
     _import_reports(platform, old_service)
+    add_other_platform(platform)
     furnish(platform)
     return platform
 

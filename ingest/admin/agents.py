@@ -1,6 +1,5 @@
 """The lists of robots, AI agents and tools, with the two things that staff do after editing them."""
 
-import datetime as dt
 from typing import Any
 
 from django import forms
@@ -17,7 +16,8 @@ from reports.admin.base import Editable
 from reports.admin.site import site
 from reports.core import change_log
 from reports.core.errors import UserError
-from reports.core.periods import last_day, parse_month
+from reports.core.periods import last_day
+from reports.core.web.forms import MonthField
 from reports.models import Month, Platform
 
 
@@ -53,14 +53,6 @@ class RobotListForm(forms.Form):
         except UserError as error:
             raise forms.ValidationError(str(error)) from error
         return patterns
-
-
-class MonthField(forms.CharField):
-    def clean(self, value: Any) -> dt.date:
-        try:
-            return parse_month(super().clean(value))
-        except UserError as error:
-            raise forms.ValidationError(str(error)) from error
 
 
 class RecountForm(forms.Form):

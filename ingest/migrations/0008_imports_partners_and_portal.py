@@ -4,6 +4,8 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+import reports.models.fields
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -92,6 +94,77 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="HarvestRun",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("url", models.TextField(blank=True, verbose_name="base URL")),
+                ("release", models.CharField(choices=[("5.1", "5.1"), ("5", "5")], default="5.1", max_length=3)),
+                ("platform_value", models.CharField(blank=True, max_length=200)),
+                ("customer_id", models.CharField(blank=True, max_length=200)),
+                ("api_key", reports.models.fields.EncryptedField(blank=True, verbose_name="API key")),
+                ("requestor_id", reports.models.fields.EncryptedField(blank=True)),
+                ("first_month", models.DateField()),
+                ("last_month", models.DateField()),
+                ("again", models.BooleanField(default=False, help_text="It also fetches what is imported already.")),
+                (
+                    "by_operator",
+                    models.BooleanField(default=False, help_text="A command named the URL, so its host is trusted."),
+                ),
+                ("started_at", models.DateTimeField(auto_now_add=True)),
+                ("ended_at", models.DateTimeField(blank=True, null=True)),
+                ("is_planned", models.BooleanField(default=False)),
+                (
+                    "had",
+                    models.PositiveIntegerField(
+                        default=0, help_text="The months of reports that it had no need to fetch."
+                    ),
+                ),
+                ("learned", models.JSONField(default=dict, help_text="What it has found out about the service.")),
+                ("paused_until", models.DateTimeField(blank=True, null=True)),
+                ("problem", models.TextField(blank=True, help_text="Why it ended before its work was done.")),
+                ("notes", models.JSONField(default=list)),
+                (
+                    "job",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="reports.job",
+                    ),
+                ),
+                (
+                    "other_platform",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="harvest_runs",
+                        to="reports.otherplatform",
+                    ),
+                ),
+                (
+                    "platform",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="harvest_runs", to="reports.platform"
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
             name="ReportUpload",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -147,6 +220,36 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Schedule",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("url", models.TextField(blank=True, verbose_name="base URL")),
+                ("release", models.CharField(choices=[("5.1", "5.1"), ("5", "5")], default="5.1", max_length=3)),
+                ("platform_value", models.CharField(blank=True, max_length=200)),
+                ("customer_id", models.CharField(blank=True, max_length=200)),
+                ("api_key", reports.models.fields.EncryptedField(blank=True, verbose_name="API key")),
+                ("requestor_id", reports.models.fields.EncryptedField(blank=True)),
+                ("first_month", models.DateField()),
+                ("last_month", models.DateField(blank=True, null=True)),
+                ("due_days", models.PositiveSmallIntegerField(default=28)),
+                (
+                    "told",
+                    models.JSONField(
+                        default=list, help_text="The late months and the failure that publishers were told of."
+                    ),
+                ),
+                (
+                    "other_platform",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="schedule", to="reports.otherplatform"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="SentFile",
             fields=[
                 ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -191,6 +294,89 @@ class Migration(migrations.Migration):
             ],
             options={
                 "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Switch",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "month",
+                    models.DateField(
+                        blank=True, help_text="The first whose figures libraries get from our count.", null=True
+                    ),
+                ),
+                ("told_counter_on", models.DateField(blank=True, null=True)),
+                (
+                    "platform",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="switch", to="reports.platform"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="HarvestPart",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("position", models.PositiveIntegerField(help_text="Parts are asked for in this order.")),
+                ("customer_id", models.CharField(max_length=200)),
+                ("report_id", models.CharField(max_length=2)),
+                ("ai", models.BooleanField(default=False, help_text="AI usage comes only when it is asked for.")),
+                ("first_month", models.DateField()),
+                ("last_month", models.DateField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("imported", "Imported"),
+                            ("unavailable", "Not available"),
+                            ("not_offered", "Not offered"),
+                            ("no_credential", "No credential"),
+                            ("failed", "Failed"),
+                        ],
+                        default="waiting",
+                        max_length=13,
+                    ),
+                ),
+                (
+                    "credential",
+                    models.PositiveSmallIntegerField(default=0, help_text="How many of the customer's were refused."),
+                ),
+                (
+                    "left_out",
+                    reports.models.fields.ListField(
+                        blank=True, default=list, help_text="The attributes that it no longer asks for."
+                    ),
+                ),
+                (
+                    "waits",
+                    models.PositiveSmallIntegerField(default=0, help_text="How often the service has put it off."),
+                ),
+                ("faults", models.PositiveSmallIntegerField(default=0)),
+                ("next_try", models.DateTimeField(blank=True, null=True)),
+                ("message", models.TextField(blank=True)),
+                (
+                    "imported",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="reports.importedreport",
+                    ),
+                ),
+                (
+                    "harvest",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="parts", to="ingest.harvestrun"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["position", "first_month", "id"],
+                "indexes": [models.Index(fields=["harvest", "state", "position"], name="next_harvest_part")],
             },
         ),
         migrations.CreateModel(

@@ -1,4 +1,4 @@
-from ingest.models import report_uploads, review, setup, spikes, uploads
+from ingest.models import harvesting, report_uploads, review, setup, spikes, uploads
 from ingest.models.agents import AgentPattern
 from ingest.models.days import Day, DayIndex, Finding, Override, Tally
 from ingest.models.log_warnings import LogWarning, Symptom
@@ -19,6 +19,7 @@ __all__ = [
     "Source",
     "Symptom",
     "Tally",
+    "harvesting",
     "report_uploads",
     "review",
     "setup",

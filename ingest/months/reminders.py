@@ -30,12 +30,15 @@ def due(platform: Platform) -> list[tuple[str, coverage.Coverage]]:
     return [(kind, each) for kind, each in found if (kind, each.month.start) not in told]
 
 
+def recipients(platform: Platform) -> list[User]:
+    """Its publishers, or without any the staff."""
+    active = User.objects.filter(is_active=True)
+    return list(active.filter(roles__in=platform.provider.roles.publishers()) or active.filter(is_staff=True))
+
+
 def send(platform: Platform) -> None:
     """One message for all that is due. It is noted afterwards, so a crash may repeat it but cannot lose it."""
-    news = due(platform)
-    people = User.objects.filter(is_active=True, roles__in=platform.provider.roles.publishers()) or User.objects.filter(
-        is_active=True, is_staff=True
-    )
+    news, people = due(platform), recipients(platform)
     if not (news and people and settings.EMAIL_ENABLED):
         return
     months = list({each.month.start: each for _, each in news}.values())

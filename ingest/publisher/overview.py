@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from ingest import changes
+from ingest.imports.other_platforms.standing import Standing
 from ingest.models import Finding, Log, LogWarning
 from ingest.models.spikes import Spike
 from ingest.months.settling import counting_jobs
@@ -53,6 +54,7 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
         _held_usage,
         _spikes,
         _presets,
+        _other_platforms,
         customer_concerns,
     )
     context: dict[str, Any] = {
@@ -145,6 +147,14 @@ def _presets(platform: Platform) -> Iterator[Concern]:
         heading, url = f"The preset for {PRESETS[name].label} was corrected", reverse("rules", args=[platform.pk])
         details = ["This platform has its earlier URL rules, which miscount some lines."]
         yield Concern("warning", heading, details, "See the correction", url)
+
+
+def _other_platforms(platform: Platform) -> Iterator[Concern]:
+    for standing in map(Standing, platform.other_platforms.exclude(schedule=None)):
+        if standing.problems and not (standing.latest and standing.latest.is_running):
+            other, url = standing.other, reverse("other-platform", args=[platform.pk, standing.other.pk])
+            heading = f"The harvest of {other} failed" if standing.failure else f"Reports of {other} are late"
+            yield Concern("warning", heading, standing.problems, "See the platform", url)
 
 
 @require_POST

@@ -32,6 +32,11 @@ def usage_of(request: ReportRequest, months: list[Month]) -> Rows:
 
 
 def filtered(request: ReportRequest, months: list[Month]) -> Rows:
+    return usage_of(request, months).with_any(request.metrics).filter(*conditions_of(request))
+
+
+def conditions_of(request: ReportRequest) -> list[Q]:
+    """Those that counted usage must meet to be in the report."""
     filters = request.filters
     conditions = [_HAS_SUBJECT[request.definition.master], request.content, _data_type(request)]
     conditions.append(Q(access_method__in=filters.get("Access_Method", ("Regular", "TDM"))))
@@ -52,7 +57,7 @@ def filtered(request: ReportRequest, months: list[Month]) -> Rows:
         conditions.append(Q(country__in=codes) | located)
     if "Subdivision_Code" in filters:
         conditions.append(Q(subdivision__in=filters["Subdivision_Code"]))
-    return usage_of(request, months).with_any(request.metrics).filter(*conditions)
+    return conditions
 
 
 def _data_type(request: ReportRequest) -> Q:

@@ -40,6 +40,14 @@ class Refused(FetchError):
     """The rules forbid it, so another try would end the same."""
 
 
+class TooLarge(Refused):
+    pass
+
+
+class TooSlow(FetchError):
+    pass
+
+
 class _Forbidden(Exception):
     """Passes through urllib3, which would wrap an OSError such as Refused."""
 
@@ -236,13 +244,13 @@ class _Adapter(HTTPAdapter):
         body = tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115
         for chunk in response.raw.stream(2**16, decode_content=True):
             if body.tell() + len(chunk) > self.max_bytes:
-                raise Refused(f"{host} sends more than the limit of {self.max_bytes:,} bytes.")
+                raise TooLarge(f"{host} sends more than the limit of {self.max_bytes:,} bytes.")
             body.write(chunk)
         body.seek(0)
         return body
 
-    def _too_slow(self, host: str) -> FetchError:
-        return FetchError(f"{host} did not finish its answer within {self.seconds:g} seconds.")
+    def _too_slow(self, host: str) -> TooSlow:
+        return TooSlow(f"{host} did not finish its answer within {self.seconds:g} seconds.")
 
 
 def _not_public(host: str) -> Refused:

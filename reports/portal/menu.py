@@ -54,6 +54,15 @@ def _has_imports(platform: Platform) -> bool:
     return platform.imports.exists() or platform.report_uploads.exists()
 
 
+def _is_switching(platform: Platform) -> bool:
+    own = (each.filter(other_platform=None) for each in (platform.imports, platform.harvest_runs))
+    return hasattr(platform, "switch") or any(each.exists() for each in own)
+
+
+def _has_other_platforms(platform: Platform) -> bool:
+    return platform.other_platforms.exists()
+
+
 ENTRIES = [
     MenuEntry("Counting", "Overview", "overview", also=("jobs",)),
     MenuEntry("Counting", "Logs", "logs"),
@@ -62,8 +71,10 @@ ENTRIES = [
     MenuEntry("Counting", "Review", "review"),
     MenuEntry("Counting", "Findings", "findings"),
     MenuEntry("Counting", "Sources", "sources"),
+    MenuEntry("Counting", "Other platforms", "other-platforms", when=_has_other_platforms),
     MenuEntry("Counting", "Spikes", "spikes"),
     MenuEntry("Analysis", "Global usage", "global-usage"),
+    MenuEntry("Analysis", "Use everywhere", "everywhere", when=_has_other_platforms),
     MenuEntry("Analysis", "AI agents", "ai-agents"),
     MenuEntry("Analysis", "AI services", "ai-services", when=_has_ai_services),
     MenuEntry("Analysis", "Usage Factor", "factors"),
@@ -75,6 +86,7 @@ ENTRIES = [
     MenuEntry("Customers", "People", "people"),
     MenuEntry("Customers", "Harvests", "harvests"),
     MenuEntry("Set-up", "Guide", "setup-guide"),
+    MenuEntry("Set-up", "Switch", "switch-guide", when=_is_switching),
     MenuEntry("Set-up", "Catalog", "setup-catalog", also=("setup-files", "setup-upload")),
     MenuEntry("Set-up", "Platform", "setup-platform"),
     MenuEntry("Set-up", "URL rules", "rules"),

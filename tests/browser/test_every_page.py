@@ -27,7 +27,7 @@ IN_JOURNEYS = {
     "identity-provider", "invite-contacts", "remove-colleague", "range-proposals", "range-proposal",
     "explanation", "export", "public-export", "setup-upload", "setup-first-upload", "mfa_index", "mfa_authenticate",
     "mfa_reauthenticate", "mfa_deactivate_totp", "mfa_generate_recovery_codes", "mfa_view_recovery_codes",
-    "restatement", "setup-mapping",
+    "harvest-run", "other-platform-harvest-run", "restatement", "setup-mapping",
 }  # fmt: skip
 NO_PAGE = re.compile(
     r"api:.*|sushi-(?!page).*|.*download.*|.*export-file|findings-table|month-preview|job-progress|health|metrics"

@@ -1,0 +1,1 @@
+"""Sets the old service's figures beside ours, while both run."""

@@ -1,0 +1,1 @@
+"""Fetches reports from another COUNTER API, and imports them."""

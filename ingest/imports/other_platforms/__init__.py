@@ -1,0 +1,1 @@
+"""Other platforms that carry a publisher's content, AI services among them, and the use that they report."""

@@ -1,0 +1,1 @@
+"""The page that guides a publisher from another COUNTER service to this one."""
