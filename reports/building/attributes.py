@@ -12,8 +12,6 @@ from reports.counter.countries import iso_code
 from reports.models import Database, Institution
 
 _OF_DATABASE = (*v.DATABASE_SEARCH_METRICS, *v.DENIAL_METRICS)
-# Section 3.2 allows no other metric to be broken down by component.
-_OF_COMPONENT = ("Total_Item_Investigations", "Total_Item_Requests", "Total_AI_Investigations", "Total_AI_Requests")
 
 
 class Place(NamedTuple):
@@ -43,7 +41,7 @@ class Placer:
                 continue
             section = "" if metric in v.TITLE_METRICS else stored.get("section_type") or _section_type(data_type)
             values = {**shared, "Data_Type": data_type, "Section_Type": section}
-            on_component = metric in _OF_COMPONENT and request.shows(*col.COMPONENT)
+            on_component = metric in v.COMPONENT_METRICS and request.shows(*col.COMPONENT)
             places.append(Place(position, metric, tuple(values[name] for name in request.breakdowns), on_component))
         return places
 
@@ -64,11 +62,19 @@ class Placer:
         return name if name in self._request.filters.get("Data_Type", (name,)) else None
 
     def _attributes(self, stored: dict[str, Any]) -> dict[str, str]:
+        access = access_types(self._request, of_repository=stored.get("month") in self._repository_months)
+        return self.readers(stored) | {
+            "YOP": f"{stored.get('yop') or 1:04}",
+            "Access_Type": access[stored.get(self._request.release.access_field) or "Controlled"],
+            "Access_Method": stored.get("access_method", ""),
+        }
+
+    def readers(self, stored: dict[str, Any]) -> dict[str, str]:
+        """The attributes that say whose usage it is."""
         audience = stored.get("audience")
         name, customer_id, country = self._institutions[audience] if audience else (v.WORLD_NAME, v.WORLD_ID, "")
         country = stored.get("country") or iso_code(country)
         subdivision = stored.get("subdivision") or ""
-        access = access_types(self._request, of_repository=stored.get("month") in self._repository_months)
         return {
             "Institution_Name": name,
             "Customer_ID": customer_id,
@@ -77,9 +83,6 @@ class Placer:
             "Subdivision_Name": _subdivision_name(subdivision) if self._request.shows("Subdivision_Name") else "",
             "Subdivision_Code": subdivision,
             "Attributed": "Yes" if stored.get("attributed") else "No",
-            "YOP": f"{stored.get('yop') or 1:04}",
-            "Access_Type": access[stored.get(self._request.release.access_field) or "Controlled"],
-            "Access_Method": stored.get("access_method", ""),
         }
 
     @cached_property

@@ -35,4 +35,6 @@ class Body:
 
 
 def _sort_key(about: About) -> str:
-    return f"{about.get('Name', '').casefold()}\t{about.get('Proprietary_ID', '')}\t{about.get('Data_Type', '')}"
+    """What the catalog lacks may have no Proprietary_ID, and the items of one parent must still come together."""
+    key = f"{about.get('Name', '').casefold()}\t{about.get('Proprietary_ID', '')}\t{about.get('Data_Type', '')}"
+    return f"{key}\t{about.get('DOI', '')}{about.get('ISBN', '')}{about.get('Online_ISSN', '')}"

@@ -69,6 +69,12 @@ class Catalog:
         titles = {row.pk: (row, self._title(row)) for row in rows}
         return {item.pk: self._item(item, *titles.get(item.title, (None, {}))) for item in items}
 
+    def parents(self, ids: Collection[int]) -> dict[int, About]:
+        return {row.pk: self._as_parent(row, self._title(row)) for row in _rows(Title, ids, _TITLE_FIELDS)}
+
+    def _as_parent(self, title: Any, about: About) -> About:
+        return {**about, "Data_Type": self._request.release.data_types.get(title.data_type, title.data_type)}
+
     def _item(self, item: Any, title: Any, about_title: About) -> Description:
         release = self._request.release
         about = self._about(
@@ -92,7 +98,7 @@ class Catalog:
         """Only the pairs of table 3.q."""
         release = self._request.release
         if title and ITEM_TYPE_OF_TITLE.get(title.data_type) == item.data_type:
-            return {**about_title, "Data_Type": release.data_types.get(title.data_type, title.data_type)}
+            return self._as_parent(title, about_title)
         if kinds := release.database_parents.get(item.data_type):
             for key in item.databases or (title.databases if title else ()):
                 database = self._databases.get(key)

@@ -10,6 +10,7 @@ from django.db.models.lookups import IContains
 from reports.counter.definitions import Values
 from reports.models import Item, Platform, Title
 from reports.usage.content import Content
+from reports.usage.imported import names
 
 
 class UnusableError(Exception):
@@ -26,7 +27,8 @@ def _database(catalog: Content, master: str, values: Values) -> Q:
     ids = [each.pk for each in databases if each.name.casefold() == wanted] or [
         each.pk for each in databases if wanted in (each.key.casefold(), f"{platform.key}:{each.key}".casefold())
     ]
-    if not ids:
+    reported = platform.reported_entries.filter(names.passing("Database", values, prefix=""), kind="database")
+    if not (ids or (not catalog.partner and reported.exists())):
         raise UnusableError(3060, "names no database of this platform")
     return Q(database__in=ids)
 
@@ -69,8 +71,7 @@ def _author(catalog: Content, master: str, values: Values) -> Q:
     """Matches a whole name or identifier in a list such as `A One|B Two (ORCID:0000-0002-1825-0097)`."""
     wanted = Q()
     for value in values:
-        identifier = value.rpartition("/")[2].rpartition(":")[2] or value
-        for text in (f"|{value}|", f"|{value} (", f":{identifier})", f"/{identifier})"):
+        for text in names.author_patterns(value):
             wanted |= Q(IContains(F("names"), text))  # Müller is not Muller, as it would be in a search.
     items = catalog.items.alias(names=Concat(Value("|"), "authors", Value("|"), output_field=TextField()))
     return Q(item__in=items.filter(wanted).values("pk"))

@@ -18,10 +18,13 @@ from reports.counter.vocabulary import AI_METRICS
 from reports.models import Institution, Partner, Platform
 from reports.usage.ai_metrics import has_ai_metrics
 from reports.usage.content import Content
+from reports.usage.imported import names
 
 # The caller has dealt with the first three.
 COMMON = ("customer_id", "requestor_id", "api_key", "begin_date", "end_date")
 MOST_VALUES = 100
+# Ours, so no header repeats it.
+SYNDICATED = "include_syndicated"
 # Section 8.1 wants 3060, not 3050, where a full report cannot be filtered by one of these.
 EXTENSION_FILTERS = ("Country_Code", "Subdivision_Code")
 
@@ -49,10 +52,13 @@ def parse_request(
     given, provider = _given(parameters), provider and not partner
     latest = add_months(platform.today(), 0 if preview else -1)
     first, last = parse_period(given, latest)
-    reader = _Reader(offered(definition, platform, institution=institution, provider=provider), given)
+    syndicated = not definition.is_view and given.get(SYNDICATED, "").lower() == "true"
+    reader = _Reader(
+        offered(definition, platform, institution=institution, provider=provider, syndicated=syndicated), given
+    )
     reader.read_filters()
     reader.read_platform(platform)
-    content = reader.find_content(Content(platform, partner))
+    content, imported_content = reader.find_content(Content(platform, partner))
     attributes, switches = reader.attributes(), reader.switches()
     reader.check_subdivisions(attributes)
     return ReportRequest(
@@ -70,14 +76,21 @@ def parse_request(
         exceptions=reader.exceptions(),
         preview=preview,
         partner=partner,
+        imported_content=imported_content,
+        syndicated=syndicated,
     )
 
 
 def offered(
-    definition: Definition, platform: Platform, *, institution: Institution | None = None, provider: bool = False
+    definition: Definition,
+    platform: Platform,
+    *,
+    institution: Institution | None = None,
+    provider: bool = False,
+    syndicated: bool = False,
 ) -> Definition:
     """The definition with only the filters and attributes that this user can have. A form shows these."""
-    withheld = [] if has_ai_metrics(platform) else ["Agent", *AI_METRICS]
+    withheld = [] if syndicated or has_ai_metrics(platform) else ["Agent", *AI_METRICS]
     if institution:
         withheld += (*col.COUNTRY, *col.SUBDIVISION)
     elif not provider:
@@ -172,16 +185,20 @@ class _Reader:
         for name in ("Access_Method", "Metric_Type"):
             self.filters[name] = by_default(self.filters[name])
 
-    def find_content(self, catalog: Content) -> Q:
-        content = catalog.condition
+    def find_content(self, catalog: Content) -> tuple[Q, Q]:
+        """The conditions on counted and on imported usage."""
+        counted = imported = catalog.condition
         for name, find in lookups.FILTERS.items():
-            if name in self.filters:
-                try:
-                    content &= find(catalog, self.definition.master, self.filters[name])
-                except lookups.UnusableError as error:
-                    self.problems[error.code].append(f"{name.lower()} {error}")
-                    del self.filters[name]
-        return content
+            if name not in self.filters:
+                continue
+            try:
+                found = find(catalog, self.definition.master, self.filters[name])
+            except lookups.UnusableError as error:
+                self.problems[error.code].append(f"{name.lower()} {error}")
+                del self.filters[name]
+            else:
+                counted, imported = counted & found, imported & (found | names.passing(name, self.filters[name]))
+        return counted, imported
 
     def attributes(self) -> Values:
         if self.definition.is_view:
@@ -200,6 +217,7 @@ class _Reader:
     def switches(self) -> Values:
         if self.definition.is_view:
             return ()
+        self._choice(SYNDICATED, "False", "True")
         on = {name for name in self.definition.switches if self._choice(name, "False", "True")}
         if self._choice("Granularity", "Month", "Totals"):
             on.add("Exclude_Monthly_Details")

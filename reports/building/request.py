@@ -1,6 +1,6 @@
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from django.db.models import Q
@@ -47,6 +47,10 @@ class ReportRequest:
     exceptions: tuple[CounterException, ...]
     preview: bool
     partner: Partner | None = None
+    # As `content`, for imported rows. Those are also found by the names that their reports gave.
+    imported_content: Q = field(default_factory=Q)
+    # Whether other platforms' usage is added, in rows of its own.
+    syndicated: bool = False
 
     @property
     def customer_id(self) -> str:

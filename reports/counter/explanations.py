@@ -50,6 +50,7 @@ TERMS = {
     "Attributed": "Whether the usage belongs to a known institution.",
     "Include_Parent_Details": "Adds the journal, book or database that each item is part of.",
     "Include_Component_Details": "Breaks an item's totals down by its components, such as its data files.",
+    "Include_Syndicated": "Adds usage on other platforms, in rows of its own with the Platform SYNDICATED:<name>.",
     "Exclude_Monthly_Details": "Gives the period's total without a figure for each month.",
     "Controlled": "Only for authorized readers, such as subscribers.",
     "Open": "Open access.",

@@ -52,5 +52,7 @@ DATABASE_SEARCH_METRICS = ("Searches_Automated", "Searches_Federated", "Searches
 AI_ITEM_METRICS = ("Total_AI_Investigations", "Total_AI_Requests", "Unique_AI_Investigations", "Unique_AI_Requests")
 AI_METRICS = ("AI_Responses_Generated", *AI_ITEM_METRICS)
 CONTENTLESS_METRICS = ("Searches_Platform", *DATABASE_SEARCH_METRICS, "AI_Responses_Generated")
+# Section 3.2 allows no other metric to be broken down by component.
+COMPONENT_METRICS = ("Total_Item_Investigations", "Total_Item_Requests", "Total_AI_Investigations", "Total_AI_Requests")
 # In lower case, these are the columns of stored usage.
 METRICS = (*ITEM_METRICS, *TITLE_METRICS, *DENIAL_METRICS, "Searches_Platform", *DATABASE_SEARCH_METRICS, *AI_METRICS)

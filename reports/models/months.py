@@ -78,6 +78,12 @@ class Month(models.Model):
         """Whether libraries get its imports. To counting it is then still open."""
         return self.has_imports and self.state == Month.State.OPEN and not self.unpublished_at
 
+    @property
+    def lost_its_imports(self) -> bool:
+        """Nothing was counted in it either, so it is kept only for what libraries were told."""
+        is_blank = self.state == Month.State.OPEN and not (self.has_imports or self.basis or self.unpublished_at)
+        return is_blank and self.imports_revision > 0
+
     @cached_property
     def gaps_met(self) -> set[str]:
         """What its imports lacked, for all that was read through this instance. A page tells its reader."""

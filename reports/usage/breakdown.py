@@ -13,7 +13,7 @@ from reports.usage.rows import Rows
 
 def by_institution(platform: Platform, months: list[Month], top: Institution | None, release: str) -> Rows:
     """The rows of a consortium's members in each month, or with None those of every institution."""
-    tree = _Tree(platform, top)
+    tree = Tree(platform, top)
     periods = defaultdict(list)
     for month in months:
         periods[tree.institutions(month.start)].append(month)
@@ -40,7 +40,7 @@ def consortium_links(provider: int) -> list[tuple[int, int, str, str, str]]:
     ]
 
 
-class _Tree:
+class Tree:
     """The provider's consortia and their members."""
 
     def __init__(self, platform: Platform, top: Institution | None) -> None:

@@ -141,6 +141,10 @@ class Rows:
         imports = tuple((each, (*own, *more)) for each, own in self._imports)
         return replace(self, _conditions=(*self._conditions, *more), _imports=imports)
 
+    @property
+    def has_imports(self) -> bool:
+        return bool(self._imports)
+
     def without_notes(self) -> Self:
         """For figures that are read in advance, and may never be shown."""
         return replace(self, _noted_in=())

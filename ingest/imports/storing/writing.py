@@ -13,7 +13,7 @@ from ingest.imports.storing import entries
 from reports.core.chunking import chunks
 from reports.counter import columns as col
 from reports.counter.countries import iso_code
-from reports.counter.vocabulary import AI_METRICS, METRICS, TITLE_METRICS
+from reports.counter.vocabulary import AI_METRICS, COMPONENT_METRICS, METRICS, TITLE_METRICS
 from reports.models.imports import ImportedMonth, ImportedReport, ImportedUsage
 from reports.usage.imported.coverage import STORED_ACCESS_TYPE
 
@@ -24,8 +24,6 @@ KEYS = (
 # One large transaction would lock SQLite for everyone.
 _ROWS_A_TRANSACTION = 60_000
 _MOST_ROWS_HELD = 5_000
-# Section 3.2 lets no other metric be broken down by component.
-_OF_COMPONENT = ("Total_Item_Investigations", "Total_Item_Requests", "Total_AI_Investigations", "Total_AI_Requests")
 _FIXED_BY_FILTERS = (*col.USE, "Parent_Data_Type", "Attributed", "Country_Code", "Subdivision_Code")
 
 StoredRow = tuple[Any, ...]
@@ -100,7 +98,7 @@ class Writer:
         self, row: Row, entry: int | None, component: int | None, parent_type: str
     ) -> Iterator[tuple[StoredRow, list[Sequence[int]]]]:
         """AI usage has rows of its own, since its Access_Method is known whether or not the report gives it."""
-        metrics = [metric for metric in row.counts if not component or metric in _OF_COMPONENT]
+        metrics = [metric for metric in row.counts if not component or metric in COMPONENT_METRICS]
         self.has_component_uniques |= len(metrics) < len(row.counts)
         for by_ai in (False, True):
             if own := {metric for metric in metrics if (metric in AI_METRICS) == by_ai}:

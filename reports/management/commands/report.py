@@ -3,6 +3,7 @@ from typing import Any
 
 from reports import formats
 from reports.building import build, default_dates, parse_request
+from reports.building.parsing import SYNDICATED
 from reports.core import commands
 from reports.core.errors import UserError
 from reports.counter.explanations import TERMS
@@ -13,6 +14,7 @@ from reports.models import Institution, Partner, Platform
 
 _DEFINITIONS = [definition for release in RELEASES.values() for definition in release.reports.values()]
 _SWITCHES = {name.lower(): TERMS[name] for definition in _DEFINITIONS for name in definition.switches}
+_SWITCHES[SYNDICATED] = TERMS["Include_Syndicated"]
 _PARAMETERS = {
     "begin_date": "yyyy-mm or yyyy-mm-dd; by default the month of the end date",
     "end_date": "by default the newest published month",

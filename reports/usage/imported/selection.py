@@ -51,7 +51,8 @@ class Plan:
     reads: dict[tuple[str, frozenset[str], Limits], list[int]] = field(default_factory=lambda: defaultdict(list))
     months: dict[int, Stored] = field(default_factory=dict)
     gaps: set[Gap] = field(default_factory=set)
-    # Those that have no report of the kinds that could answer.
+    # The months in which some customer has a report of the kinds that could answer, and the customers that have none.
+    answered: set[dt.date] = field(default_factory=set)
     absent: set[Unit] = field(default_factory=set)
     # Those for which some metric cannot be given at all.
     unknown: set[Unit] = field(default_factory=set)
@@ -69,12 +70,14 @@ class Plan:
         causes = defaultdict(set)
         for start, cause in (*self.gaps, *self.partial):
             causes[start].add(cause)
-        answered = {each.start for each in self.months.values()} if self.is_of_several else ()
         for _, start in self.absent:
-            causes[start].add(NOT_IMPORTED + (" for some institutions" if start in answered else ""))
+            causes[start].add(
+                NOT_IMPORTED + (" for some institutions" if self.is_of_several and start in self.answered else "")
+            )
         return causes
 
     def add(self, unit: Unit, stored: Sequence[Stored], found: Answer) -> None:
+        self.answered.add(unit[1])
         for piece in found.pieces:
             month = self.months[stored[piece.place].pk] = stored[piece.place]
             if month.has_usage:
