@@ -51,6 +51,7 @@ class ExplanationView(AnalysisView):
         [results.ExplanationQuery],
         results.TOTAL_COLUMNS,
         results.LINE_COLUMNS,
+        results.ORIGIN_COLUMNS,
         accepted=ProgressSerializer,
     )
     def get(self, request: Request, pk: int) -> HttpResponseBase:

@@ -10,20 +10,25 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from reports.building import ReportRequest, estimate, parse_request, query
 from reports.building.attributes import Placer
-from reports.building.dates import Availability
+from reports.building.availability import Availability
+from reports.building.imported import ImportedSource
+from reports.building.parsing import SYNDICATED
 from reports.core.errors import UserError
 from reports.counter import columns as col
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import AI_METRICS
 from reports.models import Database, Institution, Item, Month, Platform
+from reports.models.imports import ReportedEntry
 
 SUBJECT, COMPONENT = "Proprietary_ID", "Component_Proprietary_ID"
 ROW_PARAMETERS = {f"row.{name}": name for name in (SUBJECT, COMPONENT, *col.BREAKDOWNS)}
 METRIC_PARAMETER = "row.Metric_Type"
+# What the catalog lacks may have only its name, and another platform's row differs only in its Platform.
+_NAME_PARAMETERS, _PLATFORM_PARAMETER = ("row.Title", "row.Item", "row.Database"), "row.Platform"
 _QUICK_ROWS = 10_000
 
 # The keys of stored usage that each report sees. It sees no others, so all usage that agrees in them is in one cell.
@@ -52,6 +57,9 @@ class Cell:
     request: ReportRequest
     metric: str
     row: dict[str, str]
+    name: str = ""
+    # Blank for the platform's own usage.
+    syndicated: str = ""
 
     @classmethod
     def named(cls, platform: Platform, institution: Institution | None, given: Mapping[str, str], own: bool) -> Self:
@@ -65,6 +73,9 @@ class Cell:
             asked |= {"metric_type": metric, "attributes_to_show": "|".join(set(row) & set(definition.attributes))}
             asked |= {"access_method": "Agent"} if metric in AI_METRICS else {}
             asked |= {"include_component_details": "True"} if COMPONENT in row else {}
+        syndicated = given.get(_PLATFORM_PARAMETER, "").strip()
+        syndicated = syndicated if syndicated.startswith("SYNDICATED:") else ""
+        asked |= {SYNDICATED: "True"} if syndicated else {}
         preview = own and given.get("preview") == "on"
         request = parse_request(
             platform, report, asked, release=release, institution=institution, provider=own, preview=preview
@@ -73,7 +84,8 @@ class Cell:
             raise UserError(f"{request.definition.id} has no metric {metric!r}. It has {', '.join(request.metrics)}.")
         if unknown := [name for name in row if name not in request.columns]:
             raise UserError(f"{request.definition.id} has no column {unknown[0]}.")
-        return cls(request, metric, row).of_metric(metric)
+        name = next(filter(None, (given.get(each, "").strip() for each in _NAME_PARAMETERS)), "")
+        return cls(request, metric, row, name, syndicated).of_metric(metric)
 
     def of_metric(self, metric: str) -> Self:
         """Its neighbour in the same row."""
@@ -97,23 +109,49 @@ class Cell:
         return (*KEYS[self.master], *(key for key, columns in _PLACES.items() if named.intersection(columns)))
 
     @cached_property
+    def _available(self) -> Availability:
+        return Availability(self.request)
+
+    @property
     def months(self) -> list[Month]:
-        return Availability(self.request).months
+        """Those in which logs can have added to it."""
+        is_only_reported = self.syndicated or (self.names_a_subject and not self.subjects)
+        return [] if is_only_reported else self._available.counted
+
+    @cached_property
+    def imported(self) -> ImportedSource:
+        for source in self._available.sources:
+            if self.syndicated == (source.other.name_in_reports if source.other else ""):
+                return source
+        raise UserError(f"{self.request.definition.id} has no rows of the Platform {self.syndicated!r}.")
+
+    @property
+    def names_a_subject(self) -> bool:
+        return self.master != "PR" and (SUBJECT in self.row or bool(self.name))
+
+    @property
+    def reported(self) -> QuerySet[ReportedEntry]:
+        """What imported reports call by the row's id and name."""
+        named = {"name": self.name} if self.name else {}
+        named |= {f"cells__{SUBJECT}": self.row[SUBJECT]} if SUBJECT in self.row else {}
+        return self.request.platform.reported_entries.filter(**named)
 
     @cached_property
     def subjects(self) -> dict[str, list[Any]]:
         """The databases, titles or items that have the row's id, by the name of their key in stored usage."""
-        if SUBJECT not in self.row:
+        if not self.names_a_subject:
             return {}
-        platform, key = self.request.platform, self._key(SUBJECT)
+        platform = self.request.platform
+        named = {"key": self._key(SUBJECT)} if SUBJECT in self.row else {"name": self.name}
         entries: dict[str, dict[str, Any]] = {
             "DR": {"database": platform.databases},
             "TR": {"title": platform.titles, "item": platform.items.filter(title=None)},
             "IR": {"item": platform.items},
         }
-        found = {name: list(rows.filter(key=key)) for name, rows in entries[self.master].items()}
-        if not any(found.values()):
-            raise UserError(f"{self.request.definition.id} has no row with the Proprietary_ID {self.row[SUBJECT]!r}.")
+        found = {name: list(rows.filter(**named)) for name, rows in entries[self.master].items()}
+        if not (any(found.values()) or self.reported.exists()):
+            what = f"Proprietary_ID {self.row[SUBJECT]!r}" if SUBJECT in self.row else f"name {self.name!r}"
+            raise UserError(f"{self.request.definition.id} has no row with the {what}.")
         return {name: rows for name, rows in found.items() if rows}
 
     def _key(self, column: str) -> str:
@@ -127,11 +165,12 @@ class Cell:
 
     @property
     def figure(self) -> int:
+        """Without what was imported."""
         return self.parts.total()
 
-    def quick_figure(self) -> int | None:
-        """Nothing where adding it up would keep a page waiting."""
-        return self.figure if self.subjects or estimate(self.request, _QUICK_ROWS) < _QUICK_ROWS else None
+    def is_quick(self) -> bool:
+        """Whether it can be added up while a page waits."""
+        return self.names_a_subject or estimate(self.request, _QUICK_ROWS) < _QUICK_ROWS
 
     def _parts(self) -> Iterator[tuple[tuple[Any, ...], int]]:
         request = self.request
@@ -142,7 +181,7 @@ class Cell:
             stored = dict(zip(self.key_names, keys, strict=True), month=month)
             for place in placer.places(tuple(stored[name] for name in fields), stored.get("subject") in whole_books):
                 shown = dict(zip(request.breakdowns, place.attributes, strict=True))
-                if count and self._fits(shown) and (not place.on_component or self._has_component(stored)):
+                if count and self.fits(shown) and (not place.on_component or self._has_component(stored)):
                     yield (month, *keys), count
 
     def _subject_filter(self) -> Q:
@@ -162,20 +201,21 @@ class Cell:
             return set()
         return set(self.request.platform.items.filter(role=Item.Role.WHOLE).values_list("pk", flat=True))
 
-    def _fits(self, shown: Mapping[str, str]) -> bool:
+    def fits(self, shown: Mapping[str, str]) -> bool:
         return all(self.row[name] == value for name, value in shown.items() if name in self.row)
 
     def _has_component(self, stored: Mapping[str, Any]) -> bool:
-        return COMPONENT not in self.row or (stored["component"] or stored["subject"]) in self._components
+        return COMPONENT not in self.row or (stored["component"] or stored["subject"]) in self.components
 
     @cached_property
-    def _components(self) -> set[int]:
+    def components(self) -> set[int]:
         """An item is its own component for the use that names no other."""
         return set(self.request.platform.items.filter(key=self._key(COMPONENT)).values_list("pk", flat=True))
 
     def description(self) -> dict[str, str]:
         request = self.request
         names = [entry.name for entries in self.subjects.values() for entry in entries]
+        names += [self.name] if self.name else []
         filters = {name: values for name, values in request.filters.items() if name not in ("Metric_Type", "Platform")}
         return {
             "Report": f"{request.definition.id}, Release {request.release.number}",
@@ -184,4 +224,4 @@ class Cell:
             "Row": "; ".join([*names[:1], *(f"{name}={value}" for name, value in self.row.items())]) or "All rows",
             "Filters": "; ".join(f"{name}={'|'.join(values)}" for name, values in filters.items()) or "None",
             "Metric_Type": self.metric,
-        }
+        } | ({"Platform": self.syndicated} if self.syndicated else {})

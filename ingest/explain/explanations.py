@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 from ingest import duck
 from ingest.counting import Counting, batches, count_days
 from ingest.explain.cells import Cell
+from ingest.explain.imported import origins
 from ingest.explain.tracing import Tracer
 from ingest.models.spikes import Explanation
 from ingest.review.previewing import as_published
@@ -34,11 +35,18 @@ def checked_cell(scope: Scope, given: Mapping[str, str]) -> Cell:
     cell = Cell.named(scope.platform, scope.institution, given, scope.is_publisher)
     if cell.request.shows(*col.INSTITUTION) and scope.hides_members:
         raise UserError("Only the consortium's managers may read its usage by member.")
+    if cell.imported.months:
+        return cell
     if not cell.months:
         raise UserError("None of these months is published, so the report has no number for them.")
     if all(month.state == Month.State.CLOSED for month in cell.months):
         raise UserError("These months are closed. Their figures stay, but their logs were deleted.")
     return cell
+
+
+def quick_figure(cell: Cell) -> int | None:
+    """Nothing where adding it up would keep a page waiting."""
+    return cell.figure + sum(each.count for each in origins(cell)) if cell.is_quick() else None
 
 
 @transaction.atomic
@@ -92,8 +100,12 @@ def work_out(run: jobs.Run, explanation: Explanation) -> None:
                         totals.keep_lines(counting, folder / f"{number:06}.parquet")
                     totals.add(counting)
         file = _keep(folder) if explanation.for_publisher and groups else ""
+    imported = origins(cell)
     account = {
-        "figure": cell.figure,
+        "figure": cell.figure + sum(each.count for each in imported),
+        "imported": {"adds": sum(each.count for each in imported), "rows": len(imported)},
+        "origins": imported[:MOST_OTHER_LINES],
+        "has_logs": bool(cell.months),
         "closed": sum(count for (month, *_), count in cell.parts.items() if month in closed),
         "outcomes": {name: {"lines": lines, "adds": totals.adds[name]} for name, lines in totals.lines.most_common()},
         "rules": [rule["pattern"] for rule in platform.url_rules] if explanation.for_publisher else [],

@@ -10,6 +10,7 @@ from django.http import Http404
 from ingest import duck
 from ingest.counting import reasons
 from ingest.explain.explanations import MOST_COUNTED_LINES, MOST_OTHER_LINES
+from ingest.explain.imported import Origin
 from ingest.models import Part
 from ingest.models.spikes import Explanation
 from reports.core import storage
@@ -24,6 +25,8 @@ RULES = {
     "or it is a further line of one AI response.",
     **reasons.DROPPED,
 }
+_IMPORTED = "These are rows of imported reports, which have no log lines."
+_MOST_IN_HEADER = 50
 
 
 class Outcome(NamedTuple):
@@ -58,13 +61,14 @@ class Line(NamedTuple):
 
 
 TOTAL_COLUMNS: Columns = {"Outcome": str, "Rule": str, "Lines": int, "Adds": int}
+ORIGIN_COLUMNS: Columns = {"Month": str, "File": str, "Place": str, "Counted_By": str, "Adds": int}
 LINE_COLUMNS: Columns = {
     name.title().replace("Utc", "UTC").replace("Url", "URL"): kind for name, kind in Line.__annotations__.items()
 }
 
 
 class ExplanationQuery(SheetQuery):
-    table = one_of(("totals", "lines"))
+    table = one_of(("totals", "lines", "imported"))
 
 
 def own_explanations(user: User, platform: Platform) -> QuerySet[Explanation]:
@@ -82,14 +86,18 @@ class Account:
         self.outcomes = [Outcome(name, rule, **found[name]) for name, rule in RULES.items() if name in found]
         self.line_count = sum(outcome.lines for outcome in self.outcomes)
         self.explained = sum(outcome.adds for outcome in self.outcomes)
+        imported = self.stored.get("imported", {"adds": 0, "rows": 0})
+        self.imported, self.imported_rows = imported["adds"], imported["rows"]
+        self.origins = [Origin(*each) for each in self.stored.get("origins", ())]
+        self.has_logs = self.stored.get("has_logs", True)
 
     def warnings(self) -> list[str]:
         found = []
         if self.closed:
             found.append(f"{self.closed:,} of it is from closed months, whose logs were deleted.")
-        if self.explained + self.closed != self.figure:
+        if (found_again := self.explained + self.closed + self.imported) != self.figure:
             found.append(
-                f"Today's logs and rules give {self.explained + self.closed:,}, and the report has {self.figure:,}. "
+                f"Today's logs and rules give {found_again:,}, and the report has {self.figure:,}. "
                 "Something has changed since these months were counted. The report follows with their next count."
             )
         return found
@@ -120,8 +128,14 @@ class Account:
     def sheet(self, table: str) -> Sheet:
         header: Header = {"Report_Name": "Explanation of a number", **self.explanation.description}
         header |= {"Figure": self.figure, "Warnings": self.warnings()}
+        if table == "imported":
+            if len(self.origins) < self.imported_rows:
+                header["Warnings"] += [f"Only the first {len(self.origins):,} rows are listed."]
+            return Sheet("explanation-imported", header, ORIGIN_COLUMNS, self.origins)
         if table == "totals":
-            return Sheet("explanation", header, TOTAL_COLUMNS, self.outcomes)
+            imported = [Outcome("imported", _IMPORTED, self.imported_rows, self.imported)] if self.origins else []
+            header |= {"Imported_From": [str(each) for each in self.origins[:_MOST_IN_HEADER]]} if imported else {}
+            return Sheet("explanation", header, TOTAL_COLUMNS, [*self.outcomes, *imported])
         if not self.explanation.for_publisher:
             raise Http404("Only the publisher sees lines.")
         cut = [outcome for outcome in self.outcomes if outcome.kept < outcome.lines]

@@ -61,7 +61,7 @@ def choose(request: PageRequest, scope: Scope) -> HttpResponse:
             return redirect(scope.url("explanation", started.pk))
         if given:
             cell = explanations.checked_cell(scope, given)
-            context |= {"description": cell.description(), "figure": cell.quick_figure()}
+            context |= {"description": cell.description(), "figure": explanations.quick_figure(cell)}
     except UserError as error:
         context["error"] = error
     return render(request, "explain/explain.html", context, status=400 if "error" in context else 200)

@@ -11,6 +11,7 @@ from reports import formats
 from reports.api.base import CUSTOMER, PARTNER, PLATFORM, ApiView
 from reports.building import default_dates, parse_request
 from reports.counter import columns as col
+from reports.counter.explanations import TERMS
 from reports.counter.releases import RELEASES
 from reports.formats.responses import report_response
 from reports.formats.sheets import FORMATS
@@ -58,6 +59,7 @@ class ReportDownload(ApiView):
             ReportQuery,
             OpenApiParameter("begin_date", description="yyyy-mm. By default `end_date`."),
             OpenApiParameter("end_date", description="yyyy-mm. By default the newest published month."),
+            OpenApiParameter("include_syndicated", bool, description=TERMS["Include_Syndicated"]),
             *(
                 OpenApiParameter(name, description="Values separated by `|`.")
                 for name in ("attributes_to_show", "metric_type", "data_type", "access_type", "access_method", "yop")

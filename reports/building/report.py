@@ -60,12 +60,6 @@ def _entries(request: ReportRequest, available: Availability, sample: int | None
             yield entry._replace(about=entry.about | {"Platform": source.other.name_in_reports})
 
 
-def usage(request: ReportRequest) -> Rows:
-    """All that passes the report's filters, for a total. It is never another platform's."""
-    available = Availability(request)
-    return query.filtered(request, available.counted) | available.imported.rows
-
-
 def estimate(request: ReportRequest, most: int = QUICK_ROWS + 1) -> int:
     """How many stored rows the report reads, counted up to `most`. Above QUICK_ROWS, make it a job."""
     return _count(query.usage_of, request, most)

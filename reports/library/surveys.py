@@ -1,12 +1,15 @@
 """The usage figures that library surveys ask for. A survey is data: its lines name Standard Views and metrics."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 from rest_framework import serializers
 
 from reports.api.analysis import Analysis
 from reports.building import parse_request, query
-from reports.core.periods import add_months
+from reports.building.imported import ImportedSource
+from reports.core.periods import add_months, spans_of_months
+from reports.counter.releases import RELEASES
 from reports.formats.sheets import Columns, Sheet, SheetQuery, header_of
 from reports.usage.access import Scope
 from reports.usage.parameters import Parameters, one_of, whole_number, year_field
@@ -84,6 +87,7 @@ class Survey(Analysis):
         last_month = (first_month - 2) % 12 + 1
         self.year = self.asked["year"] or add_months(newest_month(self.platform), 1 - last_month).year
         self.period = Period.year(self.platform, self.year, first_month)
+        self._of_other_release: set[dt.date] = set()
         self.answers = []
         for line, question, sources in (
             ("61A", "E-book and e-media usage", (BOOKS, MEDIA)),
@@ -98,13 +102,42 @@ class Survey(Analysis):
             return 0
         dates = {"begin_date": f"{self.period.first:%Y-%m}", "end_date": f"{self.period.last:%Y-%m}"}
         request = parse_request(self.platform, source.report, dates, release=self.release, institution=self.institution)
-        rows = query.filtered(request, self.period.months)
+        counted = [month for month in self.period.months if not month.is_imported]
+        rows = query.filtered(request, counted)
         if source.access_type:
             rows = rows.filter(**{request.release.access_field: source.access_type})
-        return rows.totals(source.metric)[0]
+        return rows.totals(source.metric)[0] + self._imported(source, dates)
+
+    def _imported(self, source: Source, dates: dict[str, str]) -> int:
+        """A month that was imported only in the other release comes from that, and the reader is told."""
+        months = {month.start: month for month in self.period.months if month.is_imported}
+        starts, total = list(months), 0
+        for release in sorted(RELEASES, key=lambda number: number != self.release) if months else ():
+            request = parse_request(self.platform, source.report, dates, release=release, institution=self.institution)
+            imported = ImportedSource(request, starts)
+            rows = imported.rows.filter(access_type=source.access_type) if source.access_type else imported.rows
+            total += rows.totals(source.metric)[0]
+            for start, cause in imported.gaps | imported.partial:
+                months[start].gaps_met.add(cause)
+            if release != self.release:
+                self._of_other_release.update(set(starts) - imported.absent)
+            starts = sorted(imported.absent)
+        for start in starts:
+            months[start].gaps_met.add(f"no {source.report[:2]} or {source.report} was imported")
+        return total
+
+    def warnings(self) -> list[str]:
+        found = self.period.warnings()
+        if self._of_other_release:
+            months = spans_of_months(sorted(self._of_other_release))
+            found.append(
+                f"No report of Release {self.release} was imported for {months}, so the other release's is used. "
+                "Only in Release 5 do TR_B1 and TR_J1 have content that is free to read."
+            )
+        return found
 
     def sheet(self) -> Sheet:
-        header = header_of("Survey figures", self.period, self.institution)
+        header = header_of("Survey figures", self.period, self.institution) | {"Warnings": self.warnings()}
         header |= {"Survey": NAME, "Edition": EDITION, "Release": self.release, "Notes": [*NOTES, LEFT_OUT]}
         rows: list[list[object]] = []
         for answer in self.answers:

@@ -33,6 +33,8 @@ def cells(
     for row in preview.rows:
         named = list(zip(preview.headings, row, strict=True))
         query = asked | {f"row.{name}": value for name, value in named if name in IDENTIFYING}
+        if (platform := dict(named)["Platform"]) != request.platform.name:
+            query["row.Platform"] = platform
         words = [PreviewCell(name, value, False, "") for name, value in named[:start]]
         figures = [
             PreviewCell(name, value, True, page and f"{page}?{urlencode(query | month)}")

@@ -8,6 +8,7 @@ from django.core.validators import RegexValidator
 from django.http import QueryDict
 
 from reports.building import ReportRequest, offered, parse_request
+from reports.building.parsing import SYNDICATED
 from reports.building.request import by_default
 from reports.core.errors import UserError
 from reports.core.periods import months_between
@@ -79,7 +80,10 @@ class ReportForm(MonthsForm):
     def __init__(self, scope: Scope, report_id: str, query: QueryDict) -> None:
         super().__init__(scope, query)
         definition = self.standard.reports[report_id.upper()]
-        definition = offered(definition, scope.platform, institution=scope.institution, provider=scope.reads_all)
+        has_others = not definition.is_view and scope.platform.imports.exclude(other_platform=None).exists()
+        definition = offered(
+            definition, scope.platform, institution=scope.institution, provider=scope.reads_all, syndicated=has_others
+        )
         if scope.partner:
             definition = definition.without([*col.INSTITUTION, *CONTENTLESS_METRICS])
         if scope.institution:  # All of an institution's usage is attributed, so there is nothing to choose.
@@ -95,6 +99,10 @@ class ReportForm(MonthsForm):
             self.fields["attributes_to_show"] = _ticks("Extra columns", self.definition.attributes)
         for name in self.definition.switches:
             self.fields[name.lower()] = forms.BooleanField(label=_words(name), required=False, help_text=TERMS[name])
+        if has_others:
+            self.fields[SYNDICATED] = forms.BooleanField(
+                label="Include usage on other platforms", required=False, help_text=TERMS["Include_Syndicated"]
+            )
         if "Agent" in self.definition.filters.get("Access_Method", ()):
             self.fields["ai"] = forms.BooleanField(
                 label="Include Agent/AI usage", required=False, help_text="Adds the AI metrics, in rows of their own."

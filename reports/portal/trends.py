@@ -49,7 +49,8 @@ def trends(scope: Scope, period: Period, measures: Iterable[Measure], **only: An
     rows = rows if "access_method" in only else rows.by_people()
     found = []
     for measure in measures:
-        monthly, since = both.by_month(rows, *measure.metrics), period.recorded_since(measure)
-        values = {start: count for start, count in monthly.items() if start >= since}
+        recorded = period.recorded(measure)
+        monthly = both.by_month(rows, *measure.metrics) if recorded else {}
+        values = {start: count for start, count in monthly.items() if start in recorded}
         found.append(Trend(measure, period, values))
     return found

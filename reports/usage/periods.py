@@ -1,17 +1,23 @@
 """The months that a page or an analysis is about. A COUNTER report's dates follow the Code, in `building.dates`."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from django.db.models import QuerySet
+
 from reports.core.errors import UserError
-from reports.core.periods import add_months, months_between, year_holding, year_name
+from reports.core.periods import add_months, months_between, spans_of_months, year_holding, year_name
 from reports.counter.vocabulary import AI_METRICS, DENIAL_METRICS, METRICS
 from reports.models import Institution, Month, Platform
+from reports.models.imports import ImportedReport
 from reports.usage.measures import AI_CHUNKS, OF_PEOPLE, REQUESTS, Measure
 from reports.usage.rows import Rows, cached, is_counted, months_of
+
+_MOST_SERVICES = 3
 
 
 @dataclass(frozen=True)
@@ -74,9 +80,10 @@ class Period:
         return Rows.of(self.months, audience)
 
     def by_month(self, rows: Rows, *metrics: str) -> dict[dt.date, int]:
-        """The metrics' sum in each published month, also in one without usage."""
+        """The metrics' sum in each published month, also in one without usage. Not in one whose imports lack them."""
         found = {start: sum(counts[name] for name in metrics) for start, counts in _monthly(rows).items()}
-        return {month.start: found.get(month.start, 0) for month in self.months}
+        unknown = {start for plan in rows.plans([], metrics) for _, start in plan.unknown}
+        return {month.start: found.get(month.start, 0) for month in self.months if month.start not in unknown}
 
     def has_any(self, rows: Rows, metrics: Sequence[str]) -> bool:
         return any(self.by_month(rows, *metrics).values())
@@ -84,7 +91,7 @@ class Period:
     @property
     def is_ai_only(self) -> bool:
         """Whether all that the platform has published is AI usage. Its pages then show that in place of people's."""
-        used = self._first_used.keys()
+        used = self._first_counted.keys() | self._first_imported.keys()
         return used.isdisjoint(OF_PEOPLE) and not used.isdisjoint(AI_METRICS)
 
     @property
@@ -97,22 +104,65 @@ class Period:
         return AI_CHUNKS if self.is_ai_only else REQUESTS
 
     def recorded_since(self, measure: Measure) -> dt.date:
-        """The first month whose logs hold it. Before then a 0 would be a claim that we cannot make."""
-        starts = (self._first_used.get(metric, dt.date.max) for metric in measure.optional)
-        return min(starts, default=dt.date.min)
+        """The first month whose logs or imports hold it. Before then a 0 would be a claim that we cannot make."""
+        return min(_since(first, measure) for first in (self._first_counted, self._first_imported))
+
+    def recorded(self, measure: Measure) -> set[dt.date]:
+        """The published months that hold it. The old service may have recorded what our logs do not, or the reverse."""
+        counted, imported = (_since(first, measure) for first in (self._first_counted, self._first_imported))
+        return {month.start for month in self.published if month.start >= (imported if month.is_imported else counted)}
 
     def where_recorded(self, measures: Sequence[Measure], counts: Sequence[int]) -> list[int | None]:
         pairs = zip(measures, counts, strict=True)
         return [count if self.recorded_since(measure) <= self.last else None for measure, count in pairs]
 
     @cached_property
-    def _first_used(self) -> dict[str, dt.date]:
-        months = sorted(_monthly(Rows.of(self.published, None)).items(), reverse=True)
+    def _first_counted(self) -> dict[str, dt.date]:
+        counted = [month for month in self.published if not month.is_imported]
+        months = sorted(_monthly(Rows.counted(counted, None)).items(), reverse=True)
         return {metric: start for start, counts in months for metric in counts if counts[metric]}
+
+    @cached_property
+    def _first_imported(self) -> dict[str, dt.date]:
+        """The World's usage need not have been imported, so every customer's reports are looked at."""
+        if not any(month.is_imported for month in self.published):
+            return {}
+        reports = self._imports.order_by("-first_month").values_list("first_month", "metrics")
+        return {metric: start for start, metrics in reports for metric in metrics}
+
+    @property
+    def _imports(self) -> QuerySet[ImportedReport]:
+        return self.platform.imports.filter(other_platform=None, state=ImportedReport.State.AVAILABLE)
+
+    @cached_property
+    def imported(self) -> list[dt.date]:
+        return [month.start for month in self.months if month.is_imported]
+
+    def imports_note(self) -> str:
+        """Which of its months another service counted. Blank if none."""
+        if not self.imported:
+            return ""
+        reports = self._imports.filter(first_month__lte=self.imported[-1], last_month__gte=self.imported[0])
+        names = sorted(reports.exclude(service="").order_by().values_list("service", flat=True).distinct())
+        service = " and ".join(names[:_MOST_SERVICES]) or "the service before this one"
+        return f"The usage of {spans_of_months(self.imported)} was counted by {service}, and imported from its reports."
+
+    def import_gaps(self) -> list[str]:
+        """What the imports lacked for the figures that were read so far. So ask for it after those."""
+        months = defaultdict(list)
+        for month in self.months:
+            for cause in sorted(month.gaps_met):
+                months[cause].append(month.start)
+        causes = defaultdict(list)
+        for cause, starts in months.items():
+            causes[spans_of_months(starts)].append(cause)
+        return [f"Some figures leave out usage of {spans}: {'; '.join(why)}." for spans, why in causes.items()]
 
     def records_denials(self) -> bool:
         """A platform whose logs show no denial at all has not recorded them, which is not the same as 0."""
-        return any(self.usage(None).by_people().totals(*DENIAL_METRICS))
+        counted = Rows.counted([month for month in self.months if not month.is_imported], None)
+        in_imports = bool(self.imported) and not self._first_imported.keys().isdisjoint(DENIAL_METRICS)
+        return in_imports or any(counted.by_people().totals(*DENIAL_METRICS))
 
     def warnings(self) -> list[str]:
         found = []
@@ -121,12 +171,16 @@ class Period:
             found.append(f"Published so far: {len(self.months)} of the {len(self.starts)} months of {months}.")
         if lost := [str(month) for month in self.months if month.partial_reason]:
             found.append(f"Some usage of these months is lost: {', '.join(lost)}.")
-        return found
+        return found + self.import_gaps()
+
+
+def _since(first_used: Mapping[str, dt.date], measure: Measure) -> dt.date:
+    return min((first_used.get(metric, dt.date.max) for metric in measure.optional), default=dt.date.min)
 
 
 def _monthly(rows: Rows) -> dict[dt.date, dict[str, int]]:
     """Every metric at once, so that all the measures of a page share one cached query."""
-    sums = cached(rows.sums(["month"], METRICS))
+    sums = cached(rows.without_notes().sums(["month"], METRICS))
     return {start: dict(zip(METRICS, counts, strict=True)) for start, *counts in sums}
 
 
