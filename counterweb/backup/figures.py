@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import Exists, Model, OuterRef, QuerySet
 
 from reports.models import Usage, Version
+from reports.models.imports import ImportedMonth, ImportedUsage
 from reports.models.usage import ReplacedRow
 
 
@@ -19,5 +20,7 @@ def current_rows() -> dict[type[Model], QuerySet[Any]]:
     return {
         Version: Version.objects.filter(pk__in=versions),
         Usage: Usage.objects.filter(~hidden, version__in=versions),
+        # A withdrawn report's rows are deleted later, and their month's id could come again after a restore.
+        ImportedUsage: ImportedUsage.objects.filter(imported_month__in=ImportedMonth.objects.values("pk")),
         ReplacedRow: ReplacedRow.objects.filter(version__in={0, *(versions - hiding)}),
     }

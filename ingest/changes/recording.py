@@ -137,6 +137,9 @@ def _record(record: Change, platform: Platform | None, before: dict[int, _Months
     record.what = record.what or (f"Changed {_nouns(changed)}" if changed else "Counted months again")
     record.alters_set_up, record.can_be_undone = _has_set_up(record, changed), len(platforms) == len(before)
     record.save()
+    for link in links:
+        if link.platform.reported_entries.exists():  # They may find other entries of the catalog now.
+            jobs.enqueue("match_imports", link.platform)
     waits_on = _hold(record, links)
     PlatformChange.objects.bulk_create(links)
     if record.undoes and not waits_on:

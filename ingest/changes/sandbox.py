@@ -21,6 +21,7 @@ from ingest.models.review import Change, ChangedRows, PlatformChange, Removal
 from ingest.models.setup import SetupRevision
 from reports.core import files_in_use, jobs
 from reports.models import Credential, Month, Usage, Version
+from reports.models.imports import ImportedUsage
 from reports.models.jobs import Lease
 from reports.models.usage import ReplacedRow
 
@@ -30,7 +31,7 @@ _FILLED = (
     *tables.SET_UP, Credential, SetupRevision, Month, Version, Day, DayIndex, Part, PartDay, Change, PlatformChange,
     Removal,
 )  # fmt: skip
-_ONLY_READ = (Usage, ReplacedRow, ChangedRows)
+_ONLY_READ = (Usage, ImportedUsage, ReplacedRow, ChangedRows)
 _is_open = ContextVar("sandbox", default=False)
 
 

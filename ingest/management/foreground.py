@@ -9,6 +9,7 @@ from ingest.review import telling
 from ingest.review.pending import Review
 from reports.core import jobs
 from reports.core.errors import UserError
+from reports.core.periods import spans_of_months
 from reports.models import Job, Month, Platform, Restatement
 
 _MOST_HOLDS = 6
@@ -33,11 +34,13 @@ def finish(platform: Platform, say: Callable[[str], None], concerns: Callable[[M
         say(f"Restated {restatement}")
     if published := [str(month) for month in platform.months.published_from_logs() if month.pk not in was_published]:
         say(f"Published {', '.join(published)}.")
-    held = list(platform.months.filter(state=Month.State.OPEN))
+    held = list(platform.months.unpublished())
     for month in sorted(held, key=lambda month: (month.pk not in was_open, month.start))[-_MOST_HOLDS:]:
         say(f"{month} stays open. {' '.join(month.holds)}")
+    if beside := [month.start for month in platform.months.imported().exclude(version=None)]:
+        say(f"Libraries get the imported figures for {spans_of_months(beside)}, until you publish what was counted.")
     if review := Review(platform):
-        months = ", ".join(dict.fromkeys(str(each.month) for each in review.months))
+        months = ", ".join(review.month_names)
         say(
             f"The restatement {f'of {months} ' if months else ''}waits for review, and libraries keep the old figures. "
             f"See it with: counterweb review --platform {platform.key}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from django.db.models import Sum
 
 from ingest.models import PartDay, Source
-from ingest.months.readiness import BY_HAND
+from ingest.months.readiness import BY_HAND, IMPORTED
 from reports.core.periods import add_months, days_of, last_day, months_between, runs_of_days
 from reports.models import Month, Platform
 
@@ -69,14 +69,18 @@ class Coverage:
         return last_day(self.month.start) + DEADLINE
 
     @property
+    def is_unpublished(self) -> bool:
+        return self.month.state == Month.State.OPEN and not (self.month.is_imported or self.month.lost_its_imports)
+
+    @property
     def overdue(self) -> bool:
-        return self.month.state == Month.State.OPEN and self.today > self.deadline
+        return self.is_unpublished and self.today > self.deadline
 
     @property
     def held(self) -> bool:
         """Whether it is still open although its days of grace are over."""
         waited = (self.today - last_day(self.month.start)).days > self.month.platform.grace_days
-        return self.month.state == Month.State.OPEN and waited and bool(self.holds)
+        return self.is_unpublished and waited and bool(self.holds)
 
     @property
     def ready(self) -> bool:
@@ -91,6 +95,8 @@ class Coverage:
     def holds(self) -> list[str]:
         if self.month.state != Month.State.OPEN:
             return []
+        if self.month.is_imported:
+            return [hold for hold in self.month.holds if hold != IMPORTED] if self.has_lines else []
         if self.ended and not self.has_lines:
             return ["No lines of this month have been read: no log came, or every one failed."]
         return self.month.holds
@@ -115,7 +121,7 @@ def coverage(platform: Platform, first: dt.date, last: dt.date) -> list[Coverage
 def _source_month(source: Source, month: Month, lines: dict[dt.date, int], today: dt.date) -> SourceMonth:
     dates = days_of(month.start)
     # An open month waits for every daily source. In any other, one that sent nothing lately did not exist yet.
-    is_waiting = month.pk is not None and month.state == Month.State.OPEN
+    is_waiting = month.pk is not None and month.state == Month.State.OPEN and not month.has_imports
     expected = (
         source.schedule == Source.Schedule.DAILY
         and month.state != Month.State.CLOSED
@@ -128,7 +134,7 @@ def _source_month(source: Source, month: Month, lines: dict[dt.date, int], today
 def unpublished(platform: Platform) -> list[Coverage]:
     """The open months that have ended, and last month even if nothing of it came. The newest first."""
     previous = add_months(platform.today(), -1)
-    wanted = {*platform.months.filter(state=Month.State.OPEN, start__lte=previous).values_list("start", flat=True)}
+    wanted = {*platform.months.unpublished().filter(start__lte=previous).values_list("start", flat=True)}
     schedules = set(platform.sources.values_list("schedule", flat=True))
     if schedules != {Source.Schedule.ENDED} and not platform.months.filter(start=previous).exists():
         wanted.add(previous)

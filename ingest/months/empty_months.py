@@ -17,8 +17,8 @@ def has_lines(month: Month) -> bool:
 
 
 def remove(platform: Platform, own_job: Job | None = None) -> None:
-    """One that was ever published stays, for what libraries were told of it."""
-    for month in platform.months.filter(state=Month.State.OPEN, restatements=None, basis__gt=0):
+    """One that was ever published stays, for what libraries were told of it. So does one with imports."""
+    for month in platform.months.filter(state=Month.State.OPEN, restatements=None, basis__gt=0, imports=None):
         if not has_lines(month):
             _remove(month, own_job)
 
@@ -31,7 +31,7 @@ def _remove(month: Month, own_job: Job | None) -> None:
     counting = platform.jobs.filter(queue=jobs.COUNT, state=Job.State.RUNNING).exclude(pk=own_job.pk if own_job else 0)
     if counting.exists() or platform.logs.filter(state=Log.State.WAITING).exists():
         return
-    still_open = platform.months.select_for_update().filter(pk=month.pk, state=Month.State.OPEN)
+    still_open = platform.months.select_for_update().filter(pk=month.pk, state=Month.State.OPEN, has_imports=False)
     if not still_open or has_lines(month) or month in readiness.unsettled_months(platform):
         return
     platform.days.filter(date__range=(month.start, last_day(month.start))).delete()

@@ -16,7 +16,8 @@ def with_usage(month: Month, condition: str = "true") -> set[int]:
 
 def readers(month: Month) -> set[int]:
     """The audiences that may have acted on it. Where no institution has usage, each was told that it had none."""
-    used = with_usage(month) - {0}
+    imported = month.imports.available().exclude(audience=None).values_list("audience", flat=True).distinct()
+    used = (with_usage(month) - {0}) | set(imported if month.has_imports else ())
     if not used:
         return {0, *month.platform.provider.institutions.values_list("pk", flat=True)}
     harvests = Harvest.objects.filter(

@@ -13,6 +13,7 @@ from reports.core.periods import add_months, days_of, last_day, spans_of_days
 from reports.models import Month, Platform
 
 BY_HAND = "Self-publishing is turned off, so it waits to be published by hand."
+IMPORTED = "Libraries get its imported figures. Publishing it by hand replaces them with those of the logs."
 
 
 def unsettled_months(platform: Platform) -> list[Month]:
@@ -47,9 +48,11 @@ def holds(month: Month) -> list[str]:
         found.append(f"It waits for late logs until {due}.")
     if month.unpublished_at:
         found.append("It was taken back, so it waits to be published by hand.")
+    elif month.has_imports:
+        found.append(IMPORTED)
     elif not month.platform.self_publishing:
         found.append(BY_HAND)
-    return found + log_warnings.holds(month) + shortfalls(month)
+    return found + log_warnings.holds(month) + ([] if month.has_imports and not month.basis else shortfalls(month))
 
 
 def missing_days(month: Month) -> list[str]:

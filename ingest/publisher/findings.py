@@ -34,6 +34,10 @@ TABLES = {
 Content = Callable[[PageRequest, list[Month]], dict[str, Any]]
 
 
+def tabs_of(platform: Platform) -> list[tuple[str, str]]:
+    return [*TABS, *([("findings-imports", "Imported rows")] if platform.imports.exists() else [])]
+
+
 def totals(months: list[Month], kinds: tuple[str, ...], *more: str) -> QuerySet:
     """Lines by kind and name, the commonest first."""
     found = Finding.objects.filter(month__in=months, kind__in=kinds).values("kind", "name", *more)
@@ -64,7 +68,7 @@ def _page(
             context = content(request, [chosen] if chosen else counted)
             if request.GET.get("download") and "download" in context:
                 return context["download"].response("csv")
-            context |= {"counted": counted, "chosen": chosen, "tabs": TABS, "kinds": Kind.choices}
+            context |= {"counted": counted, "chosen": chosen, "tabs": tabs_of(platform), "kinds": Kind.choices}
             return render(request, f"publisher/{template}.html", context)
 
         return view

@@ -39,7 +39,7 @@ def _doubtful_months(platform: Platform) -> Iterator[Concern]:
     """Those that are not due yet, while there is still time to mend them."""
     today = platform.today()
     first = (today - dt.timedelta(days=platform.grace_days)).replace(day=1)
-    for month in platform.months.between(first, today).filter(state=Month.State.OPEN).reverse()[:MOST_MONTHS]:
+    for month in platform.months.between(first, today).unpublished().reverse()[:MOST_MONTHS]:
         silent = readiness.silent_sources(month) if today > last_day(month.start) else []
         details = [f"The daily source {source.name} has sent nothing for it." for source in silent]
         doubts = Doubts(month)

@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from ingest import changes
+from ingest.imports import storing
 from ingest.imports.other_platforms.standing import Standing
 from ingest.models import Finding, Log, LogWarning
 from ingest.models.spikes import Spike
@@ -74,7 +75,7 @@ def overview(request: PageRequest, platform: Platform) -> HttpResponse:
             "by_ai": by_ai,
             "starts": period.starts,
             "requests": requests,
-            "newest_requests": requests[newest.start],
+            "newest_requests": requests.get(newest.start),
             "unattributed": findings.unattributed([newest]),
         }
     return render(request, "publisher/overview.html", context)
@@ -96,7 +97,11 @@ def _failures(platform: Platform) -> Iterator[Concern]:
 def _restatements(platform: Platform) -> Iterator[Concern]:
     if review := Review(platform):
         details = [*review.causes()[:2], "Libraries keep the old figures until you approve."]
-        heading = "A change is being checked for review" if not review.months else "A restatement waits for review"
+        heading = (
+            "A change is being checked for review"
+            if not (review.months or review.imports)
+            else "A restatement waits for review"
+        )
         yield Concern("warning", heading, details, "Review it", reverse("review", args=[platform.pk]))
     for alarm in telling.alarms(platform).filter(restatement__created_at__gt=timezone.now() - RECENT)[:MOST_MONTHS]:
         heading = f"{alarm.restatement.month.start:%B %Y} was restated, and a figure moved by more than a fifth"
@@ -110,7 +115,7 @@ def _warnings(platform: Platform) -> Iterator[Concern]:
         heading, url = f"The folder of {source.name} has a problem", reverse("source", args=[platform.pk, source.pk])
         yield Concern("error", heading, [source.watch_problem], "See the source", url)
     # Of each kind, the newest that is recent or holds a month back.
-    oldest_open = platform.months.filter(state=Month.State.OPEN).values_list("start", flat=True).first() or dt.date.max
+    oldest_open = platform.months.unpublished().values_list("start", flat=True).first() or dt.date.max
     current = LogWarning.objects.unaccepted().filter(
         Q(log__uploaded_at__gt=timezone.now() - RECENT) | Q(log__last_day__gte=oldest_open), log__platform=platform
     )
@@ -134,6 +139,12 @@ def _held_usage(platform: Platform) -> Iterator[Concern]:
         url = reverse("findings-institutions", args=[platform.pk])
         details = ["Their usage counts only for The World until you add the institutions."]
         yield Concern("warning", heading, details, "See the customer ids", url)
+    if count := storing.unmatched(platform).count():
+        heading = f"Imported reports name {count:,} entr{pluralize(count, 'y,ies')} that the catalog lacks"
+        details = ["Reports list them apart, under their reported names, until the catalog has them."]
+        yield Concern(
+            "warning", heading, details, "See the imported rows", reverse("findings-imports", args=[platform.pk])
+        )
 
 
 def _spikes(platform: Platform) -> Iterator[Concern]:

@@ -8,6 +8,7 @@ from django.utils import timezone
 from ingest import changes
 from ingest.changes import authors, recording, removing
 from ingest.counting import staleness
+from ingest.imports.storing import finishing
 from ingest.intake.logs import withdraw
 from ingest.models import Log
 from ingest.models.review import Change, MonthReview, PlatformChange
@@ -54,6 +55,10 @@ def approve(platform: Platform, fingerprint: str, reason: str) -> list[Restateme
             month.save()
             restating.catch_up(each, each.waiting_log, waiting.newest_change(month.platform))
             each.save()
+        if review.imports:
+            moved = review.import_effects
+            finishing.make_available(platform, [each.pk for each in review.imports])
+            restatements += finishing.tell(platform, moved, reason, reviewed=True)
         for change in review.changes:
             removing.carry_out(change)
     return restatements
@@ -65,7 +70,11 @@ def reject(platform: Platform, subject: str, reason: str = "") -> list[str]:
         if review.subject != subject:
             raise UserError("Something else waits than what was shown, so nothing was rejected. Look at it again.")
         _record(review, State.REJECTED, _checked(reason))
-        return _reject_changes(review) if review.changes else _reject_figures(review)
+        if review.changes:
+            return _reject_changes(review)
+        if review.imports:
+            finishing.delete(platform, [each.pk for each in review.imports])
+        return [*(f"{each} is withdrawn." for each in review.imports), *_reject_figures(review)]
 
 
 def logs_to_withdraw(review: Review) -> list[Log]:

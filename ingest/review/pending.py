@@ -1,13 +1,16 @@
 """The review that waits on a platform: its changes, and the months that they would restate."""
 
+import datetime as dt
 import hashlib
 from functools import cached_property
 
+from ingest.imports.storing import differences
 from ingest.models import Log
 from ingest.models.review import Change, MonthReview, PlatformChange
 from ingest.months import effects, upgrading, waiting
 from ingest.review.moves import Move, moves_of
-from reports.models import Platform
+from reports.models import Month, Platform
+from reports.models.imports import ImportedReport
 
 
 class Review:
@@ -29,9 +32,10 @@ class Review:
         self.changes: list[Change] = sorted(changes, key=lambda change: -change.pk)
         reviews = MonthReview.objects.filter(month__platform__in=self.platforms).exclude(version=None)
         self.months = list(reviews.select_related("month__platform").order_by("month__start", "pk"))
+        self.imports = list(platform.imports.filter(state=ImportedReport.State.WAITING).order_by("pk"))
 
     def __bool__(self) -> bool:
-        return bool(self.changes or self.months)
+        return bool(self.changes or self.months or self.imports)
 
     @property
     def is_shared(self) -> bool:
@@ -45,12 +49,14 @@ class Review:
     @property
     def is_ready(self) -> bool:
         """To be approved."""
-        return bool(self.months) and not self.is_being_counted
+        return bool(self.months or self.imports) and not self.is_being_counted
 
     @property
     def fingerprint(self) -> str:
         """Of all that approving would do."""
-        return _hash([change.pk for change in self.changes], [(each.pk, each.digest) for each in self.months])
+        months = [(each.pk, each.digest) for each in self.months]
+        imports = [[each.pk for each in self.imports], self.import_effects] if self.imports else []
+        return _hash([change.pk for change in self.changes], months, *imports)
 
     @property
     def subject(self) -> str:
@@ -59,7 +65,20 @@ class Review:
 
     @cached_property
     def moves(self) -> list[Move]:
-        return moves_of([(each.month, effects.stored(each.effect)) for each in self.months])
+        counted = [(each.month, effects.stored(each.effect)) for each in self.months]
+        return moves_of([*counted, *((month, self.import_effects[month.start]) for month in self._imported_months)])
+
+    @cached_property
+    def import_effects(self) -> dict[dt.date, effects.Effect]:
+        return differences.of_waiting(self.platform, [each.pk for each in self.imports]) if self.imports else {}
+
+    @property
+    def _imported_months(self) -> list[Month]:
+        return list(self.platform.months.filter(start__in=self.import_effects)) if self.imports else []
+
+    @property
+    def month_names(self) -> list[str]:
+        return sorted({*(str(each.month) for each in self.months), *map(str, self._imported_months)})
 
     @cached_property
     def late_logs(self) -> list[Log]:
@@ -76,6 +95,9 @@ class Review:
         if logs := self.late_logs:
             more = f" and {len(logs) - 3:,} more" if len(logs) > 3 else ""
             found.append(f"Late logs: {', '.join(log.name for log in logs[:3])}{more}.")
+        if imports := self.imports:
+            more = f" and {len(imports) - 3:,} more" if len(imports) > 3 else ""
+            found.append(f"Reports that replace imported ones: {', '.join(map(str, imports[:3]))}{more}.")
         if upgraded := [str(each.month) for each in self.months if each.method != upgrading.method()]:
             found.append(
                 f"An earlier release of Counterweb counted {', '.join(upgraded)}. "

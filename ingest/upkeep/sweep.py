@@ -14,11 +14,14 @@ from django.db import connection
 from django.db.models import Min
 from django.utils import timezone
 
+from ingest.imports.storing.clearing import delete_abandoned
+from ingest.imports.storing.files import FOLDER as IMPORTS
 from ingest.models import Log
 from ingest.months.versions import delete_replaced_files
 from reports.core import files_in_use, processes
 from reports.core.jobs.recovery import requeue_abandoned
 from reports.models import Job, Usage, Version
+from reports.models.imports import ImportedReport
 from reports.models.jobs import Lease, Orphan, Worker
 from reports.models.usage import ReplacedRow
 
@@ -35,6 +38,7 @@ def sweep(own_job: Job | None = None) -> dict[str, int]:
     _delete_old_rows()
     unused_before = files_in_use.in_use_since(but=own_job)
     long_unused = min(unused_before, timezone.now() - GRACE)
+    delete_abandoned(long_unused)
     files = delete_replaced_files(own_job)
     versions = _delete_versions(long_unused)
     needed = files_in_use.needed()
@@ -78,15 +82,16 @@ def _delete_orphans(needed: set[str], before: dt.datetime) -> int:
 
 
 def _find_orphans(needed: set[str]) -> None:
-    """Never a log, nor a file from before our first log: those may be another database's, as after a wrong URL."""
-    first = Log.objects.aggregate(first=Min("uploaded_at"))["first"]
-    if not first:
+    """Never a log or a report, nor a file from before our first: after a wrong URL, they are another database's."""
+    log = Log.objects.aggregate(first=Min("uploaded_at"))["first"]
+    report = ImportedReport.objects.aggregate(first=Min("imported_at"))["first"]
+    if not (first := min(filter(None, (log, report)), default=None)):
         return
     nameless = set(files_in_use.present()) - needed - set(Orphan.objects.values_list("name", flat=True))
     found = [
         Orphan(name=name)
         for name, time in files_in_use.stored_at(nameless)
-        if time > first and not name.startswith("logs/")
+        if time > first and not name.startswith(("logs/", f"{IMPORTS}/"))
     ]
     Orphan.objects.bulk_create(found, ignore_conflicts=True)
 

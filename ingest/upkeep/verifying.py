@@ -12,6 +12,7 @@ from ingest import duck
 from ingest.counting import geoip, staleness
 from ingest.duck import literals
 from ingest.events import FORMAT_VERSION
+from ingest.imports.storing import rebuilding as imports
 from ingest.models import Log
 from ingest.models.review import MonthReview
 from ingest.months import fresh_count, upgrading, usage_rows, versions
@@ -24,6 +25,7 @@ from reports.core import jobs, storage
 from reports.core.errors import UserError
 from reports.core.periods import last_day
 from reports.models import Month, Platform, Usage, Version
+from reports.models.imports import ImportedReport
 from reports.models.usage import LEVELS
 
 _REASON = "The month was counted again."
@@ -86,6 +88,19 @@ def check_geoip_files(platform: Platform) -> Iterator[Problem]:
     for period in geoip.periods(platform):
         if period.file.file and storage.is_damaged(period.file.file):
             yield Problem(f"The stored file {period.file.file} is missing or damaged. {geoip.how_to_mend(period)}")
+
+
+def check_import(record: ImportedReport, *, rows: bool) -> Iterator[Problem]:
+    """The file against its checksum, and with `rows` the stored usage against a fresh reading."""
+    name = f"The imported report {record} (number {record.pk}, stored as {record.file})"
+    if storage.is_damaged(record.file):
+        yield Problem(f"{name} is missing or does not fit its checksum. Put it back from a backup.")
+        return
+    try:
+        if rows and not imports.has_its_rows(record):
+            yield Problem(f"{name} gives other usage than is stored.", lambda: imports.rebuild(record))
+    except UserError as error:
+        yield Problem(f"{name} cannot be read again. {error}")
 
 
 def check_working_files(month: Month) -> Iterator[Problem]:

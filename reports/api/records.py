@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import Prefetch, QuerySet
+from django_filters import ChoiceFilter, FilterSet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics
@@ -67,11 +68,25 @@ class Platforms(Records):
         return readable_platforms(self.user, as_partner=True).select_related("provider")
 
 
+class MonthFilter(FilterSet):
+    state = ChoiceFilter(choices=Month.State.choices, method="in_state")
+
+    def in_state(self, months: Any, name: str, state: str) -> QuerySet[Month]:
+        """An imported month is published to its readers, and open only to counting."""
+        if state == Month.State.OPEN:
+            return months.unpublished()
+        return (
+            months.published().exclude(state=Month.State.CLOSED)
+            if state == Month.State.PUBLISHED
+            else months.filter(state=state)
+        )
+
+
 @extend_schema(summary="List months", description="Only publishers see open months.", parameters=[PLATFORM])
 class Months(Records):
     queryset = Month.objects.none()
     serializer_class = serializers.MonthSerializer
-    filterset_fields = ("state",)
+    filterset_class = MonthFilter
 
     def get_queryset(self) -> QuerySet[Month]:
         platform = self.platform()

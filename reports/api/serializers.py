@@ -39,10 +39,12 @@ class PlatformSerializer(Keyed):
 class MonthSerializer(Record):
     month = MonthField(source="start")
     holds = Names(help_text="What keeps an open month from publishing itself.")
+    state = serializers.ChoiceField(Month.State.choices, source="shown_state")
+    imported = serializers.BooleanField(source="is_imported", help_text="Whether another service counted its figures.")
 
     class Meta:
         model = Month
-        fields = ("month", "state", "published_at", "changed_at", "partial_reason", "holds")
+        fields = ("month", "state", "published_at", "changed_at", "partial_reason", "holds", "imported")
 
 
 class DatabaseSerializer(Keyed):

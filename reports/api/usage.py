@@ -51,7 +51,9 @@ class UsageTotals(ApiView):
 
     @extend_schema(
         summary="Add up usage",
-        description="Release 5.1's metrics in published months. Rows by item have no Unique_Title metrics.",
+        description="Release 5.1's metrics in published months. Rows by item have no Unique_Title metrics. "
+        "Where months were imported, the answer also has `imported_months`, a `note` that names the service that "
+        "counted them, and `warnings` on what their reports lack.",
         parameters=[PLATFORM, CUSTOMER, PARTNER, UsageQuery],
         responses=inline_serializer("Usage", ROW, many=True),
     )
@@ -60,10 +62,19 @@ class UsageTotals(ApiView):
         columns = _columns(asked["group_by"])
         by_item = "item_id" in columns or asked["item_id"]
         metrics = [name for name in vocabulary.METRICS if not (by_item and name in vocabulary.TITLE_METRICS)]
-        rows = scope.rows(_period(scope.platform, asked).months).filter(**_filters(scope.content, asked))
+        period = _period(scope.platform, asked)
+        rows = scope.rows(period.months).filter(**_filters(scope.content, asked))
         keys = [KEYS[column] for column in columns]
         page: Any = self.paginate_queryset(rows.sums(keys, metrics).order_by(*keys))
-        return self.get_paginated_response([_row(each, columns, metrics) for each in page])
+        response = self.get_paginated_response([_row(each, columns, metrics) for each in page])
+        if period.imported:
+            months = [f"{start:%Y-%m}" for start in period.imported]
+            response.data |= {
+                "imported_months": months,
+                "note": period.imports_note(),
+                "warnings": period.import_gaps(),
+            }
+        return response
 
 
 def _filters(content: Content, asked: dict[str, Any]) -> dict[str, Any]:

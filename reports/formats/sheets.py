@@ -62,6 +62,7 @@ class Sheet:
 def header_of(name: str, period: Period, institution: Institution | None) -> Header:
     whose = {"Institution_Name": institution.name, "Customer_ID": institution.customer_id} if institution else {}
     when = {"Period": f"{period.first:%Y-%m} to {period.last:%Y-%m}", "Warnings": period.warnings()}
+    when |= {"Imported": period.imports_note()} if period.imported else {}
     return {"Report_Name": name, "Platform": period.platform.name, **whose, **when}
 
 

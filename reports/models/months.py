@@ -79,6 +79,10 @@ class Month(models.Model):
         return self.has_imports and self.state == Month.State.OPEN and not self.unpublished_at
 
     @property
+    def shown_state(self) -> str:
+        return Month.State.PUBLISHED if self.is_imported else self.state
+
+    @property
     def lost_its_imports(self) -> bool:
         """Nothing was counted in it either, so it is kept only for what libraries were told."""
         is_blank = self.state == Month.State.OPEN and not (self.has_imports or self.basis or self.unpublished_at)

@@ -16,7 +16,7 @@ from reports.usage.periods import Period
 def dashboard(request: PageRequest, scope: Scope, period: Period) -> HttpResponse:
     unique, controlled = request.GET.get("count") == "unique", request.GET.get("access_type") == "Controlled"
     everything = scope.rows(period.months)
-    ai_chunks = sum(period.by_month(everything, "Total_AI_Investigations").values())
+    ai_chunks = sum(period.by_month(everything.without_notes(), "Total_AI_Investigations").values())
     by_ai = period.is_ai_only or bool(ai_chunks and not period.has_any(everything, m.OF_PEOPLE))
     main, shown = _measures(by_ai=by_ai, unique=unique)
     if scope.partner or controlled:  # Searches and responses belong to no content.

@@ -90,6 +90,7 @@ class Listing(forms.Form):
     def __init__(self, data: Any, period: Period, content: Content) -> None:
         super().__init__(data)
         self.catalog = self.entries(content)
+        self._unlisted: dict[int, Any] = {}
         if period.is_ai_only:
             self.measures = m.BY_AI
             del self.fields["access_method"]
@@ -112,17 +113,27 @@ class Listing(forms.Form):
             found = self.matches(self.cleaned_data["q"]).filter(self._in_catalog()).values_list("pk", flat=True)
             found = found[: len(used) + MOST_UNUSED]
             sums += [(pk, *[0] * len(self.measures)) for pk in found if pk not in used]
+        sums += self._add_unlisted(rows)
         sums.sort()  # Ties then keep their order from page to page.
         column, downward = self.sort_keys.index(self.sort.removeprefix("-")), self.sort.startswith("-")
         if column:
             return sorted(sums, key=lambda row: row[column], reverse=downward)
         named = (self.catalog.filter(pk__in=ids).values_list("pk", "name") for ids in chunks(row[0] for row in sums))
         names = {pk: folded(name) for batch in named for pk, name in batch}
+        names |= {pk: folded(entry.name) for pk, entry in self._unlisted.items()}
         return sorted(sums, key=lambda row: names[row[0]], reverse=downward)
+
+    def _add_unlisted(self, rows: Rows) -> list[tuple[Any, ...]]:
+        """What imported reports name and the catalog lacks. Each gets a negative id, and an entry that is not saved."""
+        words = folded(self.cleaned_data["q"]).split()
+        found = rows.filter(**_conditions(self.cleaned_data, self.period)).unlisted(self.key, self.measures)
+        found = sorted(row for row in found if all(word in folded(row[0]) for word in words))
+        self._unlisted = {-n: self.catalog.model(name=row[0]) for n, row in enumerate(found, 1)}
+        return [(-n, *row[1:]) for n, row in enumerate(found, 1)]
 
     def described(self, sums: Iterable[Any]) -> Iterator[tuple[Any, list[int | None]]]:
         for batch in chunks(sums):
-            entries = self.catalog.in_bulk([row[0] for row in batch])
+            entries = self.catalog.in_bulk([row[0] for row in batch]) | self._unlisted
             for pk, *counts in batch:
                 yield entries[pk], self.period.where_recorded(self.measures, counts)
 

@@ -1,7 +1,7 @@
 """A measure month by month, against the year before."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,8 @@ class Trend:
     measure: Measure
     period: Period
     values: dict[dt.date, int]  # Only the months that are published and recorded.
+    # Those whose imports hold only some of it.
+    incomplete: Collection[dt.date] = ()
 
     @property
     def _known(self) -> list[dt.date]:
@@ -30,7 +32,8 @@ class Trend:
     def comparison(self) -> str:
         """Compares only like with like: every month that is counted needs the same month of the year before."""
         earlier = [self.values.get(add_months(start, -12)) for start in self._known]
-        if self.total is None or None in earlier:
+        compared = {add_months(start, back) for start in self._known for back in (0, -12)}
+        if self.total is None or None in earlier or not compared.isdisjoint(self.incomplete):
             return "No full year to compare with"
         before = sum(filter(None, earlier))
         if self.total == before:
@@ -52,5 +55,6 @@ def trends(scope: Scope, period: Period, measures: Iterable[Measure], **only: An
         recorded = period.recorded(measure)
         monthly = both.by_month(rows, *measure.metrics) if recorded else {}
         values = {start: count for start, count in monthly.items() if start in recorded}
-        found.append(Trend(measure, period, values))
+        plans = rows.without_notes().plans([], measure.metrics)
+        found.append(Trend(measure, period, values, {start for plan in plans for _, start in plan.incomplete}))
     return found

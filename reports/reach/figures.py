@@ -92,8 +92,8 @@ class Reach(_OverPeriod):
 
     def sheet(self) -> Sheet:
         table = self.asked["table"]
-        header = header_of(f"Reach of open content: {table}", self.period, None)
         rows: Any = self.countries if table == "countries" else map(Customer.cells, self.institutions)
+        header = header_of(f"Reach of open content: {table}", self.period, None)
         return Sheet(f"reach-{table}", header, REACH_TABLES[table], rows)
 
 
@@ -114,11 +114,13 @@ class Leads(_OverPeriod):
         return sorted(rows.sums(["title__name", "title__key"], _DENIALS), key=lambda r: (-r[2], -r[3], r[1] or ""))
 
     def sheet(self) -> Sheet:
-        header = header_of("Denials", self.period, self.scope.institution)
         if self.scope.institution is None:
             cells = map(Customer.cells, self.institutions)
-            return Sheet("denials-by-institution", header, self.tables["institution"], cells)
+            return Sheet(
+                "denials-by-institution", header_of("Denials", self.period, None), self.tables["institution"], cells
+            )
         rows = [[name, key and f"{self.platform.key}:{key}", *figures] for name, key, *figures in self.titles()]
+        header = header_of("Denials", self.period, self.scope.institution)
         return Sheet("denials-by-title", header, self.tables["title"], rows)
 
 

@@ -11,9 +11,10 @@ from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import WORLD_ID, WORLD_NAME
 from reports.formats import json5, json51
 from reports.formats.json_text import Json, filled
-from reports.models import ApiService, Institution, Month, Notification, Platform, Restatement
+from reports.models import ApiService, Institution, Notification, Platform, Restatement
 from reports.sushi.links import release_path
 from reports.usage.access import Scope
+from reports.usage.imported.selection import Imports, kinds_for
 
 
 def bare_status(release: str, *, active: bool) -> Json:
@@ -84,34 +85,44 @@ def report_list(scope: Scope, release: str, *, search: str = "", month_details: 
             "Release": release,
             "Report_Description": report.description,
             "Path": f"{release_path(release)}/reports/{report.id.lower()}",
-            **months,
+            **months.get(report.id, {}),
         }
         for report in sorted(RELEASES[release].reports.values(), key=lambda report: report.id not in first)
         if search.casefold() in report.name.casefold()
     ]
 
 
-def _availability(scope: Scope, details: bool) -> Json:
+def _availability(scope: Scope, details: bool) -> dict[str, Json]:
+    """By report. An imported month is available only in those that were imported for this customer."""
+    months = list(scope.platform.months.published())
+    imported = [month.start for month in months if month.is_imported]
+    imports = Imports(scope.platform.pk, imported, [scope.institution], inherits=True)
+    changes, found = _changes(scope) if details else {}, {}
+    for report in RELEASES["5.1"].reports.values():
+        lacking = {f"{start:%Y-%m}" for start in imports.without(kinds_for("5.1", report))}
+        own = [str(month) for month in months if str(month) not in lacking]
+        found[report.id] = {"First_Month_Available": own[0], "Last_Month_Available": own[-1]} if own else {}
+        found[report.id] |= filled(Month_Details={name: each for name, each in changes.items() if name not in lacking})
+    return found
+
+
+def _changes(scope: Scope) -> Json:
     platform, customer = scope.platform, scope.institution
-    months = list(platform.months.published())
-    span = {"First_Month_Available": str(months[0]), "Last_Month_Available": str(months[-1])} if months else {}
-    if not details:
-        return span
     # Another customer's restatement is no change for this one, and its reason is none of this one's business.
     restatements = Restatement.objects.filter(month__platform=platform)
     concerned = Q(institutions=customer) | Q(institutions__in=customer.members()) if customer else Q(world=True)
     latest = {each.month_id: each for each in restatements.filter(concerned).distinct().reverse()}
     restated = set(restatements.values_list("month", flat=True))
     changes: Json = {}
-    for month in platform.months.exclude(state=Month.State.OPEN, unpublished_at=None):
+    for month in platform.months.published() | platform.months.exclude(unpublished_at=None):
         # That a month is taken back is a change for everyone, since none can get it.
         own = month.restatements.first() if month.unpublished_at else latest.get(month.pk)
         if own and own.created_at >= (month.published_at or own.created_at):
             note = "" if scope.partner else own.note  # It may name another's title.
             changes[str(month)] = filled(Last_Change_Date=timestamp(own.created_at), Last_Change_Note=note)
-        elif moment := month.published_at if month.pk in restated else month.changed_at:
+        elif moment := month.published_at if month.pk in restated and not month.has_imports else month.changed_at:
             changes[str(month)] = {"Last_Change_Date": timestamp(moment)}
-    return span | filled(Month_Details=changes)
+    return changes
 
 
 def member_list(platform: Platform, customer: Institution | None, release: str) -> list[Json]:

@@ -1,7 +1,7 @@
 """Charts as SVG, each with its figures as a table and as a download."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 from urllib.parse import quote
 
@@ -29,10 +29,17 @@ def _figures(title: str, head: Sequence[str], rows: Sequence[Sequence[Any]]) -> 
 
 @register.inclusion_tag("components/columns.html")
 def month_chart(
-    title: str, starts: Sequence[dt.date], values: Mapping[dt.date, charts.Number], compare: bool = True
+    title: str,
+    starts: Sequence[dt.date],
+    values: Mapping[dt.date, charts.Number],
+    compare: bool = True,
+    imported: Collection[dt.date] = (),
 ) -> dict[str, Any]:
     """A column for each month, beside that of the year before where `values` has it. A missing month is no 0."""
     chart = charts.by_month(starts, values, compare=compare)
+    for start, column in zip(starts, chart["columns"], strict=True):
+        column["imported"] = start in imported
+    chart["has_imported"] = any(column["imported"] and column["value"] for column in chart["columns"])
     width = 3 if chart["paired"] else 2
     rows = [(column["name"], column["value"], column["before"])[:width] for column in chart["columns"]]
     return chart | _figures(title, ("Month", title, "Year before")[:width], rows)

@@ -18,7 +18,7 @@ class Combined:
 
     # Each has the keys, and then the figures. The last one's fields turn stored keys into values.
     parts: Sequence[QuerySet[Any, Any]]
-    keys: Sequence[str]
+    key_names: Sequence[str]
     # Without any, rows are listed and not grouped.
     figures: Sequence[str] = ()
     # What the result depends on, besides the text of the queries. With None in it, the result is never cached.
@@ -56,7 +56,7 @@ class Combined:
             return
         compiler = self.parts[-1].query.get_compiler(connection=connection)
         compiler.setup_query()
-        converters = compiler.get_converters([column for column, *_ in compiler.select[: len(self.keys)]])
+        converters = compiler.get_converters([column for column, *_ in compiler.select[: len(self.key_names)]])
         with connection.chunked_cursor() as cursor:
             cursor.execute(sql, parameters)
             while rows := cursor.fetchmany(chunk_size):
@@ -69,9 +69,9 @@ class Combined:
                 queries.append(part.query.sql_with_params())
         if not queries:
             raise EmptyResultSet
-        names = [*self.keys, *self.figures]
+        names = [*self.key_names, *self.figures]
         columns = [f"c{n}" for n in range(len(names))]
-        keys, figures = columns[: len(self.keys)], columns[len(self.keys) :]
+        keys, figures = columns[: len(self.key_names)], columns[len(self.key_names) :]
         selected = [*keys, *(f"CAST(coalesce(sum({name}), 0) AS BIGINT) AS {name}" for name in figures)]
         union = " UNION ALL ".join(text for text, _ in queries)
         sql = f"WITH parts ({', '.join(columns)}) AS ({union}) SELECT {', '.join(selected)} FROM parts"

@@ -86,7 +86,7 @@ class Period:
         return {month.start: found.get(month.start, 0) for month in self.months if month.start not in unknown}
 
     def has_any(self, rows: Rows, metrics: Sequence[str]) -> bool:
-        return any(self.by_month(rows, *metrics).values())
+        return any(self.by_month(rows.without_notes(), *metrics).values())
 
     @property
     def is_ai_only(self) -> bool:

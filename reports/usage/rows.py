@@ -164,14 +164,14 @@ class Rows:
         """
         wanted, names = _figures(figures), [key or f"blank_{n}" for n, key in enumerate(keys)]
         sums, imported = _sums(wanted), self._imported_sums(keys, wanted)
-        if not self._read and imported:
+        if not self._read:
             return Combined(imported, names, list(sums), self._revision)
         counted = self._keyed(names, sums).values_list(*names).annotate(**sums)
         return Combined([counted, *imported], names, list(sums), self._revision) if imported else counted
 
     def totals(self, *figures: str | Figure) -> list[int]:
         sums = _sums(_figures(figures))
-        if self._imports:
+        if self._imports or not self._read:
             return [total or 0 for _, *totals in self.sums([None], figures) for total in totals] or [0] * len(sums)
         return [total or 0 for total in self._keyed([], sums).aggregate(**sums).values()]
 
@@ -183,6 +183,11 @@ class Rows:
         """For each value of `key` that has any of the measures: that value, then the sum of each. It is cached."""
         sums = cached(self.sums([key], [Figure(measure.metrics) for measure in measures]))
         return [row for row in sums if row[0] is not None and any(row[1:])]
+
+    def unlisted(self, key: str, measures: Sequence[Measure]) -> list[tuple[Any, ...]]:
+        """As `grouped`, by name, for the databases, titles or items of imported reports that the catalog lacks."""
+        lacking = Q((key, None), ("item", None)) if key == "title" else Q((key, None))
+        return replace(self, _read=None).filter(lacking).grouped(f"{key}__name", measures) if self._imports else []
 
     def top(self, key: str, measure: Measure, count: int) -> list[tuple[Any, int]]:
         """The values of `key` with the most of a measure. It is cached."""
@@ -196,8 +201,8 @@ class Rows:
             for plan, condition in self.without_notes()._plans(keys, [])
             for _, rows in queries.rows_of(plan)
         ]
-        counted = [self._keyed(keys, {}).values_list(*keys)] if self._read or not imported else []
-        return (Combined([*counted, *imported], keys) if imported else counted[0])[:most]
+        counted = [self._keyed(keys, {}).values_list(*keys)] if self._read else []
+        return (Combined([*counted, *imported], keys) if imported or not counted else counted[0])[:most]
 
     @property
     def _revision(self) -> list[object]:
@@ -232,7 +237,8 @@ class Rows:
         return self._at(level).annotate(**derived, **{key: Value(0) for key in keys if key.startswith("blank_")})
 
     def _at(self, level: str) -> QuerySet[Usage]:
-        return self._read(level).filter(*self._conditions) if self._read else Usage.objects.none()
+        assert self._read
+        return self._read(level).filter(*self._conditions)
 
 
 def cached(sums: Sums) -> list[Any]:

@@ -42,3 +42,10 @@ def about_sources(platform: Platform, works: Sequence[Work], months: Sequence[Mo
         yield f"Items with neither a publication date nor a YOP are left out: {found['undated']:,}."
     if lost := [str(month) for month in months if month.partial_reason]:
         yield f"Some usage of these months is lost, so factors may be too low: {', '.join(lost)}."
+    for month in months:
+        if month.gaps_met:
+            yield f"Factors may be too low, since for {month} {'; '.join(sorted(month.gaps_met))}."
+    if any(month.is_imported for month in months):
+        unmatched = platform.reported_entries.filter(kind="item", syndicated=False, is_matched=False).count()
+        if unmatched:
+            yield f"Items of imported reports that the catalog lacks are left out: {unmatched:,}."

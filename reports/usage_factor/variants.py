@@ -2,12 +2,14 @@
 
 import datetime as dt
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reports.core.errors import UserError
 from reports.core.periods import YEARS
 from reports.models import Month, Platform
-from reports.usage.periods import Period
+from reports.usage.periods import Period, published_months
+from reports.usage.rows import Rows
 
 WINDOWS = (24, 12)
 
@@ -56,11 +58,25 @@ class Variant:
             raise UserError(
                 f"The {self.months}-month Usage Factor for {self.period} needs months that are not published: {listed}."
             )
+        if lacking := without_item_report(period.months):
+            listed = ", ".join(f"{start:%Y-%m}" for start in lacking)
+            raise UserError(
+                f"The {self.months}-month Usage Factor for {self.period} needs The World's Item Report, with the "
+                f"column Access_Method, for each imported month. These lack one: {listed}."
+            )
         return period.months
+
+
+def without_item_report(months: Sequence[Month]) -> list[dt.date]:
+    """The imported ones for which the requests of each item are not known."""
+    plans = Rows.of(months, None).by_people().plans(["item"], ["Total_Item_Requests"])
+    return sorted({start for plan in plans for _, start in plan.unknown})
 
 
 def available(platform: Platform) -> list[Variant]:
     """The periods whose months are all published, for all content: the newest first, and 24 months before 12."""
-    counts = Counter(start.year for start in platform.months.published().values_list("start", flat=True))
+    months = published_months(platform)
+    lacking = without_item_report(months)
+    counts = Counter(month.start.year for month in months if month.start not in lacking)
     periods = (Variant(year, months) for year in sorted(counts, reverse=True) if year in YEARS for months in WINDOWS)
     return [period for period in periods if all(counts[year] == 12 for year in period.years)]

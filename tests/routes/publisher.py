@@ -75,6 +75,7 @@ ROUTES = [
     Route("unpublish", "publisher", method="post", data={"first": "2025-01", "reason": "A slip."}),
     Route("month-complete", "publisher", method="post", data={"first": "2025-01"}),
     Route("recount", "publisher", method="post", data={"first": "2025-01"}),
+    Route("findings-imports", "publisher"),
     Route("findings-table", "publisher", lambda world: ["items"]),
     Route("source", "publisher", source),
     Route("source-delete", "publisher", source, method="post"),

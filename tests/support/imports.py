@@ -2,9 +2,11 @@
 
 from ingest.imports import storing
 from ingest.imports.reading import read_reports
+from reports.building import build, parse_request
 from reports.core import jobs, storage
 from reports.core.periods import last_day, parse_month
 from reports.counter.releases import RELEASES
+from tests.support.press import Written
 
 FULL_TR = "Title,Online_ISSN,Data_Type,YOP,Access_Type,Access_Method"
 
@@ -45,6 +47,15 @@ def import_report(platform, content, name="report.tsv", **options):
     outcome = store(platform, content, name, **options)
     storing.finish(platform)
     return outcome
+
+
+def served(platform, report_id, customer="north", months="2024-01", *, release="5.1", preview=False, **parameters):
+    """`months` are the first and the last."""
+    institution = customer and platform.provider.institutions.get(customer_id=customer)
+    platform.refresh_from_db()
+    asked = {"begin_date": months.split()[0], "end_date": months.split()[-1], **parameters}
+    options = {"release": release, "institution": institution, "provider": True, "preview": preview}
+    return Written(build(parse_request(platform, report_id, asked, **options)))
 
 
 def withdraw(platform, *outcomes):

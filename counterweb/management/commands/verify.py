@@ -8,6 +8,7 @@ from ingest.months.readiness import unsettled_months
 from ingest.upkeep.verifying import (
     Problem,
     check_geoip_files,
+    check_import,
     check_log,
     check_month,
     check_stalled,
@@ -16,6 +17,7 @@ from ingest.upkeep.verifying import (
 from reports.core import commands, files_in_use, jobs
 from reports.core.errors import UserError
 from reports.models import Month, Platform
+from reports.models.imports import ImportedReport
 
 
 class Command(commands.Command):
@@ -24,7 +26,9 @@ class Command(commands.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--platform", metavar="ID", help="only this platform (default: all)")
         parser.add_argument("--quick", action="store_true", help="only the checksums: read and count nothing again")
-        parser.add_argument("--repair", action="store_true", help="rebuild wrong events and usage from the logs")
+        parser.add_argument(
+            "--repair", action="store_true", help="rebuild wrong events and usage from the logs and imported files"
+        )
 
     def handle(self, *, platform: str | None, quick: bool, repair: bool, **options: Any) -> None:
         platforms = [commands.find_platform(platform)] if platform else list(Platform.objects.all())
@@ -60,6 +64,10 @@ class Command(commands.Command):
         self.say(f"Checking the logs of {platform.key} ({len(logs):,})")
         for log in logs:
             yield from check_log(log, events=not quick)
+        if imports := list(platform.imports.exclude(state=ImportedReport.State.STORING)):
+            self.say(f"Checking the imported reports of {platform.key} ({len(imports):,})")
+        for record in imports:
+            yield from check_import(record, rows=not quick)
         yield from check_geoip_files(platform)
         for month in platform.months.exclude(state=Month.State.CLOSED):
             yield from check_working_files(month)

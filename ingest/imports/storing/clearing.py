@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Max
 
 from ingest.counting import staleness
-from ingest.imports.storing import finishing, writing
+from ingest.imports.storing import finishing, matching, writing
 from reports.core.chunking import chunks
 from reports.models import Platform
 from reports.models.imports import ImportedMonth, ImportedReport, ImportedUsage, LastMatching
@@ -15,7 +15,9 @@ from reports.models.imports import ImportedMonth, ImportedReport, ImportedUsage,
 
 def clear(platform: Platform, months: Sequence[int]) -> None:
     """The rows of imported months that are gone, and then the entries that no row names."""
-    writing.delete_rows(months)
+    # After a restore, an id can be that of a new month.
+    in_use = set(ImportedMonth.objects.filter(pk__in=months).values_list("pk", flat=True))
+    writing.delete_rows([pk for pk in months if pk not in in_use])
     newest = _newest_if_idle(platform)
     rows = ImportedUsage.objects.filter(imported_month__in=ImportedMonth.objects.filter(report__platform=platform))
     unused = set(platform.reported_entries.values_list("pk", flat=True))
@@ -28,7 +30,8 @@ def clear(platform: Platform, months: Sequence[int]) -> None:
             if newest is None or _newest_if_idle(platform) != newest:  # A new report may name them.
                 return
             platform.reported_entries.filter(pk__in=some).delete()
-            LastMatching.objects.filter(platform=platform).delete()  # A name may be ambiguous no more.
+            LastMatching.objects.filter(platform=platform).delete()
+    matching.catch_up(platform)  # A name may be ambiguous no more.
 
 
 def _newest_if_idle(platform: Platform) -> int | None:

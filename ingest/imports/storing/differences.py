@@ -1,8 +1,11 @@
 """What adding or removing reports does to the figures that libraries get."""
 
 import datetime as dt
+import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Collection
+
+from django.core.cache import caches
 
 from ingest.months.effects import Effect, Figure
 from reports.counter.releases import RELEASES
@@ -12,7 +15,7 @@ from reports.models.imports import ImportedMonth
 from reports.usage.imported import selection
 from reports.usage.imported.coverage import Question, question_of
 from reports.usage.imported.selection import Imports, Kind
-from reports.usage.rows import Rows
+from reports.usage.rows import Rows, fingerprint, months_of
 
 _SUBJECTS = {
     "PR": (),
@@ -49,6 +52,12 @@ def effects(platform: Platform, added: Collection[int] = (), removed: Collection
         start: [(audience, list(each.values())) for audience, each in by_audience.items()]
         for start, by_audience in sorted(figures.items())
     }
+
+
+def of_waiting(platform: Platform, reports: list[int]) -> dict[dt.date, Effect]:
+    """Kept for a while, since a review is looked at several times, and once under a lock."""
+    state = hashlib.sha256(repr((reports, fingerprint(months_of(platform)))).encode()).hexdigest()
+    return caches["usage"].get_or_set(f"waiting-{state}", lambda: effects(platform, reports)) or {}
 
 
 def _sums(

@@ -152,6 +152,8 @@ class _Draft:
         record.row_count = report.row_count
         record.filters = {name: list(values) for name, values in header.filters.items() if name in FILTERS}
         record.filters |= {"Metric_Type": list(header.metric_types)} if header.metric_types else {}
+        if self._customer and "Yes" in record.filters.get("Attributed", ()):  # All of an institution's usage is.
+            del record.filters["Attributed"]
         record.columns = sorted(_columns(header) | set(writing.fixed_values(header)))
         used = report.totals or {metric for row in report.rows() for metric in row.counts}
         record.metrics = [metric for metric in METRICS if metric in used]

@@ -44,8 +44,12 @@ class Command(commands.Command):
                 published = publish()
         for warning in warnings:
             self.say(f"Accepted a warning. {warning}")
-        for month in published:
+        if skipped := months.kept_imports(published):
+            self.say(skipped)
+        for month in (each for each in published if not each.is_imported):
             notes = [] if month.state == Month.State.CLOSED else readiness.shortfalls(month)
             if month.partial_reason and not options["partial"]:
                 notes.append("It is still marked as partial, which --complete lifts.")
+            if month.has_imports:
+                notes.append("Libraries get what was counted from its logs, and its imports are kept for compare.")
             self.say(" ".join([f"Published {month}.", *notes]))

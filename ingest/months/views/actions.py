@@ -30,7 +30,11 @@ def publish(request: PageRequest, platform: Platform) -> HttpResponse:
         if first != last and (empty := [start for start in months_between(first, last) if start not in known]):
             raise UserError(f"{empty[0]:%B %Y} has no lines. If that is right, publish it from its own page.")
         warnings = log_warnings.sentences(log_warnings.of_months(platform, first, last)[: log_warnings.MOST_NAMED])
-        months.publish(platform, first, last, partial=reason)
+        published = months.publish(platform, first, last, partial=reason)
+        if skipped := months.kept_imports(published):
+            messages.warning(request, skipped)
+            if all(month.is_imported for month in published):
+                return "Available from imports"
         for warning in warnings:
             messages.warning(request, f"Accepted a warning. {warning}")
         return "Published as partial" if reason else "Published"

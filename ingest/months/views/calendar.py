@@ -23,6 +23,7 @@ from reports.counter.vocabulary import METRICS, WORLD_ID
 from reports.formats.responses import report_response
 from reports.models import Month, Platform, Restatement
 from reports.usage.access import PageRequest
+from reports.usage.periods import Period
 
 
 def month_start(text: str) -> dt.date:
@@ -41,7 +42,7 @@ def year_page(request: PageRequest, platform: Platform) -> HttpResponse:
     first = max(dt.date(year, 1, 1), min([*starts, add_months(now, -1)]))
     last = min(dt.date(year, 12, 1), max([*starts, now]))
     context = {"year": year, "years": years, "months": coverage(platform, first, last), "starts": starts[::-1]}
-    published = platform.months.filter(state=Month.State.PUBLISHED).order_by("-start")
+    published = platform.months.published().exclude(state=Month.State.CLOSED).order_by("-start")
     context |= {"published": published.values_list("start", flat=True), "longest_reason": LONGEST_REASON}
     return render(request, "months/calendar.html", context)
 
@@ -62,6 +63,7 @@ def month_page(request: PageRequest, platform: Platform, month: str) -> HttpResp
         "restatements": restatements.annotate(affected=Count("institutions")).order_by("-id"),
         "failed": platform.logs.filter(state=Log.State.FAILED).count(),
         "warned": log_warnings.of_months(platform, start, start)[: log_warnings.MOST_NAMED],
+        "imports_note": Period.of(platform, start, start).imports_note() if covered.month.is_imported else "",
         "reports": RELEASES["5.1"].reports.values(),
         "longest_reason": LONGEST_REASON,
     }

@@ -4,14 +4,14 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
 from reports.counter.definitions import Definition
 from reports.counter.releases import RELEASES
-from reports.counter.vocabulary import AI_METRICS
+from reports.counter.vocabulary import AI_METRICS, ITEM_METRICS
 from reports.models import Institution
 from reports.models.imports import ImportedMonth, ImportedReport
 from reports.models.institutions import FrozenConsortia
@@ -22,7 +22,6 @@ Kind = tuple[str, str]
 # An institution's id or None for The World, and a month.
 Unit = tuple[int | None, dt.date]
 
-NOT_IMPORTED = "no imported report has these figures"
 _MERGED = "the imported usage of an institution that was merged into this one is in reports of its own"
 _COARSEST_FIRST = ("PR", "TR", "IR", "DR")
 
@@ -53,7 +52,7 @@ class Plan:
     gaps: set[Gap] = field(default_factory=set)
     # The months in which some customer has a report of the kinds that could answer, and the customers that have none.
     answered: set[dt.date] = field(default_factory=set)
-    absent: set[Unit] = field(default_factory=set)
+    absent: dict[Unit, str] = field(default_factory=dict)
     # Those for which some metric cannot be given at all.
     unknown: set[Unit] = field(default_factory=set)
     # Those whose reports hold only part of what was asked for, or say that some usage is lost.
@@ -68,11 +67,13 @@ class Plan:
     def causes(self) -> dict[dt.date, set[str]]:
         """All that a page should say of each month."""
         causes = defaultdict(set)
-        for start, cause in (*self.gaps, *self.partial):
+        for start, cause in self.gaps:
             causes[start].add(cause)
-        for _, start in self.absent:
+        for start, _ in self.partial:  # Its reason may name what this reader may not see.
+            causes[start].add("the imported report says that it is partial")
+        for (_, start), cause in self.absent.items():
             causes[start].add(
-                NOT_IMPORTED + (" for some institutions" if self.is_of_several and start in self.answered else "")
+                cause + (" for some institutions" if self.is_of_several and start in self.answered else "")
             )
         return causes
 
@@ -167,29 +168,39 @@ class Imports:
             found += newest
         return [] if found and FrozenConsortia.objects.filter(platform=self.platform).exists() else sorted(found)
 
+    def _reports(self, unit: Unit) -> list[Mapping[Kind, list[Stored]]]:
+        """The customer's own, and then those of the institutions that were merged into it."""
+        return [found for each in (unit[0], *self._merged) if (found := self.units.get((each, unit[1])))] or [{}]
+
+    def without(self, kinds: Collection[Kind]) -> set[dt.date]:
+        """The months in which a customer has no report of these kinds."""
+        units = ((audience, start) for audience in self.ids for start in self.starts)
+        return {unit[1] for unit in units if self._reports(unit)[0].keys().isdisjoint(kinds)}
+
     def plan(self, question: Question) -> Plan:
         plan = Plan(is_of_several=len(self.ids) > 1)
         questions = list(self._by_kinds(question))
         for unit in ((audience, start) for audience in self.ids for start in self.starts):
-            owners = [each for each in (unit[0], *self._merged) if (each, unit[1]) in self.units]
-            if owners[1:]:
+            reports, *others = self._reports(unit)
+            if others:
                 plan.gaps.add(Gap(unit[1], _MERGED))
-            reports = self.units[owners[0], unit[1]] if owners else {}
             for kinds, asked in questions:
                 if candidates := [reports[kind] for kind in kinds if kind in reports]:
                     plan.add(unit, *self._best(candidates, asked))
                 else:
-                    plan.absent.add(unit)
+                    plan.absent[unit] = _not_imported(kinds)
                     plan.unknown.add(unit)
         return plan
 
-    def _by_kinds(self, question: Question) -> Iterator[tuple[Sequence[Kind], Question]]:
+    def _by_kinds(self, question: Question) -> Iterator[tuple[tuple[Kind, ...], Question]]:
         if self.kinds:
             yield self.kinds, question
             return
         metrics = defaultdict(set)
-        for metric in question.metrics:
-            metrics[_suitable(metric, question.needs)].add(metric)
+        for metric in sorted(question.metrics):
+            # A title has no searches, and an item no Unique_Title metrics, so they are not missing.
+            if (kinds := _suitable(metric, question.needs)) or metric in ITEM_METRICS:
+                metrics[kinds].add(metric)
         for kinds, names in metrics.items():
             yield kinds, replace(question, metrics=frozenset(names))
 
@@ -203,6 +214,14 @@ class Imports:
             return is_empty, bool(found.causes), not found.pieces
 
         return min(answers, key=shortfall)
+
+
+@cache
+def _not_imported(kinds: tuple[Kind, ...]) -> str:
+    if not kinds:
+        return "no COUNTER report has both databases and their content"
+    release = "" if len({number for number, _ in kinds}) > 1 else f" of Release {kinds[0][0]}"
+    return f"no {' or '.join(dict.fromkeys(report_id for _, report_id in kinds))}{release} was imported"
 
 
 def _suitable(metric: str, needs: Collection[str]) -> tuple[Kind, ...]:

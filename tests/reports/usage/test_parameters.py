@@ -45,6 +45,7 @@ def test_each_analysis_answers_as_its_schema_says(world):
     Holding.objects.create(**held, year=2025, cost="10.50", currency="EUR")
     [pk] = explanation(world)
     account = {"figure": 2, "closed": 0, "outcomes": {"counted": {"lines": 2, "adds": 2}}}
+    account |= {"imported": {"adds": 3, "rows": 1}, "origins": [["2024-12", "tr.tsv", "row 16", "Old Counts", 3]]}
     Explanation.objects.update(account=account)
     publisher, librarian = browser_of(world.publisher), browser_of(world.librarian)
     paths = publisher.get("/api/v1/schema/").json()["paths"]
