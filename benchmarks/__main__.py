@@ -5,7 +5,19 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import changes, counting, formats, geoip, large_month, public, recounts, serving, slow_clients, uneven
+from benchmarks import (
+    changes,
+    counting,
+    formats,
+    geoip,
+    imports,
+    large_month,
+    public,
+    recounts,
+    serving,
+    slow_clients,
+    uneven,
+)
 from benchmarks.bench import MILLION, Bench
 
 BENCHMARKS = {
@@ -32,6 +44,7 @@ BENCHMARKS = {
     "slow-clients": slow_clients.slow_clients,
     "public": public.public_figures,
     "accounts": public.accounts,
+    "imports": imports.switch,
     "services": large_month.on_three_services,
 }
 
@@ -41,8 +54,9 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"by default all of: {', '.join(BENCHMARKS)}")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the generated logs and installations here")
     parser.add_argument(
-        "--lines", type=int, default=MILLION, help="of geoip, late-event, hourly and minutes; public's items"
+        "--lines", type=int, default=MILLION, help="of geoip, late-event, hourly, imports and minutes; public's items"
     )
+    parser.add_argument("--customers", type=int, default=imports.CUSTOMERS, metavar="N", help="in imports")
     parser.add_argument("--hurry", action="store_true", help="in hourly, send the middle of the month as one log")
     parser.add_argument("--millions", type=int, default=100, metavar="N", help="of lines in the month of services")
     parser.add_argument("--format", action="append", choices=formats.FORMATS, help="for `formats`: only this one")
@@ -54,6 +68,7 @@ def main() -> None:
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         bench = Bench(options.keep.resolve() if options.keep else Path(folder), Path(folder), options.lines)
         bench.month_lines, bench.hurry = options.millions * MILLION, options.hurry
+        bench.customers = options.customers
         for name in options.names or BENCHMARKS:
             if name == "formats":
                 counting.other_formats(bench, options.format)

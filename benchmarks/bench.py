@@ -83,6 +83,7 @@ class Bench:
     kept: Path
     scratch: Path
     lines: int = MILLION  # For the benchmarks that can be tried small.
+    customers: int = 400
     hurry: bool = False
     missed: int = 0
     month_lines: int = 100 * MILLION
