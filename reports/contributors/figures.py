@@ -165,8 +165,12 @@ class UseByAuthor(UseByContributor):
     tables = {"all": {"Author": str, "ORCID": str, "Items": int, **_METRICS}, "one": _ITEMS}
 
     def _credits(self) -> Iterator[Credit]:
-        items = self.platform.items.filter(component_of=None).exclude(authors="")
-        return items.values_list("pk", "role", "authors").iterator(5000)
+        """A title's authors wrote those of its items that name none."""
+        titles = self.platform.titles.exclude(authors="")
+        of_title = dict(titles.values_list("pk", "authors"))
+        items = self.platform.items.filter(~Q(authors="") | Q(title__in=titles), component_of=None)
+        rows = items.values_list("pk", "role", "title", "authors").iterator(5000)
+        return ((pk, role, own or of_title.get(title, ())) for pk, role, title, own in rows)
 
     def _named_in(self, text: str) -> Sequence[Contributor]:
         return authors_in(text)

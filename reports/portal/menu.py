@@ -47,7 +47,7 @@ def _has_contributors(platform: Platform) -> bool:
     items = platform.items.order_by()
     if items[_SMALL_CATALOG:].exists():
         return True
-    return items.exclude(authors="", funders="").exists() or platform.titles.exclude(funders="").exists()
+    return any(entries.exclude(authors="", funders="").exists() for entries in (items, platform.titles))
 
 
 def _has_imports(platform: Platform) -> bool:

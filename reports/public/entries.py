@@ -14,7 +14,7 @@ _LONGEST_CHAIN = 20
 
 
 def find(platform: Platform, name: str, *, titles_only: bool = False) -> Entry | None:
-    """By id, else by DOI in any spelling. An item comes before a title, which may have the same id."""
+    """By DOI in any spelling, else by id. An item comes before a title, which may have the same id."""
     name = name.strip()
     if not name or not name.isprintable():
         return None
@@ -22,13 +22,13 @@ def find(platform: Platform, name: str, *, titles_only: bool = False) -> Entry |
     kinds: list[QuerySet] = [Item.objects.exclude(role=Item.Role.WHOLE)] if not titles_only else []
     kinds.append(Title.objects.all())
     for text in dict.fromkeys([name, name.removeprefix(f"{platform.key}:"), name.rstrip("/")]):
+        doi = bare_doi(re.sub(r"(?i)^(https?):/(?!/)", r"\1://", text))  # Proxies merge slashes.
+        for entries in kinds if doi.startswith("10.") else ():
+            if len(found := _with_doi(entries, platform, doi)) == 1:
+                return found[0]
         for entries in kinds:
             if found := list(entries.filter(platform=platform, key=text)):
                 return min(found, key=lambda each: getattr(each, "role", ""))
-        doi = bare_doi(re.sub(r"(?i)^(https?):/(?!/)", r"\1://", text))  # Proxies merge slashes.
-        for entries in kinds if doi.startswith("10.") else ():
-            if found := _with_doi(entries, platform, doi):
-                return found[0] if len(found) == 1 else None
     return None
 
 
@@ -58,7 +58,7 @@ def search(platform: Platform, text: str, most: int) -> tuple[list[Title], list[
     named = Q(*[("name__icontains", word) for word in words])
     written = Q(*[("authors__icontains", word) for word in words])
     numbered = Q(isbn=text) | Q(print_issn=text) | Q(online_issn=text)
-    titles = platform.titles.filter(named | numbered).exclude(yop__gt=today.year)
+    titles = platform.titles.filter(named | written | numbered).exclude(yop__gt=today.year)
     items = platform.items.filter(named | written, role=Item.Role.LISTED, component_of=None)
     items = items.exclude(Q(publication_date__gt=today) | Q(publication_date=None, yop__gt=today.year))
     return list(titles[:most]), list(items.select_related("title")[:most])

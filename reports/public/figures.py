@@ -1,7 +1,8 @@
 """The World's use of one title or item, in all published months."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import groupby
 from typing import Any, TypeVar
@@ -54,7 +55,12 @@ class Figures:
     @cached_property
     def months(self) -> dict[dt.date, Counts]:
         """Those with use by people, oldest first."""
-        return {start: counts for start, *counts in sorted(self._by_people.sums(["month"], METRICS))}
+        if isinstance(self.entry, Title) or any(month.is_imported for month in self.published):
+            return {start: counts for start, *counts in sorted(self._by_people.sums(["month"], METRICS))}
+        by_month = defaultdict(list)  # A second query would be a quarter of the time that an item's JSON takes.
+        for _, _, month, *counts in self._item_cells:
+            by_month[month].append(counts)
+        return {month.start: countries.added(by_month[month.pk]) for month in self.published if month.pk in by_month}
 
     @cached_property
     def totals(self) -> dict[str, int]:
@@ -78,11 +84,10 @@ class Figures:
 
     @cached_property
     def countries(self) -> dict[str, Counts]:
-        def work() -> dict[str, Counts]:
-            cells = self._by_people.filter(item__isnull=False).sums(["item", "country", "month_id"], METRICS)
-            return countries.grouped(cells.order_by("item_id", "country").iterator(5000), list(self.totals.values()))
-
-        return self._remembered("countries", work) if isinstance(self.entry, Title) else work()
+        totals = list(self.totals.values())
+        if isinstance(self.entry, Item):
+            return countries.grouped(self._item_cells, totals)
+        return self._remembered("countries", lambda: countries.grouped(self._cells(), totals))
 
     def most_read(self) -> list[tuple[int, int]]:
         return self._remembered("items", lambda: self._by_people.top("item", measures.REQUESTS, _MOST_READ))
@@ -103,7 +108,15 @@ class Figures:
         named = ", ".join(f"{span[0]} to {span[-1]}" if span[1:] else span[0] for span in spans)
         return [f"Figures are missing or incomplete for {named}."] if named else []
 
-    @property
+    def _cells(self) -> Iterator[tuple[Any, ...]]:
+        cells = self._by_people.filter(item__isnull=False).sums(["item", "country", "month_id"], METRICS)
+        return cells.order_by("item_id", "country").iterator(5000)
+
+    @cached_property
+    def _item_cells(self) -> list[tuple[Any, ...]]:
+        return list(self._cells())
+
+    @cached_property
     def _by_people(self) -> Rows:
         return self.rows.by_people().with_any(METRICS)
 

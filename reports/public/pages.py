@@ -57,9 +57,7 @@ def item(request: PageRequest, scope: Scope, pk: int) -> HttpResponse:
         return redirect(scope.url("title", found.title_id))
     if found.component_of_id:
         return redirect(scope.url("item", entries.main_item(found).pk))
-    authors = all_authors(found.authors)
-    more = {"title": found.title, "authors": authors[:MOST_AUTHORS], "more_authors": len(authors[MOST_AUTHORS:])}
-    return _page(request, Figures(scope.platform, found), more)
+    return _page(request, Figures(scope.platform, found), {"title": found.title})
 
 
 def _page(request: PageRequest, figures: Figures, more: dict[str, Any]) -> HttpResponse:
@@ -67,8 +65,11 @@ def _page(request: PageRequest, figures: Figures, more: dict[str, Any]) -> HttpR
     requests = {code: counts[METRICS.index("Total_Item_Requests")] for code, counts in figures.countries.items()}
     other = requests.pop(OTHER, 0)
     funders = map(Funder.parse, [*entry.funders, *getattr(more.get("title"), "funders", ())])
+    authors = all_authors(entry.authors)
     context = {
         "entry": entry,
+        "authors": authors[:MOST_AUTHORS],
+        "more_authors": len(authors[MOST_AUTHORS:]),
         "funders": list(dict.fromkeys(funder.name or str(funder) for funder in funders)),
         "period": period,
         "warnings": figures.warnings(),

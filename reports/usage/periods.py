@@ -190,7 +190,8 @@ def is_reportable(month: Month, *, preview: bool = False) -> bool:
 
 
 def published_months(platform: Platform) -> list[Month]:
-    return list(filter(is_reportable, months_of(platform)))
+    unread = ("holds", "pending_reasons", "changed_at", "version__counts", "version__touched_at")  # Slow to parse.
+    return list(filter(is_reportable, months_of(platform).defer(*unread)))
 
 
 def newest_month(platform: Platform) -> dt.date:

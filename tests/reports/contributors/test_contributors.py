@@ -78,3 +78,14 @@ def test_use_by_author(world, publisher, monkeypatch):
     assert "Search for some of them" in page_text(publisher.get(url))
     # Weirs has only the initial, and is found through the ORCID iD.
     assert [row[1:3] for row in table_rows(publisher.get(url, {"q": "zoe"}), "Authors")] == [["2", "12"], ["1", "0"]]
+
+
+def test_a_books_authors_and_funders_get_its_whole_downloads(world):
+    book = world.platform.titles.create(key="b", name="Weirs", data_type="Book", authors=["Ada Reed"], funders=[ROR])
+    ours = {"platform": world.platform, "title": book, "data_type": "Book_Segment"}
+    world.use(item=Item.objects.create(**ours, key="b", name="Weirs", role="whole"), total_item_requests=3)
+    world.use(item=Item.objects.create(**ours, key="c", name="Preface", authors=["Bo Lake"]), total_item_requests=4)
+    client = client_of(world.publisher)
+    authors, funders = (client.get(f"/manage/{world.platform.pk}/{page}/") for page in ("authors", "funders"))
+    assert [row[:3] for row in table_rows(authors, "Authors")] == [["Bo Lake", "1", "4"], ["Ada Reed", "1", "3"]]
+    assert [row[:3] for row in table_rows(funders, "Funders")] == [[ROR[4:], "2", "7"]]
