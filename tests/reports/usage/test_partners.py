@@ -1,6 +1,7 @@
 """What a partner sees: the one request of Ripples in Lake Letters, and not the two of Deltas in River Studies."""
 
 import json
+import re
 
 import pytest
 from django.core.files.base import ContentFile
@@ -15,6 +16,7 @@ from reports.usage.access import Scope
 from reports.usage.content import Content
 from tests.support import partnering
 from tests.support.clients import client_of
+from tests.support.imports import import_report, tsv
 from tests.support.logs import bearer
 from tests.support.partnering import KEY, NOT_FOR_PARTNERS, add_partner
 
@@ -178,3 +180,34 @@ def test_our_api_with_its_token(world, partner):
 def test_usage_finds_an_item_by_its_doi(world, partner, name):
     [row] = client_of(world.publisher).get("/api/v1/usage/", {"item_id": name}).json()["results"]
     assert row["metrics"]["Total_Item_Requests"] == 1
+
+
+def test_imported_and_syndicated_usage_is_limited_too(world, partner, scope):
+    lost = {
+        "customer": WORLD_ID,
+        "months": "2024-12",
+        "Exceptions": "3040: Partial Data Returned (River Studies is low)",
+    }
+    names = ("Lake Letters", "River Studies", "Far Institute Notes")
+    titles = [f"{name},,Journal,2024,Controlled,Regular,Total_Item_Requests,{n}" for n, name in enumerate(names, 5)]
+    items = [
+        f"{name},Article,Total_Item_Requests,{n}" for n, name in enumerate(("Ripples", "Deltas", "Far Institute"), 5)
+    ]
+    whole = tsv("Old,Journal,Total_Item_Requests,18", report="PR", columns="Platform,Data_Type", **lost)
+    for options in ({}, {"syndicated": "Elsewhere"}):
+        for content in (tsv(*titles, **lost), tsv(*items, report="IR", columns="Item,Data_Type", **lost), whole):
+            import_report(world.platform, content, **options)
+    december = {"begin_date": "2024-12", "end_date": "2024-12", "include_syndicated": "True"}
+    for report in ("tr", "ir", "pr"):
+        response = harvest(f"r51/reports/{report}", **december)
+        assert 3040 in codes(response) and not partnering.found(response, NOT_FOR_PARTNERS)
+        assert re.findall(r'"2024-12": ?(\d+)', response.text) == ([] if report == "pr" else ["5", "5"])
+    client = client_of(world.partner)
+    assert client.get(scope.url("dashboard")).context["trends"][0].total == 5 + 1
+    for url in (*map(scope.url, ("dashboard", "titles", "items", "countries", "alerts")), scope.url("report", "tr")):
+        response = client.get(url, {"from": "2024-12", **december})
+        assert response.status_code == 200 and not partnering.found(response, NOT_FOR_PARTNERS), url
+    for group in ("title", "item"):
+        response = client.get("/api/v1/usage/", {"group_by": group, **december})
+        assert [row["metrics"] for row in response.json()["results"]] == [{"Total_Item_Requests": 5}]
+        assert not partnering.found(response, NOT_FOR_PARTNERS)
