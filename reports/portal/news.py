@@ -45,9 +45,9 @@ def _queue_messages(platform: Platform, news: list[News]) -> None:
     News.objects.filter(pk__in=[each.pk for each in news]).delete()
     months = [each.month_id for each in news if not each.restatement_id]
     restatements = [each.restatement_id for each in news if each.restatement_id]
-    librarians = Role.objects.filter(institution__provider=platform.provider_id).values("user")
+    readers = Role.objects.filter(Q(institution__provider=platform.provider_id) | Q(partner__platform=platform))
     subscribers = platform.saved_reports.filter(by_email=True).values("user")
-    for user in User.objects.filter(Q(pk__in=librarians) | Q(pk__in=subscribers), is_active=True):
+    for user in User.objects.filter(Q(pk__in=readers.values("user")) | Q(pk__in=subscribers), is_active=True):
         enqueue("news-mail", platform, user, months=months, restatements=restatements)
 
 
@@ -56,10 +56,12 @@ def send(user: User, platform: Platform, months: list[int], restatements: list[i
     if not user.is_active:
         return
     own = list(user.own_institutions().filter(provider=platform.provider_id))
+    scopes = [Scope(platform, each) for each in own]
+    scopes += [Scope(platform, None, partner=each) for each in user.own_partners().filter(platform=platform)]
     starts = list(platform.months.published().filter(pk__in=months).values_list("start", flat=True))
     changes = _changes(user, own, restatements) if user.restatement_alerts else []
     reports, attachments = _saved_reports(user, platform, starts) if starts else ([], [])
-    if not (reports or (own and user.month_alerts)):
+    if not (reports or (scopes and user.month_alerts)):
         starts = []
     # A month that is already published again needs no warning against its figures.
     taken_back = [each for each in changes if each[0].kind == each[0].Kind.UNPUBLISHED and each[0].month.unpublished_at]
@@ -73,7 +75,7 @@ def send(user: User, platform: Platform, months: list[int], restatements: list[i
         subject = f"usage for {len(starts)} months is ready"
     else:
         subject = f"usage for {starts[0]:%B %Y} is ready" if starts else "your usage figures were restated"
-    places = [(each, Scope(platform, each).url("dashboard")) for each in own]
+    places = [(scope.name, scope.url("dashboard")) for scope in scopes]
     context = {"platform": platform, "starts": starts, "changes": changes, "reports": reports, "places": places}
     message = mail.message(user.email, f"{platform}: {subject}", "news", taken_back=taken_back, **context)
     for attachment in attachments:

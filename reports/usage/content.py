@@ -1,6 +1,7 @@
 """The part of a platform's catalog that someone may see: all of it, or a partner's own."""
 
 import hashlib
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +16,8 @@ LOSS_FOR_PARTNERS = "Some usage of this month is lost."
 
 def spelling(platform: Platform, publisher: str) -> str:
     """The same in any letter case, and with the platform's id that reports put before an id with no namespace."""
-    return " ".join(publisher.casefold().split()).removeprefix(f"{platform.key.casefold()}:")
+    plain = " ".join(unicodedata.normalize("NFC", publisher).casefold().split())
+    return plain.removeprefix(f"{platform.key.casefold()}:")
 
 
 def publisher_names(platform: Platform, name: str = "", ids: str = "") -> set[str]:

@@ -11,7 +11,8 @@ from django.test import Client
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import CONTENTLESS_METRICS, WORLD_ID
 from reports.models import Credential, Database, Item, Platform, Restatement, Role
-from reports.portal import exports
+from reports.models.portal import SavedReport
+from reports.portal import exports, news
 from reports.usage.access import Scope
 from reports.usage.content import Content
 from tests.support import partnering
@@ -50,6 +51,7 @@ def codes(response):
     [
         ({"publishers": ["lake  SOCIETY"]}, ["j9"]),
         ({"publishers": ["Lake"]}, []),
+        ({"publishers": ["Socie\u0301te\u0301"]}, ["j1"]),
         ({"publishers": ["ROR:05dxps055"]}, ["j1"]),
         ({"publishers": ["test:p7"]}, ["j1"]),
         ({"publishers": ["Lake Society"], "titles": ["j1"]}, ["j1", "j9"]),
@@ -58,7 +60,7 @@ def codes(response):
     ],
 )
 def test_content_goes_by_publisher_or_id(world, partner, stated, titles):
-    world.platform.titles.filter(key="j1").update(publisher_id="ROR:05dxps055; p7")
+    world.platform.titles.filter(key="j1").update(publisher="Société", publisher_id="ROR:05dxps055; p7")
     other = world.platform.partners.create(key="other", name="Other", **stated)
     assert sorted(Content(world.platform, other).titles.values_list("key", flat=True)) == titles
 
@@ -155,6 +157,16 @@ def test_cached_figures_and_files_do_not_outlast_its_content(world, partner, sco
     titles.filter(key="j1").update(publisher="")
     for url in (scope.url("dashboard"), scope.url("export-file", export.pk)):
         assert not partnering.found(client.get(url), NOT_FOR_PARTNERS)
+
+
+def test_a_new_month_comes_by_e_mail_with_its_saved_report(world, scope, mailoutbox):
+    SavedReport.objects.create(**scope.as_fields(), name="Mine", report="TR", query="release=5.1", format="tsv")
+    restated = Restatement.objects.create(month=world.month, world=True, reason="North University was counted twice.")
+    news.send(world.partner, world.platform, [world.month.pk], [restated.pk])
+    [message] = mailoutbox
+    [(_, report, _)] = message.attachments
+    assert scope.url("dashboard") in message.body and b"Lake Letters" in report
+    assert not [name for name in NOT_FOR_PARTNERS if name in message.body + report.decode()]
 
 
 def test_our_api_with_its_token(world, partner):
