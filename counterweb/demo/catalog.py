@@ -123,7 +123,7 @@ def write_tables(catalog: Catalog, folder: Path) -> None:
         }
         for place, (key, (name, country, _, member)) in enumerate(names.INSTITUTIONS.items())
     ]
-    tables = {
+    tables: dict[str, list[Row]] = {
         "databases": [{"id": DATABASE, "name": DATABASE_NAME, "data_type": "Database_Aggregated"}],
         "titles": catalog.titles,
         "items": catalog.items,

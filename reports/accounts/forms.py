@@ -112,7 +112,7 @@ class ProfileForm(forms.ModelForm):
         widgets = {"name": forms.TextInput({"autocomplete": "name"})}
 
 
-class _GuestsForm(forms.Form):
+class GuestsForm(forms.Form):
     emails = forms.CharField(
         label="E-mail addresses",
         max_length=20_000,
@@ -130,7 +130,7 @@ class _GuestsForm(forms.Form):
             self.add_error("emails", str(error))
 
 
-class InviteForm(_GuestsForm):
+class InviteForm(GuestsForm):
     kind = forms.ChoiceField(
         label="Role",
         widget=forms.RadioSelect,
@@ -164,7 +164,7 @@ class InviteForm(_GuestsForm):
             self.check_side(self.provider, kind)
 
 
-class ColleagueForm(_GuestsForm):
+class ColleagueForm(GuestsForm):
     MOST_WAITING = 50
 
     kind = forms.ChoiceField(label="Role", widget=forms.RadioSelect, initial=Role.Kind.LIBRARIAN)

@@ -93,7 +93,7 @@ class Months(Records):
         months = Month.objects.filter(platform=platform)
         return months if self.user.manages(platform) else months.published()
 
-    def paginate_queryset(self, queryset: Any) -> list[Month]:
+    def paginate_queryset(self, queryset: Any) -> Any:
         months = list(super().paginate_queryset(queryset) or ())
         if not readable_platforms(self.user).filter(pk=self.platform().pk).exists():
             for month in months:

@@ -11,11 +11,11 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
 from ingest import changes
-from ingest.setup.importers import values
 from ingest.setup.importers.columns import LAYOUTS
 from ingest.setup.records import Record, SetupFile, Values
 from ingest.setup.views.forms import as_sentence, lines_field, run_load, say_saved
 from reports.accounts import invitations
+from reports.accounts.forms import GuestsForm
 from reports.core import change_log
 from reports.core.errors import Doubt, UserError
 from reports.core.web.paging import page_of, search_text
@@ -58,19 +58,6 @@ class PartnerForm(forms.Form):
 
     def record(self) -> Record:
         return Record("partners", SetupFile(Path(), self.cleaned_data["name"], "partners"), "", self.cleaned_data)
-
-
-class GuestsForm(forms.Form):
-    emails = lines_field("E-mail addresses", "One a line.", rows=2)
-
-    def clean_emails(self) -> list[str]:
-        try:
-            emails = values.contacts(self.cleaned_data["emails"])
-        except Doubt as error:
-            raise forms.ValidationError(as_sentence(str(error).removesuffix(", and is left out"))) from error
-        if not emails or not all(map(invitations.is_email, emails)):
-            raise forms.ValidationError("Enter the e-mail address of each person to invite.")
-        return emails
 
 
 def partner_list(request: PageRequest, platform: Platform) -> HttpResponse:

@@ -8,18 +8,20 @@ from tests.support.clients import client_of
 from tests.support.journals import publish_years
 from tests.support.logs import bearer
 from tests.support.partnering import add_partner, broken_links
+from tests.support.world import person
 
 
 def test_an_invited_analyst_is_no_publisher(world):
-    asked = {"emails": world.neighbour.email, "kind": "analyst"}
+    colleague = person("colleague")
+    asked = {"emails": colleague.email, "kind": "analyst"}
     assert client_of(world.publisher).post(reverse("invite", args=[world.platform.pk]), asked).status_code == 302
-    accept(world.provider.invitations.get(), world.neighbour)
-    assert world.neighbour.analyses(world.platform) and not world.neighbour.manages(world.platform)
+    accept(world.provider.invitations.get(), colleague)
+    assert colleague.analyses(world.platform) and not colleague.manages(world.platform)
     assert [role.user for role in world.provider.roles.publishers()] == [world.publisher]
 
     for kind in ("publisher", "analyst"):  # The second takes nothing away.
-        accept(invite(world.publisher, world.provider, [(world.neighbour.email, kind, None)])[0], world.neighbour)
-        assert world.neighbour.manages(world.platform)
+        accept(invite(world.publisher, world.provider, [(colleague.email, kind, None)])[0], colleague)
+        assert colleague.manages(world.platform)
 
 
 def test_every_link_that_an_analyst_is_shown_opens(world):
