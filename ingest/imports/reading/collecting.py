@@ -69,6 +69,8 @@ class Collector:
         name = cells.get(self.subject, "")
         if not _TOTAL.fullmatch(name) or any(map(cells.get, col.IDENTIFIERS)):
             return False
+        if name.lower().startswith("all "):
+            return self.subject != "Database"  # A collection may well be called All Journals.
         return " " in name or not cells.get("Publisher")
 
     def add(self, cells: Mapping[str, str], counts: dict[str, Sequence[int]], positions: dict[str, int]) -> None:
@@ -82,6 +84,8 @@ class Collector:
             return
         item, attributes = self._cells(cells, self._descriptions), self._cells(cells, self._attributes)
         kept = dict(item + attributes)
+        if not item and self.subject != "Platform":
+            raise Refusal(f"it has figures, but no {self.subject} and nothing else that says what was used")
         if not self._passes_filters(kept, position):
             return
         others = sorted((name, value) for name, value in cells.items() if value and name not in self.possible)
@@ -166,7 +170,7 @@ class Collector:
         }
         for each in reported:
             if each.code != 3040:
-                said = {3031: "not ready (3031)", 3032: "no longer available (3032)"}.get(each.code, "a preview")
+                said = {3031: "not ready", 3032: "no longer available"}.get(each.code, "a preview")
                 withheld |= dict.fromkeys(each.months, f"the report calls it {said}")
         return dict(sorted(withheld.items()))
 

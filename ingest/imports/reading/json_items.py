@@ -207,6 +207,8 @@ class ItemReader:
     def _put(self, found: dict[int, int], month: int | str, value: Any) -> None:
         count = value if type(value) is int and 0 <= value <= values.LARGEST_COUNT else values.count(value)
         if not count:
+            if value in (None, ""):
+                self._collector.note("A count without a value is taken for 0", self._position)
             return
         if isinstance(month, str):
             raise Refusal(month)

@@ -16,6 +16,7 @@ _MOST_WRAPPERS = 6
 _TEXTS = (
     "release", "reportid", "reportname", "institutionname", "customerid", "created", "createdby", "registryrecord",
 )  # fmt: skip
+_LOOSE_FILTERS = ["begindate", "enddate", "metrictypes"]
 _EXCEPTIONS = ("exceptions", "exception", "errors", "error")
 
 
@@ -115,7 +116,7 @@ def _report(report: Json, beside: list[ReportedException], folder: Path, part: s
 
 
 def _stated(header: Json, reported: list[ReportedException]) -> headers.Stated:
-    pairs = [(name, values.text(header[name])) for name in ("begindate", "enddate", "metrictypes") if name in header]
+    pairs = [(name, values.text(header[name])) for name in _LOOSE_FILTERS if name in header]
     for name in ("reportfilters", "reportattributes", "reportingperiod"):
         pairs += _pairs(header.get(name))
     texts = {name: values.text(header.get(name)) for name in _TEXTS}

@@ -235,6 +235,8 @@ class _Body:
             return
         cells.append("0")
         counts, described = self._read_counts(cells), self._described(cells)
+        if not any(self._figures(cells)[:-1]) and (self._total < 0 or not cells[self._total]):
+            self.collector.note("A row has no figures at all, as with formulas that were never worked out", number)
         if described != self._current or metric in self._counts:
             self._flush()
             self._current = described

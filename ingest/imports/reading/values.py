@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
@@ -51,7 +52,7 @@ def text(value: object) -> str:
         return "; ".join(filter(None, map(text, value)))
     if isinstance(value, dict):
         raise Refusal(f"{shown(value)} stands where a text should")
-    cleaned = plain(one_line(str(value)))
+    cleaned = unicodedata.normalize("NFC", plain(one_line(str(value))))
     if len(cleaned) > LONGEST_TEXT:
         raise Refusal(f"{shown(cleaned)} is longer than {LONGEST_TEXT:,} characters")
     # The apostrophe was put there to keep a spreadsheet from running the text.

@@ -77,7 +77,7 @@ def map_columns(request: PageRequest, platform: Platform, pk: int, file: int) ->
     except UserError as error:
         messages.error(request, f"The columns of {table.name} cannot be mapped: {str(error).removesuffix('.')}.")
         return redirect("setup-upload", platform.pk, upload.pk)
-    context = {"upload": upload, "table": table, "kind": kind, "headings": headings}
+    context: dict[str, object] = {"upload": upload, "table": table, "kind": kind, "headings": headings}
     context["kinds"] = [(each, each.replace("_", " ").capitalize()) for each in named or LAYOUTS]
     if kind:
         sent = request.POST if request.method == "POST" else None

@@ -101,6 +101,11 @@ def test_no_usage_is_a_report(read):
     assert (rows, report.header.withheld, report.warnings) == ([], {}, ())
 
 
+def test_a_count_without_a_value_is_named(read):
+    report, _ = read(requests({"2024-01": None, "2024-02": 1}))
+    assert report.warnings == ("A count without a value is taken for 0 (item 2).",)
+
+
 def test_release_5(read):
     january, march = period5("2024-01-01", "2024-01-31", "4"), period5("2024-03-01", "2024-03-01", 1, 2)
     report, rows = read(json5(march, january))

@@ -93,6 +93,7 @@ def test_other_spellings_give_the_same_figures(read, content):
         (tsv([f"{REQUESTS}||2147483648|0|0"]), "is more than 2,147,483,647"),
         (tsv([f"{TIDES}|Downloads|6|1|2|3"]), "row 15: 'Downloads' is no Metric_Type"),
         (tsv([ROWS[0].replace("Controlled", "OA_Gold")]), "row 15: 'OA_Gold' is no Access_Type of Release 5.1"),
+        (tsv([ROWS[0], "||||||No_License|6|1|2|3"]), "row 16: it has figures, but no Title"),
         (tsv([*ROWS, ROWS[0]]), "row 17: it repeats row 15"),
         (tsv([f"{REQUESTS}|6"], HEADINGS), "row 14: it has totals without months"),
         (tsv(headings=f"{HEADINGS}|Jan-2024|Fab-2024|Mar-2024"), "row 14: the heading 'Fab-2024' is not a month"),
@@ -127,6 +128,7 @@ def test_refusals_name_the_file_row_and_cause(refusal, content, message):
         ("Total|||||||1215|1203|0|12", "A total of other rows"),
         (f"{TIDES}|old:Linkouts|6|1|2|3", "own metric 'old:Linkouts' is left out"),
         (f"{TIDES}|Searches_Platform|6|1|2|3", "Searches_Platform is no metric of TR"),
+        (f"{TIDES}|No_License||||", "has no figures at all"),
         ("Made by Old Service", "A line of text"),
     ],
 )
