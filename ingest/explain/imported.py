@@ -44,9 +44,9 @@ def _rows(cell: Cell) -> Iterator[tuple[dt.date, int, int, int]]:
     reader = ImportedRows(cell.request, source, rows)
     for pk, positions, *key, count in rows.sums(["imported_month", "positions", *reader.fields], [cell.metric]):
         month = source.months[pk]
-        [place] = reader.places(month.audience, tuple(key))
-        if count and cell.fits(dict(zip(cell.request.breakdowns, place.attributes, strict=True))):
-            yield month.start, month.report, position_of(positions, cell.metric), count
+        for place in reader.places(month, tuple(key)):
+            if count and cell.fits(dict(zip(cell.request.breakdowns, place.attributes, strict=True))):
+                yield month.start, month.report, position_of(positions, cell.metric), count
 
 
 def _subject(cell: Cell) -> Q:

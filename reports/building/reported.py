@@ -16,6 +16,7 @@ from reports.building.request import ReportRequest
 from reports.counter import columns as col
 from reports.counter import vocabulary as v
 from reports.models.imports import ReportedEntry
+from reports.usage.imported.selection import Stored
 from reports.usage.rows import Rows
 
 _R5_ACCESS_TYPES = dict(zip(v.ACCESS_TYPES, v.R5_ACCESS_TYPES, strict=True))
@@ -55,7 +56,11 @@ class ImportedRows:
         }
         self.fields = [field for field, columns in shown.items() if request.shows(*columns)]
         self._placer = Placer(request)
-        self.places = lru_cache(maxsize=10_000)(self._places)
+        self._cached_places = lru_cache(maxsize=10_000)(self._places)
+
+    def places(self, month: Stored, key: tuple[Any, ...]) -> list[Place]:
+        """`key` has the values of `fields`."""
+        return self._cached_places(month.audience, "Component_Title" in month.coverage.columns, key)
 
     def matched(self) -> Iterator[ImportedRow]:
         unmatched = UNMATCHED.get(self._master)
@@ -75,10 +80,10 @@ class ImportedRows:
         sums, first_count = rows.sums(keys, request.metrics), len(keys)
         for row in (sums.order_by(subject) if subject else sums).iterator():
             month = months[row[2]]
-            places = self.places(month.audience, row[4:first_count])
+            places = self.places(month, row[4:first_count])
             yield ImportedRow(row[0], row[1], positions[month.start], row[3], places, row[first_count:])
 
-    def _places(self, audience: int | None, key: tuple[Any, ...]) -> list[Place]:
+    def _places(self, audience: int | None, has_components: bool, key: tuple[Any, ...]) -> list[Place]:
         request, stored = self._request, dict(zip(self.fields, key, strict=True))
         access_type = stored.get("access_type") or ""
         by_institution = request.shows(*col.INSTITUTION)
@@ -94,7 +99,8 @@ class ImportedRows:
         for position, metric in enumerate(request.metrics):
             values = shared | {"Section_Type": "" if metric in v.TITLE_METRICS else stored.get("section_type") or ""}
             on_component = metric in v.COMPONENT_METRICS and request.shows(*col.COMPONENT)
-            places.append(Place(position, metric, tuple(values[name] for name in request.breakdowns), on_component))
+            if has_components or not on_component:  # The Code then wants a total on its components, and nowhere else.
+                places.append(Place(position, metric, tuple(values[name] for name in request.breakdowns), on_component))
         return places
 
 

@@ -45,7 +45,8 @@ class Finished:
         if self.taken_back:
             found.append(f"Taken back, and in no report until published by hand: {spans_of_months(self.taken_back)}.")
         if self.unmatched:
-            found.append(f"Not in the catalog, and kept under their reported names: {self.unmatched:,} entries.")
+            noun = "title, item or database" if self.unmatched == 1 else "titles, items or databases"
+            found.append(f"Not in the catalog, and kept as reported: {self.unmatched:,} {noun}.")
         return found
 
 

@@ -84,6 +84,14 @@ def test_a_missing_column_is_never_guessed(world):
     assert served(world.platform, "TR", **DECEMBER).totals("Title") == {"River Studies": 7}
 
 
+def test_totals_are_not_passed_off_as_a_components(world):
+    rows = (f"Deltas,Article,{metric},7" for metric in ("Total_Item_Requests", "Unique_Item_Requests"))
+    import_report(world.platform, tsv(*rows, report="IR", columns="Item,Data_Type", **DECEMBER))
+    found = served(world.platform, "IR", include_component_details="True", **DECEMBER)
+    assert found.totals("Metric_Type", metric=None) == {"Unique_Item_Requests": 7}
+    assert data(found) == ["2024-12: the imported IR has no component details"]
+
+
 def test_what_filters_left_out_gets_3040(world):
     filters = {"Report_Filters": "Data_Type=Journal; Access_Type=Controlled; Access_Method=Regular"}
     row = "River Studies,Journal,Total_Item_Requests,7"
