@@ -70,11 +70,9 @@ def world_map(title: str, counts: Mapping[str, int], platform: Platform, unit: s
     rows = [*((country.name, country.value) for country in countries), *rest]
     top = [*rows[: min(len(countries), _BESIDE_THE_MAP - len(rest))], *rest]
     highest = max((count for _, count in top), default=1)
-    ranked = [{"rank": rank, **country._asdict()} for rank, country in enumerate(countries, 1)]
     return _figures(title, ("Country", unit or title), rows) | {
         "platform": platform,
         "countries": countries,
-        "drawn": ranked,
         "legend": legend,
         "top": [(name, count, f"{count / highest * 100:.2f}%") for name, count in top],
     }

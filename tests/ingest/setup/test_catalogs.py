@@ -160,3 +160,20 @@ def test_bad_files_are_refused_with_their_cause(site, name, text, cause):
 )
 def test_people(text, name):
     assert deposits.person(text) == name
+
+
+@pytest.mark.parametrize(
+    ("text", "parts"),
+    [
+        ("2024-05", (2024, 5)),
+        ("2024-05-06T10:00:00Z", (2024, 5, 6)),
+        ("2004/2005", (2004,)),
+        ("2024/05/06", (2024, 5, 6)),
+        ("6 May 2024", (2024, 5, 6)),
+        ("06/05/2024", (2024,)),
+        ("[ca. 1998]", (1998,)),
+        ("n.d.", ()),
+    ],
+)
+def test_dates(text, parts):
+    assert deposits.date_in(text) == parts

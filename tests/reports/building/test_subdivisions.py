@@ -47,5 +47,6 @@ def test_the_builder_offers_them_once_a_file_has_them(world, client):
     client.force_login(world.publisher)
     url = Scope(world.platform, None).url("report", "tr")
     assert "Subdivision" not in client.get(url).text
-    world.platform.geoip_files.create(name="city.mmdb", has_subdivisions=True)
+    world.platform.geoip_files.create(name="city.mmdb", database_type="DBIP-City-Lite", has_subdivisions=True)
+    assert "DB-IP" in client.get(url, {"attributes_to_show": "Subdivision_Code"}).text
     assert 'name="subdivision_code"' in client.get(url).text

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from urllib.parse import unquote
 
@@ -12,8 +13,9 @@ from ingest.setup.importers.licences import Licence, access_from
 from ingest.setup.importers.markup import plain_text
 from ingest.setup.records import BadValue, Record, SetupFile
 from reports.core import identifiers
-from reports.core.errors import shown
+from reports.core.errors import UserError, shown
 from reports.core.funders import Funder
+from reports.core.tables.dates import parse_time
 from reports.counter.vocabulary import ITEM_TYPE_OF_TITLE
 
 UUID = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
@@ -137,7 +139,7 @@ def _access(deposit: Deposit) -> tuple[str, dict[dt.date, str]]:
     if any(map(_CLOSED.search, rights)):
         return "Controlled", {}
     if any(map(_EMBARGOED.search, rights)):
-        return "Controlled", {day_of(deposit.embargo_end): "Open"} if deposit.embargo_end else {}
+        return "Controlled", {day_of(deposit.embargo_end): "Open"} if deposit.embargo_end[1:] else {}
     if any(map(_OPEN.search, rights)):
         return "Open", {}
     return access_from(list(map(Licence, rights)), None, is_manuscript=False)
@@ -163,9 +165,12 @@ def names_in(urls: Iterable[str]) -> list[str]:
 
 
 def date_in(text: str) -> tuple[int, ...]:
-    """An ISO date or a part of one, and otherwise any year."""
+    """An ISO date or a part of one, or another date that is not in doubt, and otherwise any year."""
     if match := _ISO_DATE.match(text):
         return date_parts(filter(None, match.groups()))
+    if re.search(r"\d\W.*\d\W*\d{3}|\d{4}\W\d+\W\d", text):  # It has a day beside its year.
+        with suppress(UserError):
+            return parse_time(text).timetuple()[:3]
     return date_parts(_YEAR.findall(text)[:1])
 
 
