@@ -52,6 +52,11 @@ def test_a_publisher_reads_lines_weighs_a_spike_and_shows_an_edition(signed_in, 
     expect(page.get_by_role("table", name="Lines", exact=True)).to_contain_text("by URL rule")
     check_page(page, "explanation-publisher")
 
+    page.goto(demo.manage("reach/"))
+    page.get_by_role("img", name="World map").focus()
+    page.keyboard.press("ArrowRight")
+    expect(page.locator(".readout")).to_contain_text("United Kingdom")  # Most of the demo's institutions are there.
+
     page.goto(demo.manage("spikes/"))
     spikes = page.get_by_role("table", name="Spikes").get_by_role("link")
     expect(spikes).to_have_count(1)  # The demo has a bulk download, and a class.

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -27,8 +27,7 @@ def is_geoip(path: Path, name: str) -> bool:
         if packed.read(2) == b"\x1f\x8b" or name.lower().endswith((".tar", ".zip")):
             packed.seek(0)
             members = Unpacker(packed, path.stat().st_size, name, folder).files()
-            with closing(members):
-                return any(_NAME.search(member.name) for _, member in islice(members, _FIRST_MEMBERS))
+            return any(_NAME.search(member.name) for _, member in islice(members, _FIRST_MEMBERS))
     return False
 
 

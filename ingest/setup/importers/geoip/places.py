@@ -98,8 +98,8 @@ def _by_name() -> dict[str, dict[tuple[bool, str], set[str]]]:
     for code, name in english_names():
         whole_name, *shorter = _spellings(name)
         found[code[:2]][whole_name] = {code}
-        for spelling in shorter:
-            found[code[:2]][spelling].add(code)
+        for short_name in shorter:
+            found[code[:2]][short_name].add(code)
     return found
 
 

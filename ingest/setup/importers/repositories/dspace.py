@@ -61,7 +61,8 @@ def _deposits(file: SetupFile, table: Table) -> Iterator[Deposit]:
     for row in table.rows():
         file.records += 1
         file.fraction_read = table.fraction_read
-        fields, dates = defaultdict(list), []
+        fields: dict[str, list[str]] = defaultdict(list)
+        dates = []
         for column, cell in row.cells.items():
             found = list(filter(None, map(str.strip, cell.split("||"))))
             fields[_field(column)] += found
