@@ -24,7 +24,7 @@ from reports.models.platforms import validate_platform_id
 MOST_BYTES = 2 << 20
 _DEEPEST_KEY = 50
 # tomllib's memory grows with the square of the parts of a dotted key.
-_TOO_DEEP = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_DEEPEST_KEY}}}""")
+_TOO_DEEP = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*"|'[^'\n]*+')[ \t]*+){{{_DEEPEST_KEY}}}""")
 
 
 def read_platform(file: SetupFile) -> Values:
