@@ -65,13 +65,13 @@ class AnalysisView(ApiView):
             raise UserError("Name an institution with ?customer_id=.")
         return scope
 
-    def publisher_scope(self) -> Scope:
+    def provider_scope(self) -> Scope:
         return Scope(self.analysed_platform(), None, self.user)
 
 
-def analysis_path(name: str, analysis: type[Analysis], summary: str, scope: Callable[[Any], Scope]) -> URLPattern:
+def analysis_endpoint(name: str, analysis: type[Analysis], summary: str, scope: Callable[[Any], Scope]) -> URLPattern:
     """Its endpoint. `scope` is given the view, and decides whose usage it is."""
-    whose = [] if scope is AnalysisView.publisher_scope else [CUSTOMER]
+    whose = [] if scope is AnalysisView.provider_scope else [CUSTOMER]
 
     class Endpoint(AnalysisView):
         @describes_sheet(summary, [*whose, analysis.query], *analysis.tables.values())

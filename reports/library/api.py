@@ -8,7 +8,7 @@ from rest_framework import exceptions, parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from reports.api.analysis import TAGS, AnalysisView, analysis_path, describes_sheet
+from reports.api.analysis import TAGS, AnalysisView, analysis_endpoint, describes_sheet
 from reports.api.base import CUSTOMER, PLATFORM
 from reports.api.serializers import Names
 from reports.formats.sheets import SheetQuery
@@ -79,9 +79,9 @@ class HoldingsView(AnalysisView):
 
 
 urlpatterns = [
-    analysis_path("costs", CostPerUse, "Cost per use. For the institution's own users", AnalysisView.scope),
-    analysis_path("cost-history", CostHistory, "Cost per use across years. For the same users", AnalysisView.scope),
-    analysis_path("renewals", Renewal, "Figures for a renewal", AnalysisView.institution_scope),
-    analysis_path("surveys", Survey, "The figures of the ACRL and IPEDS surveys", AnalysisView.institution_scope),
+    analysis_endpoint("costs", CostPerUse, "Cost per use. For the institution's own users", AnalysisView.scope),
+    analysis_endpoint("cost-history", CostHistory, "Cost per use across years. For the same users", AnalysisView.scope),
+    analysis_endpoint("renewals", Renewal, "Figures for a renewal", AnalysisView.institution_scope),
+    analysis_endpoint("surveys", Survey, "The figures of the ACRL and IPEDS surveys", AnalysisView.institution_scope),
     path("holdings/", HoldingsView.as_view(), name="holdings"),
 ]

@@ -10,12 +10,12 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 
-from reports.api.analysis import TAGS, AnalysisView, analysis_path, describes_sheet
+from reports.api.analysis import TAGS, AnalysisView, analysis_endpoint, describes_sheet
 from reports.api.base import PLATFORM
 from reports.models.usage_factor import Edition
 from reports.usage_factor import editions, queries
 
-_LIVE = "UFJ1 on today's figures, or the items behind it. For publishers"
+_LIVE = "UFJ1 on today's figures, or the items behind it. For publishers and analysts"
 
 
 class EditionSerializer(serializers.ModelSerializer):
@@ -41,7 +41,7 @@ class EditionView(AnalysisView):
 
 
 urlpatterns = [
-    analysis_path("usage-factor", queries.LiveFactors, _LIVE, AnalysisView.publisher_scope),
+    analysis_endpoint("usage-factor", queries.LiveFactors, _LIVE, AnalysisView.provider_scope),
     path("usage-factor/editions/", EditionsView.as_view(), name="editions"),
     path("usage-factor/editions/<int:year>/", EditionView.as_view(), name="edition"),
 ]

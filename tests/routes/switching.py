@@ -18,10 +18,7 @@ def other(world):
 
 
 ROUTES = [
-    *(
-        Route(name, "publisher")
-        for name in ("switch-guide", "harvest-runs", "compare", "other-platforms", "everywhere")
-    ),
+    *(Route(name, "publisher") for name in ("switch-guide", "harvest-runs", "compare", "other-platforms")),
     *(Route(f"switch-{name}", "publisher", method="post") for name in ("plan", "harvester-settings", "declare")),
     Route("harvest-run", "publisher", run),
     Route("other-platform-harvest-run", "publisher", run),
@@ -29,6 +26,7 @@ ROUTES = [
     Route("other-platform", "publisher", other),
     Route("other-platform-harvest", "publisher", other, "post"),
     Route("other-platform-delete", "publisher", other, "post"),
-    Route("title-everywhere", "publisher", lambda world: [world.title.pk]),
-    Route("item-everywhere", "publisher", lambda world: [world.item.pk]),
+    Route("everywhere", "analyst"),
+    Route("title-everywhere", "analyst", lambda world: [world.title.pk]),
+    Route("item-everywhere", "analyst", lambda world: [world.item.pk]),
 ]

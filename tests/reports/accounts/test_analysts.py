@@ -27,6 +27,7 @@ def test_an_invited_analyst_is_no_publisher(world):
 def test_every_link_that_an_analyst_is_shown_opens(world):
     add_partner(world)
     publish_years(world, 2024, 2025)
+    world.platform.other_platforms.create(name="Elsewhere")
     client = client_of(world.analyst)
     assert broken_links(client, "/") == broken_links(client, Scope(world.platform, world.group).url("dashboard")) == []
 
