@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
+from ingest.months.coverage import Coverage, coverage
 from reports.building import parse_request, query
 from reports.core.chunking import chunks
 from reports.core.errors import UserError, shown
@@ -59,6 +60,10 @@ def _imported(platform: Platform) -> QuerySet[ImportedMonth]:
     return ImportedMonth.objects.of(platform).available().filter(report__report_id="TR", is_remainder=False)
 
 
+def _lacks_days(covered: Coverage) -> bool:
+    return any(source.gaps for source in covered.sources)
+
+
 class Comparison:
     def __init__(self, platform: Platform, first: dt.date, last: dt.date, customer_id: str = "") -> None:
         self.platform, self.first, self.last = platform, first, last
@@ -95,6 +100,10 @@ class Comparison:
             found.append(f"Compared by the rules of Release 5, for want of a TR of 5.1: {spans_of_months(older)}.")
         if any(() not in filters for *_, filters in self._groups):
             found.append("Some imported reports were filtered. Counted usage is filtered alike.")
+        covered = coverage(self.platform, self.months[0].start, self.months[-1].start)
+        lacking = [each.month.start for each in covered if each.month in self.months and _lacks_days(each)]
+        if lacking:
+            found.append(f"Some days have no log, so the count may be too low: {spans_of_months(lacking)}.")
         if gaps := set(self._imports.exclude(partial_reason="").values_list("start", flat=True)):
             found.append(f"The old service said that its data is partial: {spans_of_months(gaps)}.")
         return found

@@ -19,14 +19,14 @@ from reports.usage.periods import published_months
 from reports.usage.rows import Rows
 from tests.support import imports
 from tests.support.clients import client_of
-from tests.support.old_service import clock, error, months_asked, old_service, report, work  # noqa: F401
+from tests.support.old_service import error, months_asked, old_service, report, work
 from tests.support.stub_server import stub_server
 
 QUARTER = {"2024-01": 3, "2024-02": 3, "2024-03": 3}
 
 
 @pytest.fixture
-def harvest(world, site, clock):  # noqa: F811
+def harvest(world, site, clock):
     def run(server, *flags, months="2024-01 2024-03", customer="north"):
         whose = ["--customer-id", customer] if customer else []
         site.run("harvest", server.url, *months.split(), "--platform", "test", *whose, *flags)
@@ -156,7 +156,7 @@ def test_uploads_count_if_they_are_whole_and_withdrawn_imports_do_not(world, har
     assert requests(world) == QUARTER
 
 
-def test_it_waits_as_long_as_it_is_told(world, harvest, clock):  # noqa: F811
+def test_it_waits_as_long_as_it_is_told(world, harvest, clock):
     puts_off = (error(202, 1011, Retry_After=30), error(429, 1020, Retry_After=90), (503, b"Busy"), error(200, 1011))
     with old_service(in_turn(*puts_off)) as server:
         harvest(server)
@@ -291,7 +291,7 @@ def test_another_platform_gets_no_librarys_key(world, harvest):
     assert world.platform.imports.get(other_platform__name="Answers").customer == "The World"
 
 
-def test_a_page_harvests_only_what_staff_allow_and_its_job_resumes(world, clock):  # noqa: F811
+def test_a_page_harvests_only_what_staff_allow_and_its_job_resumes(world, clock):
     client, page = client_of(world.publisher), f"/manage/{world.platform.pk}/switch/harvests/"
 
     def answer(call):

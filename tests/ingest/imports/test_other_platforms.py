@@ -10,14 +10,14 @@ from reports.models import Platform
 from reports.models.fetching import TrustedHost
 from tests.support.clients import client_of
 from tests.support.imports import import_report, tsv
-from tests.support.old_service import clock, error, months_asked, old_service, report, work  # noqa: F401
+from tests.support.old_service import error, months_asked, old_service, report, work
 
 FORM = {"name": "Answers", "first_month": "2024-01", "due_days": 28, "release": "5.1"}
 WORLD = {"customer": "0" * 16}
 
 
 @pytest.fixture
-def hour(world, settings, monkeypatch, clock):  # noqa: F811
+def hour(world, settings, monkeypatch, clock):
     """Does what beat and the workers do in an hour of this day."""
     settings.EMAIL_ENABLED = True
 
