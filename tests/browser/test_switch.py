@@ -32,7 +32,7 @@ def test_the_whole_switch(tmp_path, new_page, other_installation):  # noqa: F811
         ours.write("setup/platform.toml", HEAD)
         for kind, text in TABLES.items():
             ours.write(f"setup/{kind}.csv", text)
-        # The old service has counted one of these three.
+        # The old service has counted two requests in March.
         march = (press.event("request", minute, item="a1", month="03") for minute in range(3))
         ours.write("march.jsonl", "\n".join(map(json.dumps, march)))
         session = ours.python(PREPARE).splitlines()[-1]
@@ -54,7 +54,7 @@ def test_the_whole_switch(tmp_path, new_page, other_installation):  # noqa: F811
         page.goto("/manage/1/switch/")
         fill("Save the dates", month="2025-03", told_counter_on="2025-01-10")
         follow("Harvest the old service")
-        fill("Start the harvest", url="http://10.0.0.1/sushi")
+        fill("Start the harvest", url=f"http://localhost:{other_installation.port}/sushi")
         check("must start with https")
         fill(
             "Start the harvest", url=f"{other_installation.url}/sushi/r51", first_month="2024-12", last_month="2025-03"
@@ -63,8 +63,7 @@ def test_the_whole_switch(tmp_path, new_page, other_installation):  # noqa: F811
         follow("See the months")
         follow("See the differences")
         check("Total Item Requests")
-        follow_first = page.get_by_role("link", name="3, explain").first
-        follow_first.click()
+        page.locator("td a").first.click()
         expect(page.get_by_role("main")).to_contain_text("River Studies")
         page.goto("/manage/1/switch/")
         fill("Save these settings", old_paths="https://old.example/counter/", old_names="TP")

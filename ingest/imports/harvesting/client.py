@@ -1,6 +1,7 @@
 """Asks a COUNTER API for one report, and stores it if it is the right one."""
 
 import json
+import re
 import shutil
 from contextlib import suppress
 from dataclasses import replace
@@ -103,7 +104,8 @@ class Client:
         [outcome] = storing.store(
             harvest.platform, path, name, [report], customer_id=customer_id, syndicated=syndicated, user=harvest.user
         )
-        notes = list(report.warnings)
+        # The outcome lists the months that did not come.
+        notes = [f"Of a {query.report_id}: {each}" for each in report.warnings if not re.search(r"\b303\d:", each)]
         if any(each.code == 3060 and "platform" in each.data.lower() for each in report.header.exceptions):
             notes.append(f"The service ignores the platform value, so check whose figures these are: {answer.text}")
         if outcome.for_compare:

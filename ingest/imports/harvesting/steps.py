@@ -103,7 +103,7 @@ class Step:
         parts = like(part, got, state=State.IMPORTED, imported_id=answer.report)
         for cause in set(answer.withheld.values()):
             months = [start for start in asked if answer.withheld.get(start) == cause]
-            parts += like(part, months, state=State.UNAVAILABLE, message=cause)
+            parts += like(part, months, state=State.UNAVAILABLE, message=cause[:1].upper() + cause[1:])
         # A service may cut a long period short without a word.
         parts += like(part, [start for start in asked if start not in got and start not in answer.withheld])
         if not part.ai and self.harvest.release == "5.1":

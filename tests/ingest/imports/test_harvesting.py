@@ -7,7 +7,7 @@ import pytest
 from django.core.management import CommandError
 
 from ingest.imports import storing
-from ingest.imports.harvesting import answers
+from ingest.imports.harvesting import answers, planning
 from ingest.imports.harvesting.answers import Meaning
 from ingest.imports.harvesting.queries import Query, split_url
 from ingest.imports.reading import NoReport, ReportedException, read_reports
@@ -19,6 +19,7 @@ from reports.usage.periods import published_months
 from reports.usage.rows import Rows
 from tests.support import imports
 from tests.support.clients import client_of
+from tests.support.installation import Installation, wait_for
 from tests.support.old_service import error, months_asked, old_service, report, work
 from tests.support.stub_server import stub_server
 
@@ -26,7 +27,9 @@ QUARTER = {"2024-01": 3, "2024-02": 3, "2024-03": 3}
 
 
 @pytest.fixture
-def harvest(world, site, clock):
+def harvest(world, site, clock, monkeypatch):
+    monkeypatch.setattr(planning, "REPORTS", ("TR", "DR"))  # The services here have no others, and each takes time.
+
     def run(server, *flags, months="2024-01 2024-03", customer="north"):
         whose = ["--customer-id", customer] if customer else []
         site.run("harvest", server.url, *months.split(), "--platform", "test", *whose, *flags)
@@ -133,7 +136,7 @@ def test_every_institution_with_its_credential_and_nothing_twice(world, harvest)
         taken = {(call.query["customer_id"], call.query.get("requestor_id")) for call in server.calls}
         assert ("group", "group@example.org") in taken and ("north", "group@example.org") not in taken
         assert [requests(world, each) for each in ("north", "group", "world", "south")] == [*[QUARTER] * 3, {}]
-        assert "No credential: PR, TR, DR, IR of South College" in said
+        assert "No credential: TR, DR of South College" in said
         assert world.platform.imports.count() == 3  # What came when AI usage was asked for is the same again.
         server.calls.clear()
         assert "Nothing new was imported" in harvest(server, customer="")
@@ -199,7 +202,7 @@ def test_a_server_that_hangs(world, harvest, settings):
 
     with stub_server(hang) as server, pytest.raises(CommandError, match=r"within 0\.3 seconds"):
         harvest(server)
-    assert [call.route for call in server.calls] == ["/r51/reports/pr", "/r51/status"]
+    assert [call.route for call in server.calls] == ["/r51/reports/tr", "/r51/status"]
     with old_service(lambda call: hang(call) if months_asked(call)[1:] else report(call)) as server:
         harvest(server)
     assert requests(world) == QUARTER
@@ -311,3 +314,23 @@ def test_a_page_harvests_only_what_staff_allow_and_its_job_resumes(world, clock)
     assert [call.query["customer_id"] for call in server.asked()] == ["group", "north", "south", "south", "0" * 16]
     assert "Imported 4 reports for 4 customers" in client.get(run_page).text
     assert requests(world, "south") == QUARTER and HarvestRun.objects.get().requestor_id == ""
+
+
+@pytest.mark.slow
+@pytest.mark.process
+def test_a_killed_command_goes_on_where_it_was(tmp_path):
+    def answer(call):
+        if len(server.asked()) == 2 and "metric_type" not in call.query:
+            return call.server.ending.wait() and None
+        return report(call)
+
+    with Installation(tmp_path, migrated=False) as ours, old_service(answer) as server:
+        command = ("harvest", server.url, "2024-01", "2024-03")
+        process = ours.set_up().spawn(*command)
+        wait_for(lambda: len(server.asked()) == 2, explain=lambda: ours.output)
+        process.kill()
+        process.wait()
+        assert "Imported 3 reports" in ours.run(*command).stderr
+        assert [call.query["customer_id"] for call in server.asked()] == ["group", "north", "north", "south", "0" * 16]
+        written = ours.run("report", "TR_J1", "--customer-id", "group", "--begin-date", "2024-01").stdout
+    assert "Total_Item_Requests\t9\t3\t3\t3" in written

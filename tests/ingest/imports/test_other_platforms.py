@@ -80,7 +80,8 @@ def test_it_is_harvested_each_month_and_a_failure_is_told_once(world, hour, mail
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT api_key FROM {Schedule._meta.db_table}")
         assert "s3cret" not in cursor.fetchone()[0] + page(world, "other-platform", other.pk).text
-    assert "Give the API key" in save(world, other.pk, url="http://127.0.0.1:1").text
+    with old_service() as elsewhere:
+        assert "Give the API key" in save(world, other.pk, url=elsewhere.url).text
     save(world, other.pk, url=f"{server.url}/v2")
     assert Schedule.objects.values_list("url", "api_key").get() == (f"{server.url}/v2", "s3cret")
 

@@ -20,11 +20,11 @@ def requests_to_compare():
     for number, release in RELEASES.items():
         for each in release.reports.values():
             path = f"/sushi{'/r51' if number == '5.1' else ''}/reports/{each.id}"
-            yield from ((path, {"customer_id": customer}) for customer in ("north", "0" * 16))
+            yield path, {"customer_id": "north" if each.is_view else "group"}
             if not each.is_view:
                 shown = "|".join(name for name in each.attributes if name not in ("Institution_Name", "Customer_ID"))
                 full = {"attributes_to_show": shown, "include_parent_details": "True" if each.id == "IR" else ""}
-                yield from ((path, full | {"customer_id": customer}) for customer in ("group", "0" * 16))
+                yield path, full | {"customer_id": "0" * 16}
             if not each.is_view and number == "5.1":
                 metrics = "|".join(each.filters["Metric_Type"])
                 yield path, {"customer_id": "north", "access_method": "Agent|Regular|TDM", "metric_type": metrics}

@@ -135,7 +135,7 @@ def drip(start):
         (lambda call: (200, b"half", {"Content-Length": 8}), "broke off"),
         (lambda call: None, "broke off"),
         (lambda call: (302, b"", {"Location": call.path}), "in a circle"),
-        (lambda call: (302, b"", {"Location": "file:///etc/hosts"}), "no URL"),
+        (lambda call: (302, b"", {"Location": "about:blank"}), "no URL"),
     ],
 )
 def test_a_bad_server_ends_in_a_message_without_the_key(db, answer, cause):
