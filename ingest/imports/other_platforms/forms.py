@@ -34,9 +34,9 @@ class OtherPlatformForm(ServiceForm):
             "customer_id", "platform_value",
         )  # fmt: skip
 
-    def __init__(self, data: Any, other: OtherPlatform, **initial: Any) -> None:
+    def __init__(self, data: Any, other: OtherPlatform, **defaults: Any) -> None:
         schedule = Schedule.objects.filter(other_platform=other.pk).first() if other.pk else None
-        super().__init__(data, instance=schedule, initial={"name": other.name, **({} if schedule else initial)})
+        super().__init__(data, instance=schedule or Schedule(**defaults), initial={"name": other.name})
         self._other, self._stored_url = other, self.instance.url
         self._stored = {name: getattr(self.instance, name) for name in _SECRETS}
         self.fields["url"].required = False
