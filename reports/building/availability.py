@@ -59,10 +59,9 @@ class Availability:
 
     @property
     def _first_counted(self) -> dt.date | None:
-        counted = (
-            start for start, month in self._known.items() if is_counted(month) or month.state != Month.State.OPEN
-        )
-        return next(counted, None)
+        """The first that was published from logs. A stray old line makes an open month, but starts no counting."""
+        published = [start for start, month in self._known.items() if month.state != Month.State.OPEN]
+        return min(published or (start for start, month in self._known.items() if is_counted(month)), default=None)
 
     def _is_gone(self, start: dt.date) -> bool:
         """An early month that has logs may still be published."""

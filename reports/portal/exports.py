@@ -37,7 +37,8 @@ def start(scope: Scope, name: str, **wanted: Any) -> Export:
     """`wanted` goes to `export_writer.write`. A recent file serves again while the figures stay as they are."""
     months = scope.platform.months.all()
     figures = fingerprint(months), [(month.state, month.partial_reason) for month in months]
-    digest = hashlib.sha256(repr((wanted, figures, scope.content.fingerprint())).encode()).hexdigest()
+    imports = scope.platform.switch_complete, list(scope.platform.imports.values_list("pk", "state"))
+    digest = hashlib.sha256(repr((wanted, imports, figures, scope.content.fingerprint())).encode()).hexdigest()
     recent = own_exports(scope).filter(created_at__gt=timezone.now() - REUSED_FOR)
     same = recent.filter(digest=digest).exclude(job__state=Job.State.FAILED).first()
     if same and not wanted.get("members"):  # The members may have changed.

@@ -12,6 +12,7 @@ from counterweb.backup import tables
 from ingest.models import DayIndex, Log
 from reports.models import Credential
 from tests.operations.setups import query, reports_of
+from tests.support.imports import tsv
 from tests.support.installation import Installation
 from tests.support.site import line
 
@@ -126,6 +127,8 @@ def test_text_that_only_sqlite_can_hold_is_mended_for_postgresql():
 def test_a_backup_replaces_an_installation_whole_or_not_at_all(installation, tmp_path):
     installation.set_up().run("ingest", installation.write("access.log", line("/pdf/a1")))
     installation.run("publish", "2025-01")
+    imported = tsv("Tides,2000-0022,Journal,2020,Controlled,Regular,Total_Item_Requests,4711", months="2024-12")
+    installation.run("import_reports", installation.write("old.tsv", imported))
     installation.run("backup", path := tmp_path / "backup.zip")
     whole = path.read_bytes()
 
@@ -152,6 +155,8 @@ def test_a_backup_replaces_an_installation_whole_or_not_at_all(installation, tmp
     )
     other.run("restore", path, "--overwrite")
     assert query(other, "SELECT count(*) FROM django_session") == [(0,)]
-    assert reports_of(other) == reports_of(installation)
+    restored = reports_of(other, "2024-12")
+    assert restored == reports_of(installation, "2024-12")
+    assert "4711" in str(restored)
     assert other.python("print(Credential.objects.get(institution__customer_id='north').api_key)") == "key-of-north"
     other.run("verify")

@@ -26,4 +26,5 @@ class Command(commands.Command):
             old = platform.months.filter(start__lt=retention.first_kept_month(platform.today()))
             for month in old.exclude(state=Month.State.CLOSED).exclude(imports_revision__gt=0, basis=0):
                 advice = "publish it" if month.state == Month.State.OPEN else "let the counting finish"
+                advice += ", or withdraw them" if month.is_imported else ""
                 self.say(f"{platform.key} {month} is past its retention time, and keeps its logs: {advice}.")

@@ -116,6 +116,10 @@ def _drafts(
         except Refusal as refusal:
             refusal.name, refusal.place = name, ", ".join(filter(None, (report.part, refusal.place)))
             raise
+    # One report of a file may replace another, so they are stored again together.
+    is_unchanged = all(each.earlier_copy for each in drafts if each.outcome.months)
+    for each in drafts:
+        each.conclude(is_unchanged=is_unchanged and bool(each.outcome.months))
     return drafts
 
 
@@ -140,6 +144,7 @@ class _Draft:
         for start, cause in sorted(header.withheld.items()):
             by_cause[cause.rstrip(".")].append(start)
         notes += [f"Not imported: {spans_of_months(starts)} ({cause})." for cause, starts in by_cause.items()]
+        self.earlier_copy: ImportedReport | None = None
         if months:
             self._describe()
             self._compare_with_stored()
@@ -173,13 +178,18 @@ class _Draft:
         newest = reports[max(overlapping)] if overlapping else None
         is_whole = newest and sum(row[0] == newest.pk for row in rows) == len(self._members) * len(outcome.months)
         if newest and is_whole and (newest.sha256, newest.number) == (record.sha256, record.number):
-            outcome.is_unchanged, outcome.record = True, newest
-            outcome.notes.append("It was imported before, so nothing changes.")
-        elif replaced := sorted({start for pk, _, start, _ in rows if pk in overlapping}):
-            outcome.replaces = replaced
-            outcome.notes.append(f"It replaces what was imported earlier for {spans_of_months(replaced)}.")
+            self.earlier_copy = newest
+        outcome.replaces = sorted({start for pk, _, start, _ in rows if pk in overlapping})
         counted = record.platform.months.published_from_logs().filter(start__in=[] if self._other else outcome.months)
         outcome.for_compare = list(counted.values_list("start", flat=True))
+
+    def conclude(self, *, is_unchanged: bool) -> None:
+        outcome = self.outcome
+        if is_unchanged:
+            outcome.is_unchanged, outcome.record, outcome.replaces = True, self.earlier_copy, []
+            outcome.notes.append("It was imported before, so nothing changes.")
+        elif outcome.replaces:
+            outcome.notes.append(f"It replaces what was imported earlier for {spans_of_months(outcome.replaces)}.")
         if outcome.for_compare:
             outcome.notes.append(
                 f"Already published from logs: {spans_of_months(outcome.for_compare)}. "

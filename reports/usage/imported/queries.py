@@ -1,6 +1,6 @@
 """Asks imported rows what `Rows` asks counted ones, whose fields name the keys and conditions."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence, Sized
 from itertools import groupby
 from typing import Any
 
@@ -33,6 +33,7 @@ _COLUMNS = {
 _FIELDS = {column: name for name, column in _COLUMNS.items() if name != "r5_access_type"}
 # A report's filters can answer for these where it has no such column.
 _LIMITED = ("access_method", "access_type", "r5_access_type", "yop", "attributed")
+_FEW = 50
 
 
 def columns_for(fields: Iterable[str]) -> frozenset[str]:
@@ -77,6 +78,10 @@ def translated(condition: Q) -> Q:
 def _lookup(lookup: str, value: Any) -> tuple[str, Any]:
     if lookup.startswith("r5_access_type"):
         value = STORED_ACCESS_TYPE[value] if isinstance(value, str) else [STORED_ACCESS_TYPE[each] for each in value]
+    is_few = lookup in ("title__in", "item__in") and isinstance(value, Sized) and not isinstance(value, QuerySet)
+    if (is_few and len(value) <= _FEW) or (lookup in ("title", "item") and value is not None):
+        # Through a join, SQLite would read all of a month's rows.
+        return "reported__in", ReportedEntry.objects.filter((lookup, value)).values("pk")
     return _path(lookup), value
 
 

@@ -38,8 +38,8 @@ def test_pages_mark_imported_months_and_compare_across_the_change(library, clien
     assert "Feb 2024: 420, imported" in page
     assert "leave out" not in page
 
-    lists = {name: client.get(f"{library.url(name)}?from=2024-01&to=2025-01&download=csv") for name in ("titles",)}
-    assert [line.split(",")[::6] for line in lists["titles"].text.splitlines()[1:]] == [
+    titles = client.get(f"{library.url('titles')}?from=2024-01&to=2025-01&download=csv")
+    assert [line.split(",")[::6] for line in titles.text.splitlines()[1:]] == [
         ["Tides", "400"],
         ["River Studies", "30"],
     ]

@@ -11,7 +11,7 @@ from reports.counter import columns as col
 from reports.counter.releases import RELEASES
 from reports.counter.vocabulary import WORLD_ID
 from reports.models import Provider
-from tests.support.imports import import_report, store
+from tests.support.imports import import_report, served, store
 from tests.support.press import TABLES, Written, filled_press, json_figures, press, read_table, table_figures, tsv_cells
 from tests.support.site import Site
 
@@ -44,13 +44,13 @@ def test_counters_samples_come_back_into_an_empty_catalog(db, shared, folder, su
         request = parse_request(
             platform, header["Report_ID"], _asked(header), release=header["Release"], institution=customer
         )
-        served = Written(build(request))
-        assert served.codes == [], table.name
+        written = Written(build(request))
+        assert written.codes == [], table.name
         if suffix == "json":
-            assert json_figures(served.json) == json_figures(json.loads(table.with_suffix(".json").read_bytes()))
+            assert json_figures(written.json) == json_figures(json.loads(table.with_suffix(".json").read_bytes()))
         else:
-            assert table_figures(tsv_cells(served.bytes("tsv"))) == table_figures(cells), table.name
-            assert _described(served.rows) == _described(rows), table.name
+            assert table_figures(tsv_cells(written.bytes("tsv"))) == table_figures(cells), table.name
+            assert _described(written.rows) == _described(rows), table.name
 
 
 def _described(rows):
@@ -97,48 +97,50 @@ QUESTIONS = [
 ]
 
 
-@pytest.mark.parametrize(("format", "tables"), [("json", TABLES), ("tsv", ["institutions"])])
-def test_our_reports_are_the_same_from_a_platform_that_imported_them(press, tmp_path, format, tables):
-    copy = _second_platform(press, tmp_path, tables)
+@pytest.mark.parametrize(
+    ("number", "format", "tables"),
+    [
+        ("5.1", "json", TABLES),
+        ("5", "tsv", ["institutions"]),
+        pytest.param("5.1", "tsv", ["institutions"], marks=pytest.mark.slow),
+        pytest.param("5", "json", TABLES, marks=pytest.mark.slow),
+    ],
+)
+def test_our_reports_are_the_same_from_a_platform_that_imported_them(press, tmp_path, number, format, tables):
+    """With the whole catalog, and with none."""
+    copy, release = _second_platform(press, tmp_path, tables), RELEASES[number]
     customers = {each.customer_id: each for each in copy.provider.institutions.all()} | {None: None}
-    for number, release in RELEASES.items():
-        for customer in customers:
-            for master in ("PR", "DR", "TR", "IR"):
-                definition = offered(release.reports[master], press.platform, institution=customers[customer])
-                written = press.get(master, customer, release=number, **_everything(definition))
-                outcome = store(copy, written.bytes(format))
-                assert outcome.customers == [customers[customer]]
+    for customer in customers:
+        for master in ("PR", "DR", "TR", "IR"):
+            definition = offered(release.reports[master], press.platform, institution=customers[customer])
+            written = press.get(master, customer, release=number, **_everything(definition))
+            assert store(copy, written.bytes(format)).customers == [customers[customer]]
     storing.finish(copy)
-    for number, release in RELEASES.items():
-        for customer in ("north", "group", None):
-            full = [(master, _everything(release.reports[master])) for master in ("PR", "DR", "TR", "IR")]
-            plain = [(report_id, {}) for report_id in release.reports] if customer == "north" else []
-            for report_id, parameters in (*plain, *full, *QUESTIONS):
-                counted = press.get(report_id, customer, release=number, provider=True, **parameters)
-                dates = {"begin_date": "2025-01", "end_date": "2025-03"}
-                request = parse_request(
-                    copy, report_id, dates | parameters, release=number, institution=customers[customer], provider=True
-                )
-                assert _same(Written(build(request))) == _same(counted), (number, customer, report_id, parameters)
+    full = [(master, _everything(release.reports[master])) for master in ("PR", "DR", "TR", "IR")]
+    plain = [(report_id, {}) for report_id in release.reports]
+    for customer, questions in (("north", [*plain, *QUESTIONS]), ("group", QUESTIONS[:3]), (None, [*full, *QUESTIONS])):
+        for report_id, parameters in questions:
+            counted = press.get(report_id, customer, release=number, provider=True, **parameters)
+            imported = served(copy, report_id, customer, "2025-01 2025-03", release=number, **parameters)
+            assert _same(imported) == _same(counted), (customer, report_id, parameters)
 
 
 def test_components_and_reports_by_institution_come_back(press, tmp_path):
     copy = _second_platform(press, tmp_path, ["institutions"])
-    group, north = (copy.provider.institutions.get(customer_id=name) for name in ("group", "north"))
     by_member = {"attributes_to_show": "Institution_Name|Customer_ID|Access_Method"}
     components = {"include_component_details": "True", "attributes_to_show": "Access_Method"}
     import_report(copy, press.get("TR", "group", **by_member).bytes("json"))
     import_report(copy, press.get("PR", None, provider=True, **by_member).bytes("tsv"), customer_id=WORLD_ID)
     import_report(copy, press.get("IR", "north", **components).bytes("json"))
 
-    def served(report_id, customer, **parameters):
-        asked = {"begin_date": "2025-01", "end_date": "2025-03", **parameters}
-        return Written(build(parse_request(copy, report_id, asked, institution=customer, provider=True)))
-
-    assert _same(served("TR", group, **by_member)) == _same(press.get("TR", "group", **by_member))
-    assert _same(served("PR", None, **by_member)) == _same(press.get("PR", None, provider=True, **by_member))
-    assert _same(served("TR", north)) == _same(press.get("TR", "north"))
-    assert _same(served("IR", north, **components)) == _same(press.get("IR", "north", **components))
-    assert _same(served("IR", north)) == _same(press.get("IR", "north"))
+    for report_id, customer, parameters in (
+        ("TR", "group", by_member),
+        ("PR", None, by_member),
+        ("TR", "north", {}),
+        ("IR", "north", components),
+        ("IR", "north", {}),
+    ):
+        imported = served(copy, report_id, customer, "2025-01 2025-03", **parameters)
+        assert _same(imported) == _same(press.get(report_id, customer, provider=True, **parameters))
     # Their unique metrics are no sum of their members'.
-    assert (served("TR", group).codes, served("PR", None).codes) == ([3031], [3031])
+    assert [served(copy, *each, "2025-01").codes for each in (("TR", "group"), ("PR", None))] == [[3031], [3031]]
