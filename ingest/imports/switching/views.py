@@ -93,9 +93,13 @@ def _harvesters(platform: Platform, institutions: Any) -> dict[str, Any]:
     }
 
 
-@require_POST
+def _posted(request: PageRequest) -> Any:
+    """The page that shows a refused form has its own URL, and its links lead back there."""
+    return request.POST if request.method == "POST" else None
+
+
 def save_plan(request: PageRequest, platform: Platform) -> HttpResponse:
-    form = PlanForm(request.POST, instance=_switch(platform))
+    form = PlanForm(_posted(request), instance=_switch(platform))
     if not form.is_valid():
         return _render(request, platform, plan_form=form)
     form.save()
@@ -103,9 +107,8 @@ def save_plan(request: PageRequest, platform: Platform) -> HttpResponse:
     return redirect("switch-guide", platform.pk)
 
 
-@require_POST
 def save_harvester_settings(request: PageRequest, platform: Platform) -> HttpResponse:
-    form = HarvesterForm(request.POST, instance=Platform.objects.get(pk=platform.pk))
+    form = HarvesterForm(_posted(request), instance=Platform.objects.get(pk=platform.pk))
     if not form.is_valid():
         return _render(request, platform, harvester_form=form)
     with changes.change(platform, "Changed how harvesters reach the platform"):
