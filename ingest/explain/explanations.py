@@ -46,7 +46,7 @@ def checked_cell(scope: Scope, given: Mapping[str, str]) -> Cell:
 
 def quick_figure(cell: Cell) -> int | None:
     """Nothing where adding it up would keep a page waiting."""
-    return cell.figure + sum(each.count for each in origins(cell)) if cell.is_quick() else None
+    return cell.figure + sum(each.adds for each in origins(cell)) if cell.is_quick() else None
 
 
 @transaction.atomic
@@ -102,8 +102,8 @@ def work_out(run: jobs.Run, explanation: Explanation) -> None:
         file = _keep(folder) if explanation.for_publisher and groups else ""
     imported = origins(cell)
     account = {
-        "figure": cell.figure + sum(each.count for each in imported),
-        "imported": {"adds": sum(each.count for each in imported), "rows": len(imported)},
+        "figure": cell.figure + sum(each.adds for each in imported),
+        "imported": {"adds": sum(each.adds for each in imported), "rows": len(imported)},
         "origins": imported[:MOST_OTHER_LINES],
         "has_logs": bool(cell.months),
         "closed": sum(count for (month, *_), count in cell.parts.items() if month in closed),

@@ -19,10 +19,10 @@ class Origin(NamedTuple):
     # Such as: row 17.
     place: str
     service: str
-    count: int
+    adds: int
 
     def __str__(self) -> str:
-        return f"{self.month}: {self.count:,} in {self.file}, {self.place}"
+        return f"{self.month}: {self.adds:,} in {self.file}, {self.place}"
 
 
 def origins(cell: Cell) -> list[Origin]:

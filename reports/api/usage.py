@@ -65,7 +65,8 @@ class UsageTotals(ApiView):
         period = _period(scope.platform, asked)
         rows = scope.rows(period.months).filter(**_filters(scope.content, asked))
         keys = [KEYS[column] for column in columns]
-        page: Any = self.paginate_queryset(rows.sums(keys, metrics).order_by(*keys))
+        sums: Any = rows.sums(keys, metrics).order_by(*keys)
+        page: Any = self.paginate_queryset(sums)
         response = self.get_paginated_response([_row(each, columns, metrics) for each in page])
         if period.imported:
             months = [f"{start:%Y-%m}" for start in period.imported]

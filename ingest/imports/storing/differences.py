@@ -70,7 +70,8 @@ def _sums(
 ) -> tuple[Counter[_Cell], Counter[_Cell]]:
     """The totals, and the same with each count weighted by its row's hash, which tells if usage moved between rows."""
     definition = RELEASES[kind[0]].reports[kind[1]]
-    metrics, question = METRICS, Question(frozenset(METRICS))
+    metrics: tuple[str, ...] = METRICS
+    question = Question(frozenset(METRICS))
     attributes: tuple[str, ...] = _ATTRIBUTES
     if definition.is_view:
         metrics = definition.preset["Metric_Type"]

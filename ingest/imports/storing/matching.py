@@ -250,7 +250,9 @@ def _match_again(platform: Platform, reported: list[ReportedEntry]) -> None:
 def _with_links(entry: ReportedEntry) -> ReportedEntry:
     """For an insert that turns into an update, which is many times as fast as `bulk_update`."""
     links = dict(zip(_LINKS, _links(entry), strict=True))
-    return ReportedEntry(entry.pk, entry.platform_id, entry.kind, digest=entry.digest, cells={}, **links)
+    return ReportedEntry(
+        pk=entry.pk, platform_id=entry.platform_id, kind=entry.kind, digest=entry.digest, cells={}, **links
+    )
 
 
 def unmatched_in(platform: Platform, report: Report, *, syndicated: bool = False) -> list[str]:

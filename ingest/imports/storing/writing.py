@@ -90,7 +90,7 @@ class Writer:
         }
         entries.save(platform, [each for pair in found.values() for each in pair if each])
         return {
-            cells: (own and own.pk, part and part.pk, dict(cells).get("Parent_Data_Type", ""))
+            cells: (own.pk if own else None, part.pk if part else None, dict(cells).get("Parent_Data_Type", ""))
             for cells, (own, part) in found.items()
         }
 

@@ -64,7 +64,7 @@ def _choice(lookup: str, value: Any) -> Choice | None:
     name, _, test = lookup.partition("__")
     if name not in _LIMITED or test not in ("", "in", "range") or value is None:
         return None
-    values = range(value[0], value[1] + 1) if test == "range" else value if test == "in" else [value]
+    values: Any = range(value[0], value[1] + 1) if test == "range" else value if test == "in" else [value]
     if name == "attributed":
         return Choice.of("Yes" if each else "No" for each in values)
     return Choice.of(STORED_ACCESS_TYPE.get(each, each) for each in values)
