@@ -60,7 +60,8 @@ def test_a_log_format_is_read_as_text(tmp_path, log_format, start):
         assert db.read_parquet(str(part.path)).select("ip, url").fetchall() == [("192.0.2.5", "/pdf/a1")]
 
 
-def test_a_name_adds_no_header_to_a_message():
+def test_a_name_adds_no_header_to_a_message(db):
+    Provider.objects.create(name="Press\r\nBcc: eve@example.org")  # It names the sender.
     message = mail.message("ann@example.org", "Press\r\nBcc: eve@example.org", "security", change="password").message()
     assert (message["Subject"], message["Bcc"]) == ("Press Bcc: eve@example.org", None)
 
