@@ -62,9 +62,11 @@ class Crawler:
         self.name, self.seen, self.faults = name, set(), []
 
     def crawl(self, page):
-        waiting = deque(self.visit(page, "/"))
+        """One page shows each role other links, so each follows its own, though a kind of page is checked once."""
+        waiting, followed = deque(["/"]), set()
         while waiting:
-            if kind(url := waiting.popleft()) not in self.seen:
+            if kind(url := waiting.popleft()) not in followed:
+                followed.add(kind(url))
                 waiting += self.visit(page, url)
 
     def visit(self, page, url):
@@ -91,7 +93,7 @@ def test_every_page_of_the_demo(signed_in, demo, new_page):
     for role in ("librarian", "manager", "partner", "analyst", "publisher", "staff"):
         crawler.crawl(page := signed_in(role))
     crawler.crawl(new_page(demo))
-    for url in UNLINKED:
+    for url in (*UNLINKED, f"/platforms/{demo.platform}/usage/search/?q=the"):
         page.goto(url)
         crawler.check(page)
     assert not crawler.faults, "\n".join(crawler.faults)
