@@ -211,7 +211,8 @@ class _Reader:
 
     def check_subdivisions(self, attributes: Values) -> None:
         """Only The World's rows have one, so this filter would leave out every institution."""
-        if set(attributes) & set(col.INSTITUTION) and self.filters.pop("Subdivision_Code", None):
+        if set(attributes) & set(col.INSTITUTION) and "Subdivision_Code" in self.filters:
+            del self.filters["Subdivision_Code"]
             self.problems[3061].append("subdivision_code cannot be applied to a breakdown by institution")
 
     def switches(self) -> Values:

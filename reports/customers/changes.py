@@ -62,8 +62,9 @@ def changes(period: Period, measure: Measure, institutions: Sequence[int], **onl
         by_start = {month.start: month for month in period.published}
         sums = {pk: [0] * len(Change._fields) for pk in institutions}
         for month in (month for month in period.months if month.start >= since):
-            earlier = by_start[add_months(month.start, -12)] if month.start in alike else None
-            _add(sums, _counts(period, month, measure, only), earlier and _counts(period, earlier, measure, only))
+            year_ago = add_months(month.start, -12)
+            before = _counts(period, by_start[year_ago], measure, only) if month.start in alike else None
+            _add(sums, _counts(period, month, measure, only), before)
         found = {pk: (total if months else None, months, *rest) for pk, (total, months, *rest) in sums.items()}
         caches["usage"].set(key, found)
     return {pk: Change(*figures) for pk, figures in found.items()}

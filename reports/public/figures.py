@@ -32,7 +32,7 @@ def remembered(key: Any, work: Callable[[], T]) -> T:
     if (found := cache.get(name)) is None:
         with TURNS.turn():
             found = cache.get_or_set(name, work)
-    return found  # type: ignore[return-value]
+    return found
 
 
 class Figures:

@@ -15,7 +15,7 @@ from reports.counter.vocabulary import AI_METRICS, DENIAL_METRICS, METRICS
 from reports.models import Institution, Month, Platform
 from reports.models.imports import ImportedReport
 from reports.usage.measures import AI_CHUNKS, OF_PEOPLE, REQUESTS, Measure
-from reports.usage.rows import Rows, cached, is_counted, months_of
+from reports.usage.rows import Rows, cached, is_counted, months_to_read
 
 _MOST_SERVICES = 3
 
@@ -190,8 +190,7 @@ def is_reportable(month: Month, *, preview: bool = False) -> bool:
 
 
 def published_months(platform: Platform) -> list[Month]:
-    unread = ("holds", "pending_reasons", "changed_at", "version__counts", "version__touched_at")  # Slow to parse.
-    return list(filter(is_reportable, months_of(platform).defer(*unread)))
+    return list(filter(is_reportable, months_to_read(platform)))
 
 
 def newest_month(platform: Platform) -> dt.date:

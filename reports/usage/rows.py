@@ -46,6 +46,11 @@ def months_of(platform: Platform) -> QuerySet[Month]:
     return platform.months.select_related("version")
 
 
+def months_to_read(platform: Platform) -> QuerySet[Month]:
+    """As `months_of`, without the fields that only counting needs, which are slow to parse."""
+    return months_of(platform).defer("holds", "pending_reasons", "changed_at", "version__counts", "version__touched_at")
+
+
 def in_months(starts: Iterable[dt.date]) -> Q:
     """A condition for `Rows.filter`."""
     return Q(version__month__start__in=starts)

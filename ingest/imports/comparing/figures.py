@@ -4,7 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
@@ -112,11 +112,11 @@ class Comparison:
     def _groups(self) -> dict[tuple[Month, str, Filters], list[Institution | None]]:
         """The customers that one query can serve."""
         reports = ImportedReport.objects.filter(pk__in=self._imports.values("report"))
-        described = {pk: rest for pk, *rest in reports.values_list("pk", "release", "filters")}
-        held: dict[tuple[int, int | None], dict[str, set]] = defaultdict(lambda: defaultdict(set))
+        described = {report.pk: report for report in reports.only("release", "filters")}
+        held: dict[tuple[int, Any], dict[str, set]] = defaultdict(lambda: defaultdict(set))
         for month, audience, report in self._imports.values_list("month", "audience", "report"):
-            release, filters = described[report]
-            held[month, audience][release].add(tuple((name, tuple(each)) for name, each in sorted(filters.items())))
+            filters = tuple((name, tuple(each)) for name, each in sorted(described[report].filters.items()))
+            held[month, audience][described[report].release].add(filters)
         months, groups = {month.pk: month for month in self.months}, defaultdict(list)
         for (month, audience), releases in held.items():
             release = max(releases)
@@ -141,7 +141,8 @@ class Comparison:
     ) -> Iterator[Line]:
         if not figures:
             return
-        keys, both = ["audience", "title_or_item"], defaultdict(lambda: [[0] * len(figures), [0] * len(figures)])
+        keys = ["audience", "title_or_item"]
+        both: dict[tuple[int | None, Subject], list[list[int]]] = defaultdict(lambda: [[0] * len(figures)] * 2)
         imported = Rows.imported([month], audiences, release, "TR").sums([*keys, "title__name"], figures)
         for audience, subject, name, *counts in imported:
             pair = both[audience, subject or name or ""]
@@ -155,7 +156,7 @@ class Comparison:
         self._look_up(subject for _, subject in both)
         for (audience, subject), (theirs, ours) in both.items():
             customer_id = self._institutions[audience].customer_id if audience else WORLD_ID
-            title, key = self._names.get(subject, (subject, ""))
+            title, key = self._names.get(subject, (str(subject), ""))
             for metric, *counts in zip(figures, theirs, ours, strict=True):
                 if any(counts):
                     yield Line(customer_id, title, metric, month.start, counts[0], counts[1], release, key)

@@ -40,7 +40,8 @@ class Digest:
 
     @classmethod
     def of(cls, comparison: Comparison, metric: str | None) -> "Digest":
-        digest, totals = cls(), defaultdict(lambda: [0, 0])
+        digest = cls()
+        totals: dict[str, list[int]] = defaultdict(lambda: [0, 0])
 
         def note(line: Line) -> bool:
             totals[line.metric][0] += line.imported
@@ -80,7 +81,9 @@ def compare(request: PageRequest, platform: Platform) -> HttpResponse:
         "digest": digest,
         # Customers overlap, so only one's figures add up.
         "totals": [
-            Line("", "", name, first, *pair, "", "") for name, pair in digest.totals.items() if asked["customer"]
+            Line("", "", name, first, imported, counted, "", "")
+            for name, (imported, counted) in digest.totals.items()
+            if asked["customer"]
         ],
         "page": page,
         "lines": [(each, scopes[each.customer_id].name, _explanation(scopes[each.customer_id], each)) for each in page],

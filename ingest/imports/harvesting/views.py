@@ -1,5 +1,6 @@
 """Harvesting the service that a platform had before."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.contrib import messages
@@ -41,7 +42,7 @@ def _initial(request: PageRequest, platform: Platform) -> dict[str, Any]:
     if like.isdecimal() and len(like) < 18 and (same := earlier.filter(pk=int(like)).first()):
         names = ("url", "release", "first_month", "last_month", "platform_value", "customer_id")
         return {name: getattr(same, name) for name in names}
-    initial = earlier.values("url", "platform_value").first() or {}
+    initial: Mapping[str, Any] = earlier.values("url", "platform_value").first() or {}
     release = request.GET.get("release", "")
     span = {"first_month": months[0], "last_month": months[-1]} if months else {}
     return {**initial, **span, "release": release if release in RELEASES else "5.1"}
