@@ -10,9 +10,10 @@ from django.db.models import QuerySet
 from reports.core.errors import UserError
 from reports.models import Platform, User
 from reports.models.usage_factor import Edition, FrozenVariant
+from reports.usage.periods import published_months
 from reports.usage_factor import ufj1
 from reports.usage_factor.ranking import Computation
-from reports.usage_factor.variants import Variant, available
+from reports.usage_factor.variants import Variant, available, without_item_report
 from reports.usage_factor.works import journals_of
 
 REMINDER_DAYS = 30
@@ -65,11 +66,14 @@ def discard(edition: Edition) -> None:
 
 
 def year_due(platform: Platform) -> int | None:
-    """Last year, from a month before its deadline to the deadline, if it has no public edition yet."""
+    """Last year, from a month before its deadline to the deadline, if it can have a public edition and has none."""
     today = platform.today()
     year = today.year - 1
     if not 0 <= (deadline(year) - today).days <= REMINDER_DAYS:
         return None
     began_in_time = platform.months.filter(start__lte=dt.date(year, 1, 1)).exists()
     done = platform.editions.filter(year=year, public=True).exists()
-    return year if began_in_time and not done and journals_of(platform).exists() else None
+    if done or not began_in_time or not journals_of(platform).exists():
+        return None
+    months = [month for month in published_months(platform) if month.start.year == year]
+    return None if without_item_report(months) else year

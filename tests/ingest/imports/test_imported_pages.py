@@ -1,16 +1,19 @@
 """Imported months on pages and in our API. January 2025 is counted, with 2 requests, 1 of them unique."""
 
+import datetime as dt
+
 import pytest
 
 from ingest.models.spikes import Explanation
 from reports.core import jobs
 from reports.core.errors import UserError
+from reports.models import Platform
 from reports.models.holdings import Holding
 from reports.portal.trends import trends
 from reports.usage import measures
 from reports.usage.access import Scope
 from reports.usage.periods import Period
-from reports.usage_factor import variants
+from reports.usage_factor import editions, variants
 from reports.usage_factor.ranking import Computation
 from tests.support.imports import import_report, tsv
 
@@ -114,7 +117,7 @@ def test_explaining_an_imported_figure_gives_its_file_and_row(library, client, r
     assert [(each.file, each.place) for each in account.origins] == [("north 2024.tsv", place) for place in origins]
 
 
-def test_the_usage_factor_needs_the_worlds_item_report(world):
+def test_the_usage_factor_needs_the_worlds_item_report(world, monkeypatch):
     def report(last):
         months = [f"2024-{month:02}" for month in range(1, last + 1)]
         rows = [f"{name},Article,Regular,Total_Item_Requests,{','.join('2' * last)}" for name in ("Deltas", "Other")]
@@ -126,9 +129,12 @@ def test_the_usage_factor_needs_the_worlds_item_report(world):
     import_report(world.platform, report(10))
     variant = variants.Variant(2024, 12)
     assert variants.available(world.platform) == []
+    monkeypatch.setattr(Platform, "today", lambda _: dt.date(2025, 3, 10))
+    assert editions.year_due(world.platform) is None
     with pytest.raises(UserError, match="These lack one: 2024-11, 2024-12"):
         Computation(world.platform, variant)
     import_report(world.platform, report(12))
+    assert editions.year_due(world.platform) == 2024
     ranking = Computation(world.platform, variant).ranking()
     assert [factor.usage_factor for factor in ranking.factors] == [24]
     assert "Items of imported reports that the catalog lacks are left out: 1." in ranking.warnings
