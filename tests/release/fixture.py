@@ -8,6 +8,7 @@ from pathlib import Path
 
 from counterweb import __version__
 from tests.operations.setups import reports_of
+from tests.support import geoip, report_files
 from tests.support.installation import Installation
 from tests.support.site import BROWSER, line
 
@@ -35,15 +36,39 @@ def _events():
     return "".join(json.dumps(reader | event) + "\n" for event in events)
 
 
+def further_reports(installation):
+    """Of what version 1.0.0 could not store, and without their headers, which hold the time."""
+    asked = {
+        "imported": "--customer-id north --begin-date 2024-01 --end-date 2024-03",
+        "syndicated": "--customer-id north --begin-date 2025-01 --end-date 2025-01 --include-syndicated",
+        "partner": "--partner rivers --begin-date 2025-01 --end-date 2025-02",
+        "places": "--begin-date 2025-01 --end-date 2025-02 --attributes-to-show Country_Code|Subdivision_Code",
+    }
+    return {
+        name: installation.run("report", "TR", *each.split()).stdout.splitlines()[14:] for name, each in asked.items()
+    }
+
+
+def _elsewhere():
+    row = "River Studies|Test Press|Archive|2000-0022|Journal|Controlled|Total_Item_Requests|11|11"
+    period = {"Reporting_Period": "Begin_Date=2025-01-01; End_Date=2025-01-31", "Created": "2025-02-05T10:00:00Z"}
+    return report_files.tsv([row], f"{report_files.HEADINGS}|Jan-2025", **period)
+
+
 def write():
     target = FIXTURES / __version__
     shutil.rmtree(target, ignore_errors=True)
     target.mkdir(parents=True)
     with tempfile.TemporaryDirectory() as folder:
         installation = Installation(folder).set_up()
+        cities = geoip.mmdb(installation.folder / "cities.mmdb", {"203.0.113.0/24": "CA-QC"})
+        installation.run("load", cities, installation.write("partners.csv", "id,name,titles\nrivers,River Society,j1"))
+        installation.run("import_reports", installation.write("old.tsv", report_files.tsv()))
+        installation.run("import_reports", installation.write("archive.tsv", _elsewhere()), "--syndicated", "Archive")
         installation.run("ingest", installation.write("access.log", _log()), installation.write("ai.jsonl", _events()))
         installation.run("publish", *SPAN)
         (target / "reports.json").write_text(json.dumps(reports_of(installation, *SPAN), indent=1) + "\n")
+        (target / "further.json").write_text(json.dumps(further_reports(installation), indent=1) + "\n")
         # The jobs' rows name this machine.
         installation.python(
             "from django.db import connection; Job.objects.update(owner=''); connection.cursor().execute('VACUUM')"

@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from tests.operations.setups import on_services, reports_of
-from tests.release.fixture import FIXTURES, SPAN
+from tests.release.fixture import FIXTURES, SPAN, further_reports
 from tests.support.installation import Installation
 from tests.support.smtp import MailServer
 
@@ -58,6 +58,8 @@ def check(installation, version):
         assert installation.python(DAILY_WORK) == "0 0"
     assert [message["Subject"] for message in mail.messages] == []
     assert reports_of(installation, *SPAN) == json.loads((FIXTURES / version / "reports.json").read_text())
+    if version != "1.0.0":
+        assert further_reports(installation) == json.loads((FIXTURES / version / "further.json").read_text())
     key = installation.python("print(Credential.objects.get(institution__customer_id='north').api_key)")
     assert key == "key-of-north"
     installation.run("verify")  # Its logs and events still give its figures.
