@@ -9,7 +9,8 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from counterweb.monitoring.checks import check_secret
-from reports.models import Credential
+from ingest.models.harvesting import Schedule
+from reports.models import Credential, PartnerKey
 from reports.models.jobs import Worker
 
 TOTP_SECRET = "JBSWY3DPEHPK3PXP"
@@ -17,12 +18,17 @@ TOTP_SECRET = "JBSWY3DPEHPK3PXP"
 
 @pytest.fixture
 def protected(world, settings, tmp_path):
-    """An installation with an API key and both kinds of second factor. Calling it checks that they all still work."""
+    """An installation with each kind of key and of second factor. Calling it checks that they all still work."""
     Credential.objects.all().delete()
     settings.DATA_DIR, settings.SECRET_KEY = tmp_path, "the old secret"
     (tmp_path / "secret").write_text("the old secret")
     institution = world.platform.provider.institutions.first()
     Credential.objects.issue(institution, api_key="key-to-keep", requestor_id="id-to-keep")
+    partner = world.platform.partners.create(key="society", name="Society")
+    for key in ("partner-key-that-leaked", "partner-key"):
+        partner.issue_key(key)
+    other = world.platform.other_platforms.create(name="Answers")
+    Schedule.objects.create(other_platform=other, first_month="2025-01-01", api_key="their-key", requestor_id="us")
     TOTP.activate(world.publisher, TOTP_SECRET)
     codes = RecoveryCodes.activate(world.publisher).get_unused_codes()
 
@@ -30,6 +36,9 @@ def protected(world, settings, tmp_path):
         settings.SECRET_KEY = (tmp_path / "secret").read_text()
         assert Credential.objects.holding(api_key="key-to-keep").get().requestor_id == "id-to-keep"
         assert Credential.objects.holding(requestor_id="id-to-keep").get().api_key == "key-to-keep"
+        assert PartnerKey.objects.active().holding("partner-key").get().api_key == "partner-key"
+        assert PartnerKey.objects.holding("partner-key-that-leaked").get().revoked_at
+        assert Schedule.objects.values_list("api_key", "requestor_id").get() == ("their-key", "us")
         factors = {factor.type: factor for factor in world.publisher.authenticator_set.all()}
         assert decrypt(factors["totp"].data["secret"]) == TOTP_SECRET
         assert factors["recovery_codes"].wrap().get_unused_codes() == codes
