@@ -64,6 +64,7 @@ class UsageTotals(ApiView):
         metrics = [name for name in vocabulary.METRICS if not (by_item and name in vocabulary.TITLE_METRICS)]
         period = _period(scope.platform, asked)
         rows = scope.rows(period.months).filter(**_filters(scope.content, asked))
+        rows = rows.filter(scope.content.item_condition) if by_item else rows
         keys = [KEYS[column] for column in columns]
         sums: Any = rows.sums(keys, metrics).order_by(*keys)
         page: Any = self.paginate_queryset(sums)

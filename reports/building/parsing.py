@@ -188,6 +188,8 @@ class _Reader:
     def find_content(self, catalog: Content) -> tuple[Q, Q]:
         """The conditions on counted and on imported usage."""
         counted = imported = catalog.condition
+        if self.definition.master == "IR":
+            counted &= catalog.item_condition
         for name, find in lookups.FILTERS.items():
             if name not in self.filters:
                 continue

@@ -89,7 +89,7 @@ class Listing(forms.Form):
 
     def __init__(self, data: Any, period: Period, content: Content) -> None:
         super().__init__(data)
-        self.catalog = self.entries(content)
+        self.catalog, self._is_limited = self.entries(content), bool(content.partner)
         self._unlisted: dict[int, Any] = {}
         if period.is_ai_only:
             self.measures = m.BY_AI
@@ -107,6 +107,9 @@ class Listing(forms.Form):
         if not self.is_valid():
             return []
         sums = self._narrow(rows).grouped(self.key, self.measures)
+        if self._is_limited:  # An item may have left a partner's title since it was counted.
+            own = set(self.catalog.values_list("pk", flat=True))
+            sums = [row for row in sums if row[0] in own]
         # Someone who looks a title up by name wants to hear that nobody used it.
         if with_unused and self.cleaned_data["q"]:
             used = {row[0] for row in sums}

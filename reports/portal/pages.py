@@ -8,7 +8,6 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from reports.core.web.charts import Bar
-from reports.models import Item, Title
 from reports.usage.access import PageRequest, Scope, View
 from reports.usage.measures import Measure
 from reports.usage.parameters import PeriodQuery
@@ -42,7 +41,9 @@ def csv_counts(counts: Iterable[int | None]) -> list[int | str]:
 def top_bars(scope: Scope, period: Period, rows: Rows, field: str, measure: Measure, query: str = "") -> list[Bar]:
     """The most used titles or items, each with a link to its page."""
     best = rows.top(field, measure, 12)
-    names = dict((Title if field == "title" else Item).objects.filter(pk__in=dict(best)).values_list("pk", "name"))
+    entries = scope.content.titles if field == "title" else scope.content.items
+    names = dict(entries.filter(pk__in=dict(best)).values_list("pk", "name"))
+    best = [each for each in best if each[0] in names]  # An item may have left a partner's title since.
     return [Bar(names[pk], total, f"{scope.url(field, pk)}?{query or period.query}") for pk, total in best]
 
 

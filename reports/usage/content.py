@@ -62,6 +62,14 @@ class Content:
             return Q()
         return Q(title__in=self._title_ids) | Q(title=None, item__in=self._untitled_ids)
 
+    @property
+    def item_condition(self) -> Q:
+        """Needed as well where items are named, in a query that is not cached.
+
+        A month that is closed or waits for review keeps an item's usage under the title that it has left.
+        """
+        return Q(item=None) | Q(item__in=self.items.values("pk")) if self.partner else Q()
+
     def limit(self, rows: Rows) -> Rows:
         return rows.filter(self.condition) if self.partner else rows
 

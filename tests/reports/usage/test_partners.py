@@ -159,6 +159,21 @@ def test_cached_figures_and_files_do_not_outlast_its_content(world, partner, sco
         assert not partnering.found(client.get(url), NOT_FOR_PARTNERS)
 
 
+def test_an_item_that_left_for_anothers_title_is_gone_before_the_month_is_counted_again(world, scope):
+    stays = Item.objects.create(
+        platform=world.platform, key="a8", name="Shores", data_type="Article", title=world.partner_item.title
+    )
+    world.use(item=stays, audiences=[None], total_item_requests=3)
+    client, title = client_of(world.partner), stays.title_id
+    urls = [scope.url("items"), scope.url("title", title), scope.url("title-items", title)]
+    urls += ["/api/v1/usage/?group_by=item", "/api/v1/reports/ir/?include_parent_details=True"]
+    assert all(partnering.found(client.get(url), ["Ripples"]) for url in urls)
+    Item.objects.filter(key="a9").update(title=world.title)
+    for url in urls:
+        assert partnering.found(client.get(url), [*NOT_FOR_PARTNERS, "Ripples", "Shores"]) == {"Shores"}, url
+    assert client.get("/api/v1/usage/", {"item_id": "a9"}).json()["results"] == []
+
+
 def test_a_new_month_comes_by_e_mail_with_its_saved_report(world, scope, mailoutbox):
     SavedReport.objects.create(**scope.as_fields(), name="Mine", report="TR", query="release=5.1", format="tsv")
     restated = Restatement.objects.create(month=world.month, world=True, reason="North University was counted twice.")
