@@ -42,7 +42,9 @@ class Availability:
         lost, gaps = lost | self.imported.partial, self.imported.gaps
         for source in self.syndicated:
             lost |= {Gap(start, f"on {source.other}, {cause}") for start, cause in source.partial}
-            gaps |= {Gap(start, f"on {source.other}, {cause}") for start, cause in source.gaps}
+            # A month that has 3031 or 3032 is not taken for one without usage anyway.
+            unreported = {gap for gap in source.unreported if gap.start not in {*missing, *self.imported.absent}}
+            gaps |= {Gap(start, f"on {source.other}, {cause}") for start, cause in source.gaps | unreported}
         if request.partner:
             lost = {Gap(start, LOSS_FOR_PARTNERS) for start, _ in lost}
         # A month has one of these exceptions at most, so only a whole month can be without usage.

@@ -127,7 +127,10 @@ class ImportedSource:
     @property
     def gaps(self) -> set[Gap]:
         """Why some months' figures are not all that was asked for."""
-        gaps = {gap for plan in self._plans for gap in plan.gaps}
+        gaps, master = {gap for plan in self._plans for gap in plan.gaps}, self._request.definition.master
+        if self._request.partner and master in ("PR", "DR"):
+            cause = f"the imported {master} names no titles, so it cannot be limited to a partner's. Use TR or IR"
+            return {Gap(start, cause) for start, _ in gaps}
         for audience, start in (unit for plan in self._plans for unit in plan.absent):
             if start not in self.absent and start not in self._listed:
                 cause = _NO_MEMBERS if start not in self._answered else _SOME_MEMBERS if audience else _NO_WORLD
@@ -138,6 +141,18 @@ class ImportedSource:
     def partial(self) -> set[Gap]:
         """What the imported reports themselves said with the exception 3040."""
         return {gap for plan in self._plans for gap in plan.partial}
+
+    @property
+    def unreported(self) -> set[Gap]:
+        """The `absent` months of another platform that has reported anything for the customer in the period."""
+        if not self.absent:
+            return set()
+        request = self._request
+        months = ImportedMonth.objects.available().of(request.platform, self.other)
+        if not months.filter(start__in=self._starts, audience=request.institution).exists():
+            return set()
+        cause = f"no {request.definition.id} of Release {request.release.number} was imported"
+        return {Gap(start, cause) for start in self.absent}
 
     def others_have(self) -> set[dt.date]:
         """Those of the `absent` months for which another customer has such a report."""

@@ -17,7 +17,7 @@ from reports.core import files_in_use, storage
 from reports.core.errors import UserError
 from reports.core.periods import spans_of_months
 from reports.counter import columns as col
-from reports.counter.vocabulary import METRICS
+from reports.counter.vocabulary import METRICS, WORLD_ID
 from reports.models import Platform, User
 from reports.models.imports import ImportedMonth, ImportedReport, OtherPlatform
 from reports.usage.imported.coverage import FILTERS
@@ -135,7 +135,7 @@ class _Draft:
         self._record, self._report, self._other = record, report, other
         header, notes = report.header, list(report.warnings)
         _refuse_large_counts(report)
-        self._customer = _customer(header, customers, customer_id, notes)
+        self._customer = _customer(header, customers, customer_id, notes, syndicated=bool(other))
         self._members = _members(report, customers, self._customer)
         months = [start for start in header.months if start not in header.withheld]
         record.part = report.part
@@ -239,14 +239,19 @@ def _refuse_large_counts(report: Report) -> None:
                 raise Refusal(f"{max(counts):,} is more than one month's count can be", place)
 
 
-def _customer(header: Header, customers: Customers, customer_id: str, notes: list[str]) -> Customer:
+def _customer(
+    header: Header, customers: Customers, customer_id: str, notes: list[str], *, syndicated: bool
+) -> Customer:
     chosen = customers.with_id(customer_id) if customer_id else None
     try:
         named = customers.of_header(header)
     except Refusal as refusal:
         if customer_id:
             return chosen
-        raise Refusal(f"{refusal.cause}. Add the institution or its old id, or name the customer id") from None
+        advice = "Add the institution or its old id, or name the customer id"
+        if syndicated:  # Some platforms give a publisher an id of its own.
+            advice = f"If it is of all use of your content there, name The World's customer id, {WORLD_ID}"
+        raise Refusal(f"{refusal.cause}. {advice}") from None
     if customer_id and named != chosen:
         notes.append(f"Its header names {name_of(named)}, but it is imported for {name_of(chosen)}, as you asked.")
     return chosen if customer_id else named

@@ -5,6 +5,7 @@ import pytest
 from ingest import months
 from ingest.setup.customers import ending
 from reports.building import build, parse_request
+from reports.core.errors import UserError
 from reports.core.periods import parse_month
 from reports.formats import preview
 from reports.models import Partner
@@ -205,6 +206,28 @@ def test_other_platforms_usage_is_in_rows_of_its_own_and_only_where_asked_for(wo
     assert [str(month) for month in platform.months.all()] == ["2025-01"]
 
 
+def test_a_month_or_report_that_another_platform_did_not_send_is_no_silent_zero(world, syndicated):
+    def said(report_id, first, last, institution=None):
+        asked = {"begin_date": first, "end_date": last, "include_syndicated": "True"}
+        report = build(parse_request(world.platform, report_id, asked, institution=institution))
+        return [each.data for each in report.exceptions if each.code == 3040]
+
+    for month in ("2025-02", "2025-03"):
+        world.use(month, total_item_requests=1)
+    assert said("IR", "2025-01", "2025-02") == []
+    assert said("IR", "2025-01", "2025-04") == ["2025-03: on Answer Engine, no IR of Release 5.1 was imported"]
+    assert said("TR", "2025-01", "2025-01") == ["2025-01: on Answer Engine, no TR of Release 5.1 was imported"]
+    assert said("IR", "2025-03", "2025-03") == said("IR", "2025-01", "2025-03", world.north) == []
+
+
+def test_another_platforms_id_for_the_publisher_is_refused_with_the_way_out(world):
+    content = tsv(f"{RIVERS},7", customer="publisher77")
+    with pytest.raises(UserError, match="name The World's customer id, 0000000000000000"):
+        import_report(world.platform, content, syndicated="Stacks")
+    import_report(world.platform, content, syndicated="Stacks", customer_id="0000000000000000")
+    assert served(world.platform, "TR", None, include_syndicated="True").totals("Platform") == {"SYNDICATED:Stacks": 7}
+
+
 def test_a_partner_gets_only_its_own_imported_rows(world):
     everyone = {"customer": "0000000000000000", **DECEMBER}
     import_report(world.platform, tsv(f"{RIVERS},7", f"{TIDES},4", **everyone))
@@ -212,14 +235,16 @@ def test_a_partner_gets_only_its_own_imported_rows(world):
         world.platform, tsv("P,Journal,Total_Item_Requests,11", report="PR", columns="Platform,Data_Type", **everyone)
     )
     partner = Partner.objects.create(platform=world.platform, key="rivers", name="River Society", titles=["j1"])
+    months = {"begin_date": "2024-12", "end_date": "2024-12"}
 
     def theirs(report_id, **parameters):
-        asked = {"begin_date": "2024-12", "end_date": "2024-12", **parameters}
-        return Written(build(parse_request(world.platform, report_id, asked, partner=partner)))
+        return Written(build(parse_request(world.platform, report_id, months | parameters, partner=partner)))
 
     assert theirs("TR").totals("Title") == {"River Studies": 7}
     assert theirs("TR", item_id="2000-0022").rows == []
     assert (theirs("PR").rows, theirs("PR").codes) == ([], [3040])
+    [exception] = build(parse_request(world.platform, "PR_P1", months, partner=partner)).exceptions
+    assert "2024-12: the imported PR names no titles" in str(exception)
 
 
 def test_a_sample_has_whole_rows_of_the_catalog_and_of_reports_alone(world, monkeypatch):
