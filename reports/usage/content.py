@@ -34,13 +34,13 @@ class Content:
 
     @property
     def titles(self) -> QuerySet[Title]:
-        return self.platform.titles.filter(Q(pk__in=self._title_ids) if self.partner else Q())
+        return self.platform.titles.filter(self._own_titles if self.partner else Q())
 
     @property
     def items(self) -> QuerySet[Item]:
         if not self.partner:
             return self.platform.items.all()
-        own = Q(title__in=self._title_ids) | Q(pk__in=self._untitled_ids)
+        own = Q(title__in=self.titles.values("pk")) | Q(pk__in=self._untitled_ids)
         return self.platform.items.filter(own | Q(title=None, component_of__in=Item.objects.filter(own)))
 
     @property
@@ -79,14 +79,17 @@ class Content:
 
     @cached_property
     def _title_ids(self) -> list[int]:
+        return sorted(self.titles.order_by().values_list("pk", flat=True))
+
+    @cached_property
+    def _own_titles(self) -> Q:
         assert self.partner
         titles = self.platform.titles.order_by()
         wanted = {spelling(self.platform, each) for each in self.partner.publishers}
         stated = list(titles.values_list("publisher", "publisher_id").distinct()) if wanted else []
         names = {name for name, _ in stated if wanted & publisher_names(self.platform, name)}
         ids = {text for _, text in stated if wanted & publisher_names(self.platform, ids=text)}
-        own = Q(key__in=self.partner.titles) | Q(publisher__in=names) | Q(publisher_id__in=ids)
-        return sorted(titles.filter(own).values_list("pk", flat=True))
+        return Q(key__in=self.partner.titles) | Q(publisher__in=sorted(names)) | Q(publisher_id__in=sorted(ids))
 
     @cached_property
     def _untitled_ids(self) -> list[int]:

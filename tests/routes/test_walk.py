@@ -7,6 +7,7 @@ from functools import cache
 from importlib import import_module
 
 import pytest
+from django.db.models import Q
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
@@ -159,7 +160,7 @@ def test_the_walk_would_find_a_leak_to_a_partner(world, monkeypatch, name, leake
     url = reverse(name, args=[*own, *route.args(world)])
     assert visit(world, route, "partner", url).status_code == 200
     assert not seen_by_partner(world, route, url)
-    monkeypatch.setattr(Content, "_title_ids", list(world.platform.titles.values_list("pk", flat=True)))
+    monkeypatch.setattr(Content, "_own_titles", Q())
     assert leaked in seen_by_partner(world, route, url)
 
 
