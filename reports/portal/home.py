@@ -48,7 +48,7 @@ def global_usage(request: PageRequest, platform: Platform) -> HttpResponse:
 
 def switch(request: PageRequest, scope: Scope) -> HttpResponse:
     """The other audiences that the user may read, each with a link to the same kind of page."""
-    route = request.GET.get("to") if request.GET.get("to") in SHARED_PAGES else "dashboard"
+    route = request.GET.get("route") if request.GET.get("route") in SHARED_PAGES else "dashboard"
     text = search_text(request)
     found = scope.readable().filter(Q(name__icontains=text) | Q(customer_id__icontains=text))
     page = page_of(request, found)

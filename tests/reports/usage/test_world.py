@@ -4,6 +4,7 @@ import itertools
 
 import pytest
 from django.utils import timezone
+from lxml import html
 
 from reports.counter.vocabulary import WORLD_ID
 from reports.models import Month, Restatement
@@ -82,3 +83,12 @@ def test_a_former_publisher_keeps_only_the_files_that_a_librarian_could_make(wor
     assert client.get(file).status_code == 200
     world.publisher.roles.update(kind="librarian", provider=None, institution=world.north)
     assert client.get(file).status_code == status
+
+
+def test_every_link_on_the_way_to_another_audience_opens(world, client):
+    client.force_login(world.manager)
+    titles = html.fromstring(client.get(usage_url(world, "titles", of="group")).text)
+    switch = html.fromstring(client.get(*titles.xpath("//a[starts-with(., 'Switch institution')]/@href")).text)
+    links = switch.xpath("//a[starts-with(@href, '/usage/')]/@href")
+    assert usage_url(world, "titles") in links
+    assert {client.get(link).status_code for link in links} == {200}
