@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from ingest.imports.harvesting.queries import Query
 from ingest.imports.reading import Report, ReportedException
+from ingest.imports.reading.collecting import AFTER_ERROR
 from reports.core.periods import months_between
 from reports.counter.vocabulary import AI_METRICS
 
@@ -75,6 +76,8 @@ def of_error(status: int, exceptions: Sequence[ReportedException]) -> Answer:
     meaning = next((_BY_CODE[code] for code in _BY_CODE if code in codes), _BY_STATUS.get(status, Meaning.FAULT))
     if status in (202, 429):
         meaning = _BY_STATUS[status]
+    elif meaning is Meaning.NO_USAGE and status in (401, 403):
+        meaning = Meaning.UNAUTHORIZED
     elif meaning is Meaning.NO_USAGE and (status >= 500 or any(1000 <= code < 3000 for code in codes)):
         meaning = Meaning.FAULT  # A service that has failed cannot vouch for that.
     elif meaning in (Meaning.BAD_REQUEST, Meaning.FAULT) and status < 500:
@@ -91,7 +94,8 @@ def of_report(status: int, report: Report, query: Query) -> Answer:
     header, told = report.header, _told(report.header.exceptions)
     codes = {each.code for each in header.exceptions}
     is_empty_without_cause = not report.row_count and codes.isdisjoint((3030, 3031, 3032))
-    if status in (202, 429) or status >= 500 or (status != 200 and is_empty_without_cause) or codes & {1010, 1011}:
+    is_refused = (status != 200 and is_empty_without_cause) or (status in (401, 403) and not report.row_count)
+    if status in (202, 429) or status >= 500 or is_refused or codes & {1000, 1010, 1011}:
         return of_error(status, header.exceptions)
     if (header.report_id, header.release) != (query.report_id, query.release):
         return Answer(Meaning.UNUSABLE, f"It sent {header.report_id} of Release {header.release} instead")
@@ -105,7 +109,7 @@ def of_report(status: int, report: Report, query: Query) -> Answer:
         return Answer(Meaning.BAD_DETAILS)  # Some services drop every attribute if they do not know one.
     if _refuses_the_range(report, query):
         return Answer(Meaning.UNAVAILABLE, told)
-    return Answer(Meaning.REPORT, told, withheld=header.withheld)
+    return Answer(Meaning.REPORT, told, withheld=_settled(header.withheld, query))
 
 
 def seconds_to_wait(retry_after: str) -> float | None:
@@ -119,6 +123,13 @@ def seconds_to_wait(retry_after: str) -> float | None:
 
 def _told(exceptions: Sequence[ReportedException]) -> str:
     return "; ".join(map(str, exceptions))
+
+
+def _settled(withheld: Mapping[dt.date, str], query: Query) -> Mapping[dt.date, str]:
+    """Months that an error may have cut off are asked for again, provided that the request gets shorter."""
+    if all(start in withheld for start in months_between(query.first, query.last)):
+        return withheld
+    return {start: cause for start, cause in withheld.items() if cause != AFTER_ERROR}
 
 
 def _is_ai_usage(report: Report) -> bool:

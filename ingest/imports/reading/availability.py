@@ -22,6 +22,12 @@ _SPAN = re.compile(
 _MISSING = re.compile(r"\b(?:not|no|missing|unavailable|unprocessed|pending|incomplete|will|being|still)\b|n't")
 _PRESENT = re.compile(r"\b(?:available|exists?|processed|ready|first|earliest|last|latest|starts?|begins?)\b")
 
+# Its "not" says nothing of the dates that follow it.
+_STANDARD = re.compile(r"usage not ready for requested dates\s*[:-]", re.IGNORECASE)
+# These name the months that were given, if the usage agrees.
+_GIVEN = re.compile(r"\b(?:through|until|up to|recent|loaded|cover\w*|return\w*|changed|adjusted|limited|truncated)\b")
+_PROMISE = re.compile(r"\b(?:will|try|retry|expected)\b")
+
 Months = tuple[dt.date, ...]
 
 
@@ -43,17 +49,25 @@ def months_of(exception: ReportedException, months: Months, used: Collection[dt.
     """Those of `months` to which it applies. `used` are those that have usage, which tell where its words do not."""
     if exception.code not in (3031, 3032, 3040) and not is_preview(exception):
         return ()
-    clauses = list(_clauses(f"{exception.message}; {exception.data}"))
+    clauses = list(_clauses(_STANDARD.sub("", f"{exception.message}; {exception.data}")))
     if exception.code not in (3031, 3032):
         return _within([span for _, spans in clauses for span in spans], months) or months
     late = exception.code == 3031
+    # The day on which to come back is none of the missing months.
+    clauses = [
+        (words, [span for span in spans if span.first <= months[-1] or not _PROMISE.search(words)])
+        for words, spans in clauses
+    ]
     missing = [span for words, spans in clauses if _MISSING.search(words) for span in spans]
     others = [(words, spans) for words, spans in clauses if not _MISSING.search(words)]
     present = [span for words, spans in others if _PRESENT.search(words) for span in spans]
     bare = [span for words, spans in others if "request" not in words for span in spans]
     if not missing and not present and bare:
         # The Code asks for the missing months in 3031, but for the available ones in 3032.
-        if late or (months[0] in _within(bare, months) and months[0] not in used):
+        given = _within(bare, months)
+        ends_usage = bool(used) and given[-1:] == (max(used),) and given[-1] < months[-1]
+        is_given = ends_usage and any(spans and _GIVEN.search(words) for words, spans in others)
+        if (not is_given) if late else (months[0] in given and months[0] not in used):
             missing = bare
         else:
             present = bare

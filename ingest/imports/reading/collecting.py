@@ -18,11 +18,17 @@ from reports.counter import columns as col
 
 MOST_WARNINGS = 50
 ADDED_UP = "Several figures for the same content, metric and month are added up"
+AFTER_ERROR = "the report has an error, and no usage for it"
 SUBJECTS = {"PR": "Platform", "DR": "Database", "TR": "Title", "IR": "Item"}
 _NAMES = (*SUBJECTS.values(), "Parent_Title", "Component_Title")
 # A report that has one of these has it in every row. So one that only claims it does not have it.
 _IN_EVERY_ROW = ("Data_Type", "Access_Type", "Access_Method", "YOP", *CUSTOMER)
-_TOTAL = re.compile(r"totals? (?:for|of) all\b.*|all (?:titles|journals|books|items)|(?:grand |sub)?totals?:?", re.I)
+_TOTAL = re.compile(
+    r"totals?\W+(?:for |of )?all\b.*|all (?:titles|journals|books|items)|(?:grand |sub|report )?totals?:?", re.I
+)
+_PERHAPS_TOTAL = re.compile(r"\b(?:totals?|sum|summe|gesamt|overall)\b|^all\b", re.I)
+_MOST_SUSPECTS = 100
+_ROUNDED = re.compile(r"9[.,]\d+E\+12", re.I)
 
 
 class Collector:
@@ -42,6 +48,7 @@ class Collector:
         self._held: Counter[str] = Counter()
         self._identities: set[int] = set()
         self._repeated: set[int] = set()
+        self._perhaps_totals: list[Row] = []
         # Each warning's first position, and how often it was given.
         self._noted: dict[str, list[int]] = {}
 
@@ -82,6 +89,9 @@ class Collector:
         if self.is_total(cells):
             self.note("A total of other rows is left out", position)
             return
+        if rounded := [name for name in ("ISBN", "Parent_ISBN") if _ROUNDED.fullmatch(cells.get(name, ""))]:
+            self.note("An ISBN that a spreadsheet has rounded is left out", position)
+            cells = {name: value for name, value in cells.items() if name not in rounded}
         item, attributes = self._cells(cells, self._descriptions), self._cells(cells, self._attributes)
         kept = dict(item + attributes)
         if not item and self.subject != "Platform":
@@ -95,7 +105,12 @@ class Collector:
         self._held.update([*kept, *filter(cells.get, CUSTOMER), *(() if any(customer) else ("no customer",))])
         identity = hash((item, attributes, customer, *others))
         (self._repeated if identity in self._identities else self._identities).add(identity)
-        self._spool.add(identity, Row(item, attributes, counts, positions, *customer))
+        self._spool.add(identity, row := Row(item, attributes, counts, positions, *customer))
+        if self.subject in ("Title", "Item") and not any(map(kept.get, col.IDENTIFIERS)):
+            if not (name := kept.get(self.subject)):
+                self.note(f"A row has no {self.subject} and no identifier, so its usage has no name", position)
+            elif _PERHAPS_TOTAL.search(name) and len(self._perhaps_totals) < _MOST_SUSPECTS:
+                self._perhaps_totals.append(row)
 
     def _cells(self, cells: Mapping[str, str], names: list[str]) -> Cells:
         return tuple(
@@ -133,6 +148,7 @@ class Collector:
         if not totals and exceptions.has_error(header.exceptions):
             raise NoReport(header.exceptions)
         self._check_repeats()
+        self._check_totals(totals)
         warnings = list(self._checked.warnings)
         used = {month for n, month in enumerate(header.months) if any(each[n] for each in totals.values())}
         reported = [
@@ -163,6 +179,8 @@ class Collector:
         months, withheld = self.header.months, dict(self.lacking)
         if self._checked.may_end_sooner and len(months) > 1 and months[-1] not in used:
             withheld[months[-1]] = "the report ends on its first day"
+        if exceptions.has_error(reported):
+            withheld |= {month: AFTER_ERROR for month in months if month not in used}
         today = dt.datetime.now(dt.UTC).date()
         made = min(created.date(), today) if created else today
         withheld |= {
@@ -195,6 +213,16 @@ class Collector:
         for name in ("Data_Type", "Access_Type", "Access_Method"):
             if name in columns and (blank := len(self._spool) - self._held[name]):
                 warnings.append(f"{name} is blank in {blank:,} of its rows, which no filter on {name} will find.")
+
+    def _check_totals(self, totals: Mapping[str, Sequence[int]]) -> None:
+        """Where its name alone does not show a row to be the total, its figures do."""
+        for row in self._perhaps_totals if len(self._spool) > 2 else ():
+            if all([2 * count for count in counts] == list(totals[metric]) for metric, counts in row.counts.items()):
+                raise Refusal(
+                    f"{shown(dict(row.item)[self.subject])} seems to be the total of the other rows. "
+                    "Remove it if so, or else give it an identifier",
+                    self._place(min(row.positions.values())),
+                )
 
     def _check_repeats(self) -> None:
         """The same thing may come twice with different months or metrics. Two figures for one cell are in doubt."""

@@ -1,7 +1,9 @@
 """COUNTER's exceptions, in the shapes that servers and tables give them."""
 
+import json
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from ingest.imports.reading.records import ReportedException
@@ -15,10 +17,18 @@ ABOUT_MONTHS = (3030, 3031, 3032)
 # The codes from 1000 up with which a report is still given.
 _WARNINGS = (*ABOUT_MONTHS, 3040, 3050, 3060, 3061, 3062, 3063, 3070, 3080)
 _LONGEST = 2_000
+_FAILURE = re.compile(r"(?<!no )\b(?:error|fail(?:ed|ure)|time ?out|timed out)\b", re.IGNORECASE)
+_LABEL = r"(?i:(?:error|exception|warning|code)\W{0,3})?"
+_BETWEEN = re.compile(rf"[;|]\s*(?={_LABEL}(?:\d{{1,4}}\s?:\s?[^\W\d]|30\d\d\b))|(?:[,.]\s*|\s+)(?=30\d\d\s?:)")
+_CODE = re.compile(rf"{_LABEL}[(\[]?(\d{{1,4}})\b[)\]]?[\s:,-]*")
+_ABOUT_USAGE = re.compile(r"\b(?:303[012]|3040)\b")
 
 
-def has_error(exceptions: Iterable[ReportedException]) -> bool:
-    return any(each.code >= 1000 and each.code not in _WARNINGS for each in exceptions)
+def has_error(exceptions: Sequence[ReportedException]) -> bool:
+    """Beside 3030, a provider's own exception only says more about it."""
+    own = [each for each in exceptions if each.code < 1000 and (each.is_severe or _FAILURE.search(each.message))]
+    codes = {each.code for each in exceptions}
+    return any(code >= 1000 and code not in _WARNINGS for code in codes) or (bool(own) and 3030 not in codes)
 
 
 def from_json(value: Any) -> list[ReportedException]:
@@ -32,28 +42,36 @@ def from_json(value: Any) -> list[ReportedException]:
         return from_json(inner)
     code, message = _text(fields.get("code", fields.get("number"))), _text(fields.get("message"))
     if not code and not message:
-        return []
-    number = int(code) if re.fullmatch(r"\d{1,6}", code, re.ASCII) else _code_of(message)
-    return [ReportedException(number, message, _text(fields.get("data")))]
+        # Its names are the provider's own, but what it says of the months must not be lost.
+        whole = _text(" ".join(f"{name} {each}" for name, each in value.items() if each is not None))
+        return [ReportedException(int(found[0]), data=whole)] if (found := _ABOUT_USAGE.search(whole)) else []
+    number = int(code) if re.fullmatch(r"\d{1,6}", code, re.ASCII) else _code_of(f"{code} {message}")
+    is_severe = key(_text(fields.get("severity"))) in ("error", "fatal")
+    return [ReportedException(number, message, _text(fields.get("data")), is_severe=is_severe)]
 
 
 def from_text(text: str) -> list[ReportedException]:
     """As in a table: `3031: Usage Not Ready for Requested Dates (data); 3040: ...`."""
     if not text or text in ABSENT or text.lower() in ("none", "-", "0", "false"):
         return []
+    if text.startswith(("{", "[{")):
+        with suppress(ValueError):
+            return from_json(json.loads(text))
     found = []
-    for part in re.split(r"[;|]\s*(?=\d{1,4}\s?:\s?[^\W\d]|30\d\d\b)|(?<=\)),?\s+(?=30\d\d\s?:)", text):
-        if match := re.match(r"(?i:(?:error|exception|warning|code)\W{0,3})?(\d{1,4})\b[\s:,-]*", part):
+    for part in _BETWEEN.split(text):
+        if match := _CODE.match(part):
             code, part = int(match[1]), part[match.end() :]
         else:
             code = _code_of(part)
         message, _, data = part.partition("(")
         found.append(ReportedException(code, _text(message), _text(data.strip().removesuffix(")"))))
-    return found
+    # A label may have been split from its code.
+    return [each for each in found if each.code or not re.fullmatch(_LABEL, each.message + each.data)]
 
 
 def _code_of(message: str) -> int:
-    return next((code for code, (known, _, _) in EXCEPTIONS.items() if key(known) in key(message)), 0)
+    named = next((code for code, (known, _, _) in EXCEPTIONS.items() if key(known) in key(message)), 0)
+    return named or (int(found[0]) if (found := _ABOUT_USAGE.search(message)) else 0)
 
 
 def _text(value: object) -> str:

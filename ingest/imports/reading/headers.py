@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ingest.imports.reading import values
@@ -16,6 +17,8 @@ from reports.counter.definitions import Definition, Release, Values
 from reports.counter.releases import RELEASES
 
 MOST_MONTHS = 240
+# In a text, the sign of a row that was not split into its cells.
+METRIC_WITH_COUNT = re.compile(rf"(?:{'|'.join(v.METRICS)})[\W]+\d", re.IGNORECASE)
 RELEASE_4 = "it is a report of COUNTER Release 4, whose metrics are not those of Releases 5 and 5.1"
 NO_MONTHS = "it has totals without months. Ask for the report again, with monthly details"
 
@@ -39,7 +42,15 @@ _NAMES = values.COLUMN_OF | by_key(
         "Begin_Date", "End_Date", "Metric_Type", "Item_ID", "Author", "Item_Contributor", "Attributes_To_Show",
         "Include_Parent_Details", "Include_Component_Details", "Exclude_Monthly_Details", "Granularity",
     )
-) | {"metrictypes": "Metric_Type", "startdate": "Begin_Date"}  # fmt: skip
+) | {"startdate": "Begin_Date"}  # fmt: skip
+_NAMES |= {f"{key(name)}s": name for name in ("Metric_Type", *_SHARED, "Access_Type", "YOP", "Database")}
+# Filters that choose content by one of its identifiers.
+_BY_ID = ("issn", "printissn", "onlineissn", "isbn", "doi", "proprietaryid")
+_MORE_FILTERS = ("Platform", "Item_ID", "Database", "Author", "Item_Contributor", "Parent_Data_Type")
+_PAIR = re.compile(
+    r"(?:^|[;,&|])\s*([^\W\d]\w*(?: \w+){0,2})\s?=|\s(\w+(?: [A-Z]\w+)*)\s?="
+    r"|(?:^|[;,&])\s*((?i:(?:data|section|access|metric)[_ ]types?|access[_ ]method|yop|(?:begin|end)[_ ]date))\s?:"
+)
 _SETTINGS = (
     "Attributes_To_Show", "Include_Parent_Details", "Include_Component_Details", "Exclude_Monthly_Details",
     "Granularity",
@@ -141,7 +152,7 @@ def _definition(release: Release, report_id: str, name: str) -> Definition:
 def _pairs(stated: list[tuple[str, str]]) -> dict[str, Values]:
     pairs: dict[str, Values] = {}
     for spelled, text in stated:
-        name = _NAMES.get(key(spelled), spelled)
+        name = "Item_ID" if key(spelled) in _BY_ID else _NAMES.get(key(spelled), spelled)
         listed = name in (*_SHARED, "Access_Type", "Metric_Type", "YOP", "Attributes_To_Show")
         found = [each.strip() for each in re.split("[|;,]" if listed else "[|]", text)]
         found = [each for each in found if each and each not in ABSENT]
@@ -196,6 +207,10 @@ def _filters(
                 warnings.append(f"{shown(unknown)} is no {name} of COUNTER's, and is left out of the filter.")
         else:
             filters[name] = tuple(map(_years, texts)) if name == "YOP" else texts
+            if name not in (*values.ATTRIBUTES, *_MORE_FILTERS):
+                warnings.append(
+                    f"Its filter {shown(name)} is none of COUNTER's, so the report is taken to have all usage."
+                )
     return {name: texts for name, texts in (filters | dict(definition.preset)).items() if texts}
 
 
@@ -206,12 +221,12 @@ def _years(text: str) -> str:
 
 
 def _created(text: str, warnings: list[str]) -> dt.datetime | None:
-    try:
-        created = dates.parse_time(text)
-        if created.year in values.YEARS:
-            return created if created.tzinfo else created.replace(tzinfo=dt.UTC)
-    except UserError:
-        pass
+    # Its day is enough, where its time or zone cannot be read.
+    for spelled in (text, *re.findall(r"^\d{4}-\d\d-\d\d", text)):
+        with suppress(UserError):
+            created = dates.parse_time(spelled)
+            if created.year in values.YEARS:
+                return created if created.tzinfo else created.replace(tzinfo=dt.UTC)
     said = f"Its Created, {shown(text)}, is not a date" if text else "It has no Created"
     warnings.append(f"{said}, so it is taken to have been made after its last month had ended.")
     return None
@@ -219,11 +234,14 @@ def _created(text: str, warnings: list[str]) -> dt.datetime | None:
 
 def pairs_in(text: str) -> list[tuple[str, str]]:
     """As tables write them: `Name=Value; Name=Value`, or a period as two dates."""
-    if "=" not in text:
-        ends = re.split(r"\s+(?:to|[-–])\s+", text)
+    if not (names := list(_PAIR.finditer(text))):
+        ends = re.split(r"\s+(?:to|[-–])\s+|(?<=-\d\d)/(?=\d{4}-)", text)
         return list(zip(("Begin_Date", "End_Date"), ends, strict=True)) if len(ends) == 2 else []
-    parts = re.split(r"(?:^|[;,&|\s])\s*(\w+(?: [A-Z]\w+)*)\s?=", text)
-    return [(name, value.strip(" ;,")) for name, value in zip(parts[1::2], parts[2::2], strict=True)]
+    stops = [*(each.start() for each in names[1:]), len(text)]
+    return [
+        (name[1] or name[2] or name[3], text[name.end() : stop].strip(" ;,"))
+        for name, stop in zip(names, stops, strict=True)
+    ]
 
 
 def outside(month: dt.date, header: Header) -> str:

@@ -1,6 +1,7 @@
 """The report items of both releases' JSON, as the cells that a table would have."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -128,6 +129,8 @@ class ItemReader:
 
     def _usage(self, found: Json, cells: dict[str, str], prefix: str = "") -> None:
         """Of an item or a component, or of one of their groups of attributes."""
+        if found.get("performance") and found.get("attributeperformance"):
+            raise Refusal("it has both Performance and Attribute_Performance, of which one may repeat the other")
         if found.get("performance"):
             counts = self._counts(found["performance"])
             self._collector.add(cells, counts, dict.fromkeys(counts, self._position))
@@ -142,7 +145,16 @@ class ItemReader:
             else:
                 self._usage(inner, cells | about, "Component_")
         if found.keys().isdisjoint(("performance", "attributeperformance", "components", "itemcomponent")):
+            if "code" in found and "message" in found:
+                raise Refusal(f"it is no report item, but the exception {shown(found['code'])}")
+            self._refuse_misplaced(found, "Performance")
             self._collector.note("An item has no Performance, and so no usage", self._position)
+
+    def _refuse_misplaced(self, found: Json, expected: str) -> None:
+        """Its usage would be taken for none."""
+        words = re.findall(r"\w+", str(list(found.items())))
+        if any(key(word) in headers.METRICS for word in words):
+            raise Refusal(f"it has metrics, but not under {expected}")
 
     def _counts(self, performance: Any) -> Counts:
         older = not isinstance(performance, dict) or "instance" in fields(performance)
@@ -178,6 +190,7 @@ class ItemReader:
             period = fields(each.get("period") or {})
             month = self._month(str(period.get("begindate", "")), str(period.get("enddate", "")))
             if "instance" not in each:
+                self._refuse_misplaced(each, "Instance")
                 self._collector.note("A Performance has no Instance, and so no usage", self._position)
             for instance in map(fields, listed(each.get("instance"))):
                 if metric := self._collector.metric(str(instance.get("metrictype") or ""), self._position):

@@ -16,7 +16,8 @@ _MOST_WRAPPERS = 6
 _TEXTS = (
     "release", "reportid", "reportname", "institutionname", "customerid", "created", "createdby", "registryrecord",
 )  # fmt: skip
-_LOOSE_FILTERS = ["begindate", "enddate", "metrictypes"]
+_LOOSE_FILTERS = ["begindate", "enddate", "metrictypes", "metrictype"]
+_NEXT_PAGE = ("next", "nextpage", "nextpagetoken", "nextpageurl", "nexturl", "nextlink", "nextcursor")
 _EXCEPTIONS = ("exceptions", "exception", "errors", "error")
 
 
@@ -31,6 +32,8 @@ def read_json(path: Path, folder: Path) -> list[Report]:
         if any("reportresponse" in each or "itemperformance" in each for each in objects):
             raise Refusal(headers.RELEASE_4)
         raise Refusal("it is no COUNTER report: its JSON has no Report_Header")
+    if any(_header(each).get(name) for each in objects for name in _NEXT_PAGE):
+        raise Refusal("it is one page of a longer report. Ask for the whole report, or for fewer months")
     # A server may put exceptions beside a report, or around it.
     beside = _exceptions([each for each in objects if not _is_report(each)])
     reports = []
@@ -117,7 +120,7 @@ def _report(report: Json, beside: list[ReportedException], folder: Path, part: s
 
 def _stated(header: Json, reported: list[ReportedException]) -> headers.Stated:
     pairs = [(name, values.text(header[name])) for name in _LOOSE_FILTERS if name in header]
-    for name in ("reportfilters", "reportattributes", "reportingperiod"):
+    for name in ("reportfilters", "filters", "reportattributes", "reportingperiod"):
         pairs += _pairs(header.get(name))
     texts = {name: values.text(header.get(name)) for name in _TEXTS}
     return headers.Stated(texts, identifiers(header.get("institutionid")), pairs, reported)

@@ -18,6 +18,8 @@ class ReportedException:
     data: str = ""
     # For 3031, 3032 and 3040 in a report's header: the months of the report to which it applies.
     months: tuple[dt.date, ...] = ()
+    # Release 5's Severity is Error or Fatal.
+    is_severe: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
         return f"{self.code}: {self.message}" + (f" ({self.data})" if self.data else "")
@@ -94,7 +96,8 @@ class Refusal(UserError):
 
     def __str__(self) -> str:
         where = ", ".join(filter(None, (self.name, self.place)))
-        return f"{where}: {self.cause}." if where else f"{self.cause}."
+        cause = self.cause if self.cause.endswith("?") else f"{self.cause}."
+        return f"{where}: {cause}" if where else cause
 
 
 class NoReport(Refusal):

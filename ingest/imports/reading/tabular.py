@@ -21,6 +21,11 @@ Line = tuple[int, list[str]]
 _METRIC = ("metrictype", "metric")
 _TOTAL = ("reportingperiodtotal", "total", "periodtotal", "reportingtotal")
 _RELEASE_4 = re.compile(r"\(R[34]\)|^(Journal|Book|Database|Platform|Multimedia|Consortium|Title) Report \d", re.I)
+_LABELS = {
+    "filters": "reportfilters", "reportfilter": "reportfilters", "attributes": "reportattributes",
+    "reportattribute": "reportattributes", "exception": "exceptions", "metrictype": "metrictypes",
+}  # fmt: skip
+_LISTS = ("reportfilters", "reportattributes", "exceptions", "metrictypes")
 _NO_TABLE = (
     f"it is no COUNTER report: none of its first {MOST_TITLE_ROWS} rows has column headings with Metric_Type among them"
 )
@@ -53,6 +58,8 @@ def read_workbook(path: Path, folder: Path) -> list[Report]:
             _refuse_release_4(sheet)
             if any(map(_starts_report, top)):
                 raise Refusal(_NO_TABLE)
+            if any(map(_is_usage, top)):
+                raise Refusal("it has rows of usage, but no header and no column headings. Move them to their report")
         except Refusal as refusal:
             refusal.place = ", ".join(filter(None, (part, refusal.place)))
             raise
@@ -73,6 +80,11 @@ def _refuse_release_4(sheet: Sheet) -> None:
 def _is_headings(cells: list[str]) -> bool:
     keys = {key(cell) for cell in cells[: excel.MOST_COLUMNS] if len(cell) < 100}
     return not keys.isdisjoint(_METRIC) and not keys.isdisjoint(("platform", "database", "title", "item"))
+
+
+def _is_usage(cells: list[str]) -> bool:
+    """A sheet of sums has metrics too, but not after the columns that describe a row."""
+    return any(key(cell[:100]) in headers.METRICS and after.isdigit() for cell, after in itertools.pairwise(cells[3:]))
 
 
 def _starts_report(cells: list[str]) -> bool:
@@ -99,11 +111,17 @@ def _reports(sheet: Sheet, folder: Path, part: str) -> Iterator[Report]:
 
 def _stated(rows: list[list[str]], separator: str) -> headers.Stated:
     texts: dict[str, str] = {}
+    label, indent = "", 0
     for row in rows:
+        cells = list(map(values.text, row))
+        name, *rest = [cell for cell in cells if cell] or [""]
         # A value that holds the separator may lack its quotation marks.
-        name, *rest = [cell for cell in map(values.text, row) if cell] or [""]
         value = {",": ", ", "|": "|"}.get(separator, "; ").join(rest)
-        if texts.setdefault(key(name), value) != value:
+        if name and label in _LISTS and cells.index(name) > indent:  # The list goes on below its label.
+            texts[label] = "; ".join(filter(None, (texts[label], name, value)))
+            continue
+        label, indent = _LABELS.get(key(name), key(name)), cells.index(name) if name else 0
+        if texts.setdefault(label, value) != value:
             raise Refusal(f"its header has {shown(name)} twice")
     if texts.keys().isdisjoint(("reportid", "reportname", "release")):
         if any(_RELEASE_4.search(row[0]) for row in rows if row):
@@ -114,8 +132,8 @@ def _stated(rows: list[list[str]], separator: str) -> headers.Stated:
         for each in re.split(r"\s*[;|]\s*", texts.get("institutionid", ""))
     ]
     stated = headers.Stated(
-        texts, ids, [("Metric_Type", texts.get("metrictypes", texts.get("metrictype", "")))],
-        exceptions.from_text(texts.get("exceptions", texts.get("exception", ""))),
+        texts, ids, [("Metric_Type", texts.get("metrictypes", ""))],
+        exceptions.from_text(texts.get("exceptions", "")),
     )  # fmt: skip
     for name in ("Report_Filters", "Report_Attributes", "Reporting_Period"):
         value = texts.get(key(name), "")
@@ -212,6 +230,8 @@ class _Body:
         filled = [cell for cell in map(values.text, cells) if cell]
         if not filled or cells == self._headings:
             return
+        if len(filled) == 1 and headers.METRIC_WITH_COUNT.search(filled[0]):
+            raise Refusal("it has a metric and figures in one cell. Is its separator another than the other rows'?")
         if len(filled) == 1:
             self.collector.note("A line of text without figures is left out", number)
         elif self.collector.is_total(self._cells(self._described([*self._padded(cells), "0"]))):
@@ -226,7 +246,8 @@ class _Body:
 
     def _take(self, number: int, cells: list[str]) -> None:
         if len(cells) != self._width:
-            if self._is_text and len(cells) < self._width and not 0 <= self._total < len(cells):
+            has_total = 0 <= self._total < len(cells) and cells[self._total].strip()
+            if self._is_text and len(cells) < self._width and not has_total:
                 raise Refusal(f"it ends after {len(cells)} of its {self._width} cells")
             cells = self._padded(cells)
         if any(cells[index].strip() for index in self._unnamed):
@@ -240,6 +261,8 @@ class _Body:
         if described != self._current or metric in self._counts:
             self._flush()
             self._current = described
+            if "_" in (whole := "".join(described)) and headers.METRIC_WITH_COUNT.search(whole):
+                raise Refusal("one of its cells holds another row. Is a quotation mark not closed?")
         self._counts[metric], self._positions[metric] = counts, number
 
     def _read_counts(self, cells: list[str]) -> tuple[int, ...]:

@@ -95,6 +95,7 @@ def test_what_is_asked_for():
         (400, 1030, "At most six months", Meaning.TOO_MUCH),
         (404, 3030, "", Meaning.NO_USAGE),
         (500, 3030, "", Meaning.FAULT),
+        (403, 3030, "", Meaning.UNAUTHORIZED),
         (404, None, "", Meaning.NOT_OFFERED),
         (502, None, "", Meaning.FAULT),
     ],
@@ -334,3 +335,17 @@ def test_a_killed_command_goes_on_where_it_was(tmp_path):
         assert [call.query["customer_id"] for call in server.asked()] == ["group", "north", "north", "south", "0" * 16]
         written = ours.run("report", "TR_J1", "--customer-id", "group", "--begin-date", "2024-01").stdout
     assert "Total_Item_Requests\t9\t3\t3\t3" in written
+
+
+@pytest.mark.parametrize(
+    "first",
+    [
+        lambda call: report(call, (1000, ""), months=["2024-01"]),
+        lambda call: report(call, (3020, "At most two months"), months=["2024-01", "2024-02"]),
+        lambda call: report(call, months=[], Exceptions=[{"Code": 5, "Severity": "Error", "Message": "Oops"}]),
+    ],
+)
+def test_months_that_an_error_left_empty_are_asked_for_again(world, harvest, first):
+    with old_service(in_turn(first)) as server:
+        harvest(server)
+    assert requests(world) == QUARTER
