@@ -102,7 +102,9 @@ class OldService:
     ) -> Iterator[list[Cell]]:
         """`cells` keeps each thing's description from one customer to the next. Access_Method is the last column."""
         rows = defaultdict(list)
-        for (kind, key, method, metric), counts in uses.items():
+        for (used, key, method, metric), counts in uses.items():
+            # A DR gives denials the database's own Data_Type.
+            kind = "database" if report_id == "DR" and metric in _DENIALS.values() else used
             if (kind, key) not in cells:
                 about = self._described(report_id, kind, key)
                 cells[kind, key] = tuple(str(about.get(name, "")) for name in columns[:-1]) if about else None
