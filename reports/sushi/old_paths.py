@@ -13,6 +13,9 @@ from reports.core.errors import UserError, shown
 from reports.models import Platform
 
 _CALL = re.compile(r"(?:/r51)?/(?:status|members|platforms|reports(?:/\w+)?)\Z")
+# People leave out the scheme, and paste the URL of a call.
+_HOST = re.compile(r"^(?:https?://[^/]*|[\w.-]+\.[a-z]{2,}(?::\d+)?(?=/|\Z))", re.IGNORECASE)
+_REPORT_CALL = re.compile(r"/reports/[pdti]r(?:_\w\d)?/?(?:\?.*)?\Z", re.IGNORECASE)
 _ENDS = ("/status", "/members", "/platforms", "/reports", "/reports/tr", "/r51/status", "/r51/reports/tr")
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
@@ -20,7 +23,7 @@ Handler = Callable[[HttpRequest], HttpResponseBase]
 
 def prefix_of(text: str) -> str:
     """The path of a base URL as it is stored: `/counter`, or `/` for a service at the root of its host."""
-    path = _tidy(re.sub(r"(?i)^https?://[^/]*", "", text.strip())).removesuffix("/r51")
+    path = _tidy(_REPORT_CALL.sub("", _HOST.sub("", text.strip()))).removesuffix("/r51")
     if not re.fullmatch(r"[\w./~-]{0,200}", path, re.ASCII):
         raise UserError(f"{shown(text)} is no path. Write it like /counter/r5, without a query.")
     if taken := [end for end in _ENDS if _route(path + end) not in ("", "counter")]:
@@ -44,8 +47,9 @@ def _rewrite(request: HttpRequest) -> None:
     path, found = _tidy(request.path_info), defaultdict(set)
     for pk, prefixes in Platform.objects.exclude(old_paths=[]).values_list("pk", "old_paths"):
         for prefix in (each.rstrip("/") for each in prefixes):
-            if path.startswith(prefix) and _CALL.match(path, len(prefix)):
-                found[path.removeprefix(prefix)].add(pk)
+            # A service on Windows answered in any letter case.
+            if path[: len(prefix)].lower() == prefix.lower() and _CALL.match(path, len(prefix)):
+                found[path[len(prefix) :]].add(pk)
     if call := min(found, key=len, default=""):
         request.path_info, request.META["counterweb.path_owners"] = f"/sushi{call}", found[call]
 

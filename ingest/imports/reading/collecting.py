@@ -107,7 +107,7 @@ class Collector:
         (self._repeated if identity in self._identities else self._identities).add(identity)
         self._spool.add(identity, row := Row(item, attributes, counts, positions, *customer))
         if self.subject in ("Title", "Item") and not any(map(kept.get, col.IDENTIFIERS)):
-            if not (name := kept.get(self.subject)):
+            if not (name := kept.get(self.subject, "")):
                 self.note(f"A row has no {self.subject} and no identifier, so its usage has no name", position)
             elif _PERHAPS_TOTAL.search(name) and len(self._perhaps_totals) < _MOST_SUSPECTS:
                 self._perhaps_totals.append(row)

@@ -116,6 +116,8 @@ def save_harvester_settings(request: PageRequest, platform: Platform) -> HttpRes
             platform.provider.platforms.exclude(pk=platform.pk).update(is_default=False)
         form.instance.save(update_fields=form.Meta.fields)
     messages.success(request, "Saved. Harvesters can use these settings at once.")
+    if (platforms := platform.provider.platforms).count() > 1 and not platforms.filter(is_default=True).exists():
+        messages.warning(request, "None of your platforms is the default now, so calls that name none are refused.")
     return redirect("switch-guide", platform.pk)
 
 

@@ -188,7 +188,7 @@ class Imports:
                 if candidates := [reports[kind] for kind in kinds if kind in reports]:
                     plan.add(unit, *self._best(candidates, asked))
                 else:
-                    plan.absent[unit] = _not_imported(kinds)
+                    plan.absent[unit] = _not_imported(kinds) if reports or self.kinds else "no report was imported"
                     plan.unknown.add(unit)
         return plan
 

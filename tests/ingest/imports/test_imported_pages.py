@@ -12,7 +12,9 @@ from reports.usage.access import Scope
 from reports.usage.periods import Period
 from reports.usage_factor import variants
 from reports.usage_factor.ranking import Computation
+from tests.support.clients import client_of
 from tests.support.imports import import_report, tsv
+from tests.support.world import person
 
 RIVERS = "River Studies,,Journal,2023,Controlled,Regular"
 ROWS = (
@@ -132,3 +134,10 @@ def test_the_usage_factor_needs_the_worlds_item_report(world):
     ranking = Computation(world.platform, variant).ranking()
     assert [factor.usage_factor for factor in ranking.factors] == [24]
     assert "Items of imported reports that the catalog lacks are left out: 1." in ranking.warnings
+
+
+def test_a_library_without_any_import_is_told_so_once(library, world):
+    page = client_of(person("south", "librarian", institution=world.south)).get(
+        f"{Scope(world.platform, world.south).url('dashboard')}?from=2024-01&to=2025-01"
+    )
+    assert "Some figures leave out usage of 2024-01 to 2024-02: no report was imported." in page.text

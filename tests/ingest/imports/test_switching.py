@@ -59,6 +59,9 @@ def test_harvester_settings(world, visit):
         each.refresh_from_db()
     assert (world.platform.old_paths, world.platform.old_names) == (["/c5"], ["TP"])
     assert (world.platform.is_default, books.is_default) == (True, False)
+    assert "calls that name none are refused" not in visit().text
+    visit("switch-harvester-settings", {"old_paths": "/c5"})
+    assert "calls that name none are refused" in visit().text
 
 
 def test_declaring_it_complete_turns_3031_into_3032(world, visit, client):

@@ -18,6 +18,8 @@ def platform_of(response):
     [
         ("https://sushi.old.example/counter/r5/", "/counter/r5"),
         ("https://sushi.old.example", "/"),
+        ("sushi.old.example/counter5.1", "/counter5.1"),
+        ("https://old.example/c/r51/reports/TR_J1?customer_id=7", "/c"),
         ("c5//sushi/r51", "/c5/sushi"),
         ("/api/v1/sushi", "/api/v1/sushi"),
     ],
@@ -37,6 +39,7 @@ def test_old_paths_answer_like_the_api(world, ask, client):
     Platform.objects.filter(key="test").update(old_paths=["/counter", "/", "/reports", "/api/v1/sushi"])
     for path in ("/counter/r51/reports/tr_j1", "//counter//reports/TR_J1/", "/reports/tr", "/api/v1/sushi/reports/tr"):
         assert platform_of(ask(path)) == "Test Platform"
+    assert platform_of(ask("/Counter/r51/reports/tr_j1")) == "Test Platform"
     assert "Test Platform" in ask("/reports/status").body[0]["Description"]
     assert outcome(ask("/counter/r51/reports/tr", api_key="wrong")) == (401, 2020)
     assert outcome(ask("/counter/reports/jr1")) == (404, 3000)
