@@ -32,6 +32,7 @@ _READERS = {
 _BY_HEAD = {"onix": is_onix, "oai": is_oai, "datacite": is_datacite, "crossref": is_crossref}
 LARGEST_FILE = 2 << 30
 TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_GEOIP_TABLE = re.compile(r"(?i)^(?:geolite2?-|geoip2-|dbip-|ipinfo_).*csv")
 _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 
 
@@ -66,6 +67,8 @@ def identify(path: Path, name: str, kind: str = "") -> list[SetupFile]:
     _check_file(path, name)
     if kind == "geoip" or (not kind and is_geoip(path, name)):
         return [SetupFile(path, name, "geoip")]
+    if not kind and _GEOIP_TABLE.match(name):
+        raise UserError(f"{name} is a GeoIP database as CSV. Download it in the MaxMind DB format (.mmdb) instead.")
     with path.open("rb") as file:
         if file.read(6).startswith(_PACKED):
             raise UserError(f"{name} is compressed. Unpack it first.")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, TextIO
 
 from lxml import etree
 
@@ -14,6 +14,11 @@ from reports.core.tables.text import find_encoding, fraction_read, open_text
 Element = Any
 LARGEST_WORK = 16 << 20
 _BLOCK = 1 << 16
+# XML forbids control characters, but abstracts that were pasted from a PDF have them. A NUL is a sign of damage.
+_CONTROL = re.compile(r"[\x01-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_CONTROL_REFERENCE = re.compile(r"(?i)&#(?:0*(?:[1-8]|1[124-9]|2[0-9]|3[01])|x0*(?:[1-8bcef]|1[0-9a-f]));")
+_OPEN_REFERENCE = re.compile(r"&#?\w*\Z")
+_LONGEST_REFERENCE = 12
 
 
 def elements(file: SetupFile, names: Iterable[str]) -> Iterator[Element]:
@@ -25,7 +30,7 @@ def elements(file: SetupFile, names: Iterable[str]) -> Iterator[Element]:
     held = 0
     try:
         with open_text(file.path, _encoding(file)) as text:
-            block = _without_prolog(text.read(_BLOCK))
+            block = _without_prolog(_next_block(text))
             while block:
                 parser.feed(block)
                 held += len(block)
@@ -35,7 +40,7 @@ def elements(file: SetupFile, names: Iterable[str]) -> Iterator[Element]:
                     yield element
                 if held > LARGEST_WORK:
                     raise UserError(f"it has more than {LARGEST_WORK >> 20} MiB of XML without the end of a work")
-                block = text.read(_BLOCK)
+                block = _next_block(text)
         parser.close()
         yield from (element for _, element in parser.read_events())
     except etree.XMLSyntaxError as error:
@@ -60,6 +65,15 @@ def forget(element: Element) -> None:
     element.clear(keep_tail=True)
     while element.getparent() is not None and (before := element.getprevious()) is not None:
         element.getparent().remove(before)
+
+
+def _next_block(text: TextIO) -> str:
+    """With a space for each control character."""
+    block = text.read(_BLOCK)
+    for _ in range(_LONGEST_REFERENCE):
+        if _OPEN_REFERENCE.search(block[-_LONGEST_REFERENCE:]):
+            block += text.read(1)
+    return _CONTROL_REFERENCE.sub(" ", _CONTROL.sub(" ", block))
 
 
 def _encoding(file: SetupFile) -> str:

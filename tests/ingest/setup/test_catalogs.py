@@ -97,6 +97,38 @@ def test_dspace_csv_and_datacite(site):
     assert not load(site, one_json=json.dumps({"data": samples.DATASET})).changes_something
 
 
+def test_dspace_csv_needs_only_one_of_id_and_handle(site):
+    load(site.set_up(), export_csv="dc.identifier.uri,dc.title[en]\nhttp://hdl.handle.net/9/1,Silt\n")
+    assert fields(site.platform.items, "9/1", "name") == ("Silt",)
+    nameless = site.write("export.csv", "collection,dc.title\n9/2,Silt\n")
+    assert "lacks the columns id and dc.identifier.uri" in refusal(site, "--kind", "dspace", nameless)
+
+
+def test_types_in_several_languages_and_as_uris(site):
+    coar = "http://purl.org/coar/resource_type/c_"
+    types = {
+        "Article, scholarly/refereed, author accepted manuscript": "Article",
+        "Conference paper / Konferansebidrag": "Conference_Item",
+        "Rapport / Report": "Report",
+        "http://example.org/articles/types/Dataset": "Dataset",
+        f"{coar}6501": "Article",
+        f"{coar}db06/": "Thesis_or_Dissertation",
+        f"{coar}3248": "Book_Segment",
+        f"{coar}18cf": "Unspecified",
+        f"{coar}1843": "Other",
+    }
+    load(site.set_up(), page_xml=oai(*(oai_record(f"9/{n}", title=text, type=text) for n, text in enumerate(types))))
+    assert dict(site.platform.items.filter(key__startswith="9/").values_list("name", "data_type")) == types
+
+
+def test_control_characters_in_xml_are_spaces(site):
+    # Longer than a block, so that a reference lies across its end.
+    abstract = "&#x0B;" * 40_000
+    record = oai_record("9/1", title="Mud\x0band&#2;silt&#x1f;&#38;&#10;clay &#110;ow", description=abstract)
+    load(site.set_up(), page_xml=oai(record))
+    assert fields(site.platform.items, "9/1", "name") == ("Mud and silt & clay now",)
+
+
 def test_records_join_what_other_sources_gave_but_not_each_other(site):
     site.set_up().platform.items.filter(key="a1").update(authors=[JO])
     chapters = [oai_record(f"9/{n}", title=f"Chapter {n}", identifier="doi:10.5555/book") for n in (1, 2)]
@@ -136,6 +168,7 @@ def test_the_presets_find_their_entries_and_a_second_load_changes_nothing(site):
         ("a.xml", "<OAI-PMH><ListIdentifiers/></OAI-PMH>", "Ask for ListRecords"),
         ("a.csv", samples.DSPACE_CSV.replace("c1998", "01/02/2021"), "row 3, column dc.date.issued"),
         ("a.csv", samples.DSPACE_CSV.replace('"Mud, mostly"', "Mud, mostly"), "row 2: it has 14 cells"),
+        ("dbip-country-lite-2025-06.csv", "1.0.0.0,1.0.0.255,AU", "in the MaxMind DB format (.mmdb) instead"),
         ("a.json", samples.DATACITE[:-30], "it is not JSON"),
         ("a.json", '{"errors": [{"status": "404"}]}', "an error that DataCite answered with"),
         ("a.json", json.dumps(samples.datacite_record("nothing")), "record 1: 'nothing' is not a DOI"),

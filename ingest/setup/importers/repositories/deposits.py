@@ -52,6 +52,28 @@ _TYPES = {
     "Patent": "patent",
     "Standard": "^standard$",
 }
+# COAR's resource types, which OpenAIRE asks for as URIs that end in c_ and one of these.
+_COAR = {
+    "bookpart": "3248",
+    "thesis": "46ec 7a1f bdcc db06",
+    "conference": "c94f 5794 18cp 6670 18co f744",
+    "newspaper": "998f",
+    "article": "6501 2df8fbb1 dcae04bc beb9 3e5a 545b b239 7acd ba08",
+    "preprint": "816b",
+    "book": "2f33",
+    "report": "93fc 8042 18gh 18ws 18hj 18op 186u 18wq 18ww",
+    "dataset": "ddb1 cb28",
+    "software": "5ce6 c950",
+    "video": "8a7e 12ce",
+    "sound": "18cc",
+    "image": "c513 ecc8 12cd",
+    "interactiveresource": "e9a0",
+    "patent": "15cd",
+    "text": "18cf",
+    "publishedversion": "970fb48d4fbd8a85",
+    "acceptedversion": "ab4af688f83e57aa",
+}
+_COAR_WORDS = {f"c{code}": word for word, codes in _COAR.items() for code in codes.split()}
 _NO_TYPE = re.compile("^(?:text|(?:non)?peerreviewed|.*version|)$")
 _VERSIONS = {"publishedversion": "VoR", "acceptedversion": "AM", "submittedversion": "SMUR", "preprint": "AO"}
 
@@ -91,7 +113,7 @@ def records_of(deposits: Iterable[Deposit], file: SetupFile) -> Iterator[Record]
 
 
 def _record(deposit: Deposit, file: SetupFile) -> Record:
-    words = [re.sub(r"[\W_]", "", each.rpartition("/")[2].lower()) for each in deposit.types]
+    words = [word for each in deposit.types for word in _words(each)]
     data_type = _data_type(words)
     record = Record("titles" if data_type == "Book" else "items", file, deposit.place, {}, foreign=True)
     doi = record.parse("", identifiers.doi, deposit.doi)
@@ -123,6 +145,13 @@ def _record(deposit: Deposit, file: SetupFile) -> Record:
             record.title = record_of(deposit.container, file)
     record.values = {name: value for name, value in found.items() if value}
     return record
+
+
+def _words(text: str) -> list[str]:
+    """A URI's last part names the type. Other text may give several names, as "Livre / Book" does."""
+    parts = text.lower().rstrip("/").split("/")
+    words = [re.sub(r"[\W_]", "", part) for part in (parts[-1:] if re.match(r"\w+:\S+$", text) else parts)]
+    return [_COAR_WORDS.get(word, word) for word in words]
 
 
 def _data_type(words: list[str]) -> str:

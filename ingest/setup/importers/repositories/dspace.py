@@ -38,7 +38,9 @@ _LONGEST_FUNDER = 120  # Anything longer is a sentence of thanks.
 
 
 def open_dspace(path: Path, date_order: str = "") -> Table:
-    table = open_table(path, ["id", "collection"], required=["id"], guess=_wanted, date_order=date_order)
+    table = open_table(path, ["id", "collection"], guess=_wanted, date_order=date_order)
+    if "id" not in table.columns and not any(column.startswith("dc.identifier.uri") for column in table.columns):
+        raise UserError("its header lacks the columns id and dc.identifier.uri, and needs one of them")
     if not any(_field(column) == "name" and column.lower().startswith("dc") for column in table.columns):
         raise UserError("its header lacks the column dc.title")
     return table
@@ -75,7 +77,7 @@ def _deposits(file: SetupFile, table: Table) -> Iterator[Deposit]:
         else:
             try:
                 date = _date(record, table, *dates[0]) if dates else ()
-                yield _deposit(row.place, row.cells["id"].lower(), fields, date)
+                yield _deposit(row.place, row.cells.get("id", "").lower(), fields, date)
             except BadValue as error:
                 record.refuse(error.column, error)
 
