@@ -111,4 +111,5 @@ def _subdivision_name(code: str) -> str:
     import pycountry
 
     subdivision = pycountry.subdivisions.get(code=code) if code else None
-    return subdivision.name if subdivision else code
+    # The list adds other names and codes in brackets: "Wales [Cymru GB-CYM]".
+    return subdivision.name.partition(" [")[0] if subdivision else code

@@ -1,11 +1,13 @@
 """Finds the title or item that a public URL names."""
 
 import re
+from collections.abc import Callable
 
 from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import Lower
 
-from reports.core.identifiers import bare_doi
+from reports.core import identifiers
+from reports.core.errors import Doubt
 from reports.models import Item, Platform, Title
 
 Entry = Item | Title
@@ -22,7 +24,7 @@ def find(platform: Platform, name: str, *, titles_only: bool = False) -> Entry |
     kinds: list[QuerySet] = [Item.objects.exclude(role=Item.Role.WHOLE)] if not titles_only else []
     kinds.append(Title.objects.all())
     for text in dict.fromkeys([name, name.removeprefix(f"{platform.key}:"), name.rstrip("/")]):
-        doi = bare_doi(re.sub(r"(?i)^(https?):/(?!/)", r"\1://", text))  # Proxies merge slashes.
+        doi = identifiers.bare_doi(re.sub(r"(?i)^(https?):/(?!/)", r"\1://", text))  # Proxies merge slashes.
         for entries in kinds if doi.startswith("10.") else ():
             if len(found := _with_doi(entries, platform, doi)) == 1:
                 return found[0]
@@ -57,8 +59,17 @@ def search(platform: Platform, text: str, most: int) -> tuple[list[Title], list[
     words, today = text.rpartition("orcid.org/")[2].split()[:10], platform.today()
     named = Q(*[("name__icontains", word) for word in words])
     written = Q(*[("authors__icontains", word) for word in words])
-    numbered = Q(isbn=text) | Q(print_issn=text) | Q(online_issn=text)
+    isbn, issn = (_number(parse, text) for parse in (identifiers.isbn, identifiers.issn))
+    numbered = Q(isbn=isbn) | Q(print_issn=issn) | Q(online_issn=issn)
     titles = platform.titles.filter(named | written | numbered).exclude(yop__gt=today.year)
     items = platform.items.filter(named | written, role=Item.Role.LISTED, component_of=None)
     items = items.exclude(Q(publication_date__gt=today) | Q(publication_date=None, yop__gt=today.year))
     return list(titles[:most]), list(items.select_related("title")[:most])
+
+
+def _number(parse: Callable[[str], str], text: str) -> str:
+    """As the catalog spells it, if the text is such a number."""
+    try:
+        return parse(text) or text
+    except Doubt:
+        return text

@@ -50,3 +50,8 @@ def test_the_builder_offers_them_once_a_file_has_them(world, client):
     world.platform.geoip_files.create(name="city.mmdb", database_type="DBIP-City-Lite", has_subdivisions=True)
     assert "DB-IP" in client.get(url, {"attributes_to_show": "Subdivision_Code"}).text
     assert 'name="subdivision_code"' in client.get(url).text
+
+
+def test_a_name_has_no_other_names_in_brackets(world):
+    world.use(audiences=[None], country="GB", subdivision="GB-WLS", attributed=False, total_item_requests=1)
+    assert [row[0] for row in table(world, attributes_to_show="Subdivision_Name")[2]] == ["", "Wales"]

@@ -153,6 +153,13 @@ def test_the_pages(world, client):
     assert all(line not in page.text and line in html.unescape(page.text) for page in (item, own))
 
 
+def test_the_search_takes_an_isbn_or_issn_however_it_is_written(world, client):
+    world.platform.titles.filter(pk=world.title.pk).update(isbn="978-0-306-40615-7", print_issn="2434-561X")
+    for text in ("9780306406157", "ISBN 0-306-40615-2", "2434561x"):
+        found = client.get(f"/platforms/{world.platform.pk}/usage/search/", {"q": text})
+        assert table_rows(found, "Titles") == [["River Studies", "47"]]
+
+
 def test_the_badge_and_the_chart(world, client):
     def titles(url):
         response = client.get(url)
