@@ -72,8 +72,7 @@ class Figures:
         if not self.published:
             return None
         oldest, newest = self.published[0].start, self.published[-1].start
-        date = getattr(self.entry, "publication_date", None) or dt.date(self.entry.yop or 1, 1, 1)
-        first = max(min(date.replace(day=1), *self.months, newest), oldest)
+        first = max(min(self._published_in, *self.months, newest), oldest)
         return Period(self.platform, first, newest, self.published)
 
     def monthly(self, metric: str) -> dict[dt.date, int]:
@@ -95,11 +94,15 @@ class Figures:
     @cached_property
     def gaps(self) -> set[dt.date]:
         """The months of the period that are not published, have lost some usage, or lack an import that has it all."""
+        # The newest or oldest month that is taken back lies outside the period, yet the totals have lost it.
+        since = self.platform.months.filter(start__gte=self._published_in)
+        taken_back = set(since.exclude(unpublished_at=None).values_list("start", flat=True))
         if not self.period:
-            return set()
+            return taken_back
         units = (unit for plan in self._by_people.plans(["month"], METRICS) for unit in plan.unknown | plan.incomplete)
         lacking = {start for _, start in units if start >= self.period.first}
-        return {*self.period.missing, *(month.start for month in self.period.months if month.partial_reason), *lacking}
+        partial = (month.start for month in self.period.months if month.partial_reason)
+        return {*self.period.missing, *partial, *lacking, *taken_back}
 
     def warnings(self) -> list[str]:
         """Without the causes, which may name an institution."""
@@ -107,6 +110,11 @@ class Figures:
         spans = [[f"{start:%Y-%m}" for _, start in run] for _, run in runs]
         named = ", ".join(f"{span[0]} to {span[-1]}" if span[1:] else span[0] for span in spans)
         return [f"Figures are missing or incomplete for {named}."] if named else []
+
+    @property
+    def _published_in(self) -> dt.date:
+        date = getattr(self.entry, "publication_date", None) or dt.date(self.entry.yop or 1, 1, 1)
+        return date.replace(day=1)
 
     def _cells(self) -> Iterator[tuple[Any, ...]]:
         cells = self._by_people.filter(item__isnull=False).sums(["item", "country", "month_id"], METRICS)

@@ -59,6 +59,15 @@ def test_an_items_figures(world):
     assert changed.json()["warnings"] == ["Figures are missing or incomplete for 2025-03."]
 
 
+@pytest.mark.parametrize(("month", "requests"), [("2025-01", 41), ("2025-02", 47), ("2025-03", 6)])
+def test_any_month_that_is_taken_back_is_named(world, client, month, requests):
+    taken_at = dt.datetime(2025, 5, 1, tzinfo=dt.UTC)
+    world.platform.months.filter(start=f"{month}-01").update(state="open", unpublished_at=taken_at)
+    found = client.get(f"{JSON}a1").json()
+    assert found["totals"]["Total_Item_Requests"] == requests
+    assert found["warnings"] == [f"Figures are missing or incomplete for {month}."]
+
+
 def test_the_ways_to_name_an_entry(world, client):
     book = Title.objects.create(platform=world.platform, key="a1", name="Weirs", data_type="Book", doi="10.5555/w")
     Item.objects.create(platform=world.rival_platform, key="r", name="Theirs", doi="10.5555/theirs")
