@@ -59,6 +59,15 @@ def test_an_items_figures(world):
     assert changed.json()["warnings"] == ["Figures are missing or incomplete for 2025-03."]
 
 
+@pytest.mark.parametrize(("month", "requests"), [("2025-01", 41), ("2025-02", 47), ("2025-03", 6)])
+def test_any_month_that_is_taken_back_is_named(world, client, month, requests):
+    taken_at = dt.datetime(2025, 5, 1, tzinfo=dt.UTC)
+    world.platform.months.filter(start=f"{month}-01").update(state="open", unpublished_at=taken_at)
+    found = client.get(f"{JSON}a1").json()
+    assert found["totals"]["Total_Item_Requests"] == requests
+    assert found["warnings"] == [f"Figures are missing or incomplete for {month}."]
+
+
 def test_the_ways_to_name_an_entry(world, client):
     book = Title.objects.create(platform=world.platform, key="a1", name="Weirs", data_type="Book", doi="10.5555/w")
     Item.objects.create(platform=world.rival_platform, key="r", name="Theirs", doi="10.5555/theirs")
@@ -151,6 +160,13 @@ def test_the_pages(world, client):
     line = '<img src="http://127.0.0.1:8000/p/test/chart/10.5555/Del/ta%3C1%3E"'
     own = client_of(world.publisher).get(usage_url(world, "item", world.item.pk, of=None))
     assert all(line not in page.text and line in html.unescape(page.text) for page in (item, own))
+
+
+def test_the_search_takes_an_isbn_or_issn_however_it_is_written(world, client):
+    world.platform.titles.filter(pk=world.title.pk).update(isbn="978-0-306-40615-7", print_issn="2434-561X")
+    for text in ("9780306406157", "ISBN 0-306-40615-2", "2434561x"):
+        found = client.get(f"/platforms/{world.platform.pk}/usage/search/", {"q": text})
+        assert table_rows(found, "Titles") == [["River Studies", "47"]]
 
 
 def test_the_badge_and_the_chart(world, client):
