@@ -47,6 +47,7 @@ def ask(request: HttpRequest) -> HttpResponse:
 def _likely_institution(asked: AccessRequest) -> Institution | None:
     domain = "@" + asked.email.rpartition("@")[2]
     known = Q(contacts__icontains=f"{domain}|") | Q(contacts__iendswith=domain) | Q(roles__user__email__endswith=domain)
+    known |= Q(identity_providers__in=asked.provider.identity_providers.vouching_for(asked.email))
     current = asked.provider.institutions.filter(ended_on=None, merged_into=None)
     found = list(current.filter(known).distinct()[:2])
     return found[0] if len(found) == 1 else None

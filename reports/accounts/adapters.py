@@ -10,6 +10,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from reports.accounts import roles, sessions
+from reports.core import brands
 from reports.core.jobs import enqueue
 from reports.models import User
 from reports.models.fields import EncryptedField
@@ -68,6 +69,10 @@ class AccountAdapter(DefaultAccountAdapter):
 
 
 class TwoFactorAdapter(DefaultMFAAdapter):
+    def get_totp_issuer(self) -> str:
+        """The name under which an authenticator app lists the account."""
+        return str(brands.of_request(self.request) or super().get_totp_issuer())
+
     def encrypt(self, text: str) -> str | None:
         return EncryptedField().get_prep_value(text)
 

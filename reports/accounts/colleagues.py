@@ -32,7 +32,7 @@ def colleagues(request: PageRequest, scope: Scope) -> HttpResponse:
         messages.success(request, invitations.outcome(invitations.invite(request.user, institution.provider, guests)))
         return redirect(scope.url("colleagues"))
     origin, people = hosts.origin(institution.provider_id), institution.roles.select_related("user")
-    waiting = institution.invitations.select_related("invited_by").order_by("email")
+    waiting = institution.invitations.with_state().select_related("invited_by").order_by("email")
     context = {
         "form": form,
         "kinds": kinds,

@@ -39,19 +39,8 @@ def find_invitation(token: str) -> Invitation | None:
         secret = signing.Signer(salt=SALT, sep=".").unsign(token)
     except signing.BadSignature:
         return None
-    invitation = Invitation.objects.filter(secret=secret).first()
-    return invitation if invitation and is_open(invitation) else None
-
-
-def is_open(invitation: Invitation) -> bool:
-    """Whether it is live, and whoever made it could still make it."""
-    host, institution = invitation.invited_by, invitation.institution
-    if invitation.provider is None:
-        return not (invitation.expired or has_staff())
-    if invitation.expired or not (host and host.is_active):
-        return False
-    by_colleague = institution is not None and invitation.kind in kinds_in_gift(host, institution)
-    return by_colleague or invitation.provider in host.managed_providers()
+    invitation = Invitation.objects.live().filter(secret=secret).first()
+    return None if invitation and invitation.provider_id is None and has_staff() else invitation
 
 
 def kinds_in_gift(user: User, institution: Institution) -> list[str]:

@@ -47,10 +47,10 @@ def people(request: PageRequest, platform: Platform) -> HttpResponse:
 
 
 def invited(request: PageRequest, platform: Platform) -> HttpResponse:
-    waiting = platform.provider.invitations.select_related("institution").order_by("-id")
+    waiting = platform.provider.invitations.with_state().select_related("institution").order_by("-id")
     origin = hosts.origin(platform.provider)
     if "download" in request.GET:
-        linked = ((each, links.link_to_pass_on(each, request.user, origin)) for each in waiting)
+        linked = ((each, links.link_to_pass_on(each, request.user, origin)) for each in waiting.live())
         rows = [(each.email, str(each.place or ""), link) for each, link in linked if link]
         return Sheet("invitations", {}, ("E-mail address", "Institution", "Link"), rows).response("csv")
     page = page_of(request, waiting.filter(_search(request, "email", "institution__name")))

@@ -56,6 +56,11 @@ class BrandForm(forms.ModelForm):
         except UserError as error:
             raise forms.ValidationError(str(error)) from error
 
+    def clean(self) -> None:
+        super().clean()
+        if self.errors and self.cleaned_data.get("image"):  # A browser forgets the file of a refused form.
+            self.add_error("image", "Nothing is saved yet, so choose the logo again.")
+
     def save(self, commit: bool = True) -> Brand:
         if png := self.cleaned_data["image"]:
             self.instance.logo, self.instance.logo_digest = png, hashlib.sha256(png).hexdigest()[:16]

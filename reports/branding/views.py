@@ -7,6 +7,7 @@ from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_POST, require_safe
 
 from reports.accounts import telling
+from reports.accounts.sso.setup import telling_of_a_move
 from reports.branding.forms import BrandForm, HostNameForm
 from reports.core import palette
 from reports.core.errors import UserError
@@ -33,7 +34,8 @@ def host_names(request: PageRequest, platform: Platform) -> HttpResponse:
     if form.is_valid():
         name, is_portal = form.cleaned_data["name"], form.cleaned_data["use"] == "portal"
         try:
-            host = hosts.claim(platform.provider, name, request.user, is_portal)
+            with telling_of_a_move(request):
+                host = hosts.claim(platform.provider, name, request.user, is_portal)
         except UserError as error:
             form.add_error("name", str(error))
         else:
@@ -49,7 +51,9 @@ def host_names(request: PageRequest, platform: Platform) -> HttpResponse:
 def approve_host_name(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
     if not request.user.is_staff:
         raise Http404
-    hosts.approve(host := get_object_or_404(platform.provider.host_names, pk=pk))
+    host = get_object_or_404(platform.provider.host_names, pk=pk)
+    with telling_of_a_move(request):
+        hosts.approve(host)
     messages.success(request, f"{host} is in use.")
     return redirect("host-names", platform.pk)
 
@@ -59,7 +63,8 @@ def remove_host_name(request: PageRequest, platform: Platform, pk: int) -> HttpR
     host = get_object_or_404(platform.provider.host_names, pk=pk)
     if request.get_host().lower().partition(":")[0] == host.name:
         raise UserError(f"You are using {host} now. Sign in at {hosts.origin(None)} to remove it.")
-    host.delete()
+    with telling_of_a_move(request):
+        host.delete()
     messages.success(request, f"{host} is removed.")
     return redirect("host-names", platform.pk)
 

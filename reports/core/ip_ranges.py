@@ -9,6 +9,7 @@ from reports.core.errors import UserError
 
 _MAPPED_IPV4 = 0xFFFF << 32
 _MOST_SPANS = 1_024
+_PRIVATE = ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "fc00::/7")
 _OCTET = re.compile(r"(\d{1,3})(?:-(\d{1,3}))?|\*", re.ASCII)
 _DASH = re.compile(r"[\u2010-\u2015\u2212]|\sto\s", re.IGNORECASE)
 
@@ -54,6 +55,12 @@ def check_new_range(text: str, *, usual_prefix: int = 16) -> str:
     if size > 1 << (bits - usual):
         return f"{text} is very wide: it covers {first} to {last}"
     return f"{text} is no network address: it covers {first} to {last}" if misplaced else ""
+
+
+def is_private(text: str) -> bool:
+    """Whether a range lies within a network that is used only inside organisations."""
+    spans, networks = parse_range(text), (parse_range(each)[0] for each in _PRIVATE)
+    return any(each.first <= spans[0].first and spans[-1].last <= each.last for each in networks)
 
 
 def _text(number: int, is_ipv4: bool) -> str:

@@ -27,7 +27,21 @@ def new_expiry() -> dt.datetime:
 
 class InvitationQuerySet(models.QuerySet["Invitation"]):
     def live(self) -> Self:
-        return self.filter(expires_at__gt=timezone.now())
+        """Those that have not expired, and that their maker could still make."""
+        held = Role.objects.filter(user=models.OuterRef("invited_by"))
+        as_colleague = held.filter(institution=models.OuterRef("institution"))
+        entitled = (
+            models.Q(invited_by__is_staff=True)
+            | models.Q(models.Exists(held.publishers().filter(provider=models.OuterRef("provider"))))
+            | models.Q(models.Exists(as_colleague), kind=Role.Kind.LIBRARIAN)
+            | models.Q(models.Exists(as_colleague.filter(kind=models.OuterRef("kind"))))
+        )
+        backed = models.Q(provider=None) | models.Q(entitled, invited_by__is_active=True)
+        return self.filter(backed, expires_at__gt=timezone.now())
+
+    def with_state(self) -> Self:
+        """Adds `is_live`."""
+        return self.annotate(is_live=models.Exists(Invitation.objects.live().filter(pk=models.OuterRef("pk"))))
 
 
 class Invitation(models.Model):

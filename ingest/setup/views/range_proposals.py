@@ -7,7 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from ingest.setup.importers import values
@@ -17,13 +17,17 @@ from ingest.setup.views.forms import as_sentence, effective_field, lines_field, 
 from reports.accounts import roles, telling
 from reports.core import change_log
 from reports.core.errors import UserError
-from reports.core.ip_ranges import check_new_range, parse_range
+from reports.core.ip_ranges import check_new_range, is_private, parse_range
 from reports.models import AddressRange, Institution, Platform
 from reports.models.self_service import RangeProposal
 from reports.usage.access import PageRequest, Scope
 
 MOST_CHANGES = 200
 State = RangeProposal.State
+
+
+class Gone(UserError):
+    http_status = 404
 
 
 def _current(institution: Institution) -> list[str]:
@@ -33,6 +37,15 @@ def _current(institution: Institution) -> list[str]:
 def _proposed(proposal: RangeProposal) -> list[str]:
     kept = (text for text in _current(proposal.institution) if text not in proposal.removed)
     return list(dict.fromkeys([*kept, *proposal.added]))
+
+
+def _slips(proposal: RangeProposal) -> list[str]:
+    """What the library, too, may not have meant."""
+    found = [check_new_range(text) for text in proposal.added]
+    found += [f"{text} is private: it is not seen on the Internet" for text in proposal.added if is_private(text)]
+    if not _proposed(proposal):
+        found.append(f"{proposal.institution} would have no IP range left")
+    return [f"{slip}." for slip in found if slip]
 
 
 class ProposalForm(forms.Form):
@@ -75,7 +88,7 @@ def own_ranges(request: PageRequest, scope: Scope) -> HttpResponse:
         with transaction.atomic():
             # A new row, so that a publisher who has the earlier one open cannot approve what they have not read.
             is_first = not waiting.delete()[0]
-            institution.range_proposals.create(
+            proposal = institution.range_proposals.create(
                 user=request.user, added=added, removed=removed, note=form.cleaned_data["note"]
             )
             if is_first:
@@ -83,6 +96,8 @@ def own_ranges(request: PageRequest, scope: Scope) -> HttpResponse:
                 text = f"{subject}. Approve or decline them:"
                 telling.tell_publishers(scope.platform, subject, text, "range-proposals")
         messages.success(request, f"{institution.provider} has your proposal. Your ranges change once it is approved.")
+        if slips := _slips(proposal):
+            messages.warning(request, f"{' '.join(slips[:5])} If you did not mean that, propose again.")
         return redirect(scope.url("own-ranges"))
     ranges = institution.ranges.order_by("-valid_until", "first").values_list("text", "valid_from", "valid_until")
     context = {
@@ -107,9 +122,9 @@ class DecisionForm(forms.Form):
 
 
 def _doubts(proposal: RangeProposal, platform: Platform) -> list[str]:
-    """For the publisher alone, since they name other customers."""
+    """For the publisher alone, since overlaps name other customers."""
     others = AddressRange.objects.filter(institution__provider=platform.provider, valid_until__gt=platform.today())
-    others, doubts = others.exclude(institution=proposal.institution), []
+    others, doubts = others.exclude(institution=proposal.institution), _slips(proposal)
     for text in proposal.added:
         spans = parse_range(text)
         near = others.filter(first__lte=spans[-1].last, last__gte=spans[0].first)
@@ -118,8 +133,9 @@ def _doubts(proposal: RangeProposal, platform: Platform) -> list[str]:
             for first, last, name in near.values_list("first", "last", "institution__name")
             if any(first <= span.last and last >= span.first for span in spans)
         }
-        doubts += [check_new_range(text), names and f"{text} overlaps the ranges of {', '.join(sorted(names)[:5])}"]
-    return [f"{doubt}." for doubt in doubts if doubt]
+        if names:
+            doubts.append(f"{text} overlaps the ranges of {', '.join(sorted(names)[:5])}.")
+    return doubts
 
 
 def waiting_proposals(request: PageRequest, platform: Platform) -> HttpResponse:
@@ -128,7 +144,9 @@ def waiting_proposals(request: PageRequest, platform: Platform) -> HttpResponse:
 
 
 def decide(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
-    proposal = get_object_or_404(RangeProposal, pk=pk, institution__provider=platform.provider)
+    proposal = RangeProposal.objects.filter(pk=pk, institution__provider=platform.provider).first()
+    if proposal is None:
+        raise Gone("The library has withdrawn or replaced this proposal. The Overview leads to those that wait.")
     institution, form = proposal.institution, DecisionForm(request.POST or None)
     if proposal.state != State.WAITING:
         messages.info(request, f"This proposal is {proposal.state} already.")

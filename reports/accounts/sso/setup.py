@@ -1,11 +1,15 @@
 """The pages on which a publisher or a library sets up single sign-on, and staff approve it."""
 
 import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
@@ -75,10 +79,38 @@ def _settings_page(request: PageRequest, stored: IdentityProvider, template: str
     if form.is_valid():
         _save(request, stored, form.stored)
         return redirect(request.path)
-    path = reverse("sso-metadata" if is_saml else "sso-finish", args=[stored.key])
     origins = dict.fromkeys([hosts.origin(stored.provider_id), hosts.origin(None)])
-    context = {"form": form, "stored": stored, "is_saml": is_saml, "urls": [origin + path for origin in origins]}
-    return render(request, template, context)
+    urls = [origin + _path_to_register(stored) for origin in origins]
+    return render(request, template, {"form": form, "stored": stored, "is_saml": is_saml, "urls": urls})
+
+
+def _path_to_register(stored: IdentityProvider) -> str:
+    is_saml = stored.protocol == IdentityProvider.Protocol.SAML
+    return reverse("sso-metadata" if is_saml else "sso-finish", args=[stored.key])
+
+
+@contextmanager
+def telling_of_a_move(request: PageRequest) -> Iterator[None]:
+    """For a change of host names. An identity provider refuses a sign-in under a name that it has not been given."""
+    platform, provider = request.platform, request.platform.provider
+    before = hosts.origin(provider)
+    yield
+    after, affected = hosts.origin(provider), provider.identity_providers.exclude(issuer="")
+    if after == before or not affected:
+        return
+    for stored in affected:
+        subject = f"Single sign-on for {stored} needs a new URL"
+        text = (
+            f"The usage reports of {provider} have moved to {after}. Single sign-on works there once your identity "
+            f"provider’s administrator has registered {after}{_path_to_register(stored)} too."
+        )
+        if library := stored.institution:
+            telling.tell(provider, roles.people_of(library), subject, text)
+        else:
+            telling.tell_publishers(platform, subject, text, "identity-provider", stored.pk)
+    told = "Their people are told by e-mail." if settings.EMAIL_ENABLED else "Tell their people."
+    count = f"{len(affected):,} identity provider{pluralize(len(affected))}"
+    messages.warning(request, f"Single sign-on fails at {after} until its URL is registered with {count}. {told}")
 
 
 @transaction.atomic

@@ -15,7 +15,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from reports.accounts import invitations, links, sessions
+from reports.accounts import invitations, sessions
 from reports.accounts.sso import Claims
 from reports.core.email_addresses import is_email
 from reports.core.errors import UserError, shown
@@ -44,6 +44,7 @@ def sign_in(request: HttpRequest, through: IdentityProvider, claims: Claims) -> 
     identity = known.filter(subject=subject).first() or known.filter(subject="", user__email__in=emails).first()
     user = identity.user if identity else User.objects.filter(email__in=emails).first()
     if user is None:
+        # Not on to the next page, which may be that of the invitation just used.
         return _enter(request, _create_account(through, emails, claims), "")
     if not user.is_active:
         return redirect("account_inactive")
@@ -77,7 +78,7 @@ def _check_account(through: IdentityProvider, user: User) -> None:
 @transaction.atomic
 def _create_account(through: IdentityProvider, emails: list[str], claims: Claims) -> User:
     own = through.provider.invitations.filter(institution=through.institution, partner=None, email__in=emails)
-    invitation = next(filter(links.is_open, own), None)
+    invitation = own.live().first()
     if invitation is None:
         raise NotInvited(f"You are {emails[0]}, but that address has no account, and no invitation to {through}.")
     user = User(email=invitation.email, name="".join(filter(str.isprintable, claims.name))[:200])

@@ -49,3 +49,22 @@ def test_a_library_proposes_ranges_and_the_publisher_decides(world, client, sett
     assert world.north.ranges.get(text="203.0.113.0/24").valid_from == world.platform.today()
     assert world.north.memberships.on(world.platform.today()).exists()
     assert Change.objects.get().user == world.publisher
+
+
+def test_both_sides_are_warned_of_a_slip(world, client):
+    give(world.north, "192.0.2.0/25")
+    client.force_login(world.librarian)
+    (publisher := Client()).force_login(world.publisher)
+    slips = {
+        "": "North University would have no IP range left.",
+        "172.31.4.*": "172.31.4.* is private",
+        "198.0.0.0/8": "198.0.0.0/8 is very wide",
+    }
+    for text, slip in slips.items():
+        assert slip in page_text(client.post(usage_url(world, "own-ranges"), {"ranges": text}, follow=True))
+        decision = reverse("range-proposal", args=[world.platform.pk, world.north.range_proposals.get().pk])
+        assert slip in page_text(publisher.get(decision))
+    page = client.post(usage_url(world, "own-ranges"), {"ranges": "172.32.4.*"}, follow=True)
+    assert "did not mean" not in page_text(page)
+    late = publisher.post(decision, {"approve": ""})
+    assert late.status_code == 404 and "withdrawn or replaced" in late.text

@@ -14,6 +14,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from django.db import connection
 from django.test import Client
 from django.urls import reverse
+from lxml import html
 
 from reports.accounts.invitations import invite
 from reports.accounts.links import invitation_link, password_link
@@ -227,3 +228,13 @@ def test_tokens_and_answers_that_do_not_fit_are_refused(world, university):
                 assert "Trusted hosts" in page_text(attempt(discovery={name: untrusted.url}))
             assert not untrusted.calls
         assert signed_in(attempt()) == "new@example.org"
+
+
+def test_whoever_follows_anothers_invitation_is_told_whose_it_is(world, university, client):
+    university.identities.create(user=world.librarian, subject=world.librarian.email)
+    page = client.get(invitation_link(invited(world, "new@example.org", world.north)))
+    (start,) = html.fromstring(page.text).xpath("//a[starts-with(., 'Sign in through')]/@href")
+    page = arrive(university, world.librarian.email, client, start=start)
+    assert f"It is for new@example.org, and you are signed in as {world.librarian.email}" in page_text(page)
+    page = arrive(university, "new@example.org", client, start=start)
+    assert signed_in(page) == "new@example.org" and page.status_code == 200

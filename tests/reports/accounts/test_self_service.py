@@ -235,3 +235,25 @@ def test_a_merge_tells_each_side_of_the_others_people(world, settings, mailoutbo
     follow_merges(world.provider)
     assert sent(mailoutbox) == ["librarian@example.org", "neighbour@example.org"]
     assert "South College was merged into North University" in mailoutbox[0].body
+
+
+def test_an_invitation_is_not_listed_as_valid_once_its_sender_has_left(world):
+    world.north.contacts = ["new@example.org"]
+    world.north.save()
+    leaver = person("leaver@example.org")
+    role = leaver.roles.create(institution=world.north, kind="librarian")
+    link = invitation_link(invite(leaver, world.provider, [("new@example.org", "librarian", world.north)])[0])
+    publisher, librarian = browser(world.publisher), browser(world.librarian)
+    assert "Valid until" in publisher.get(manage(world, "invitations")).text
+    role.delete()
+    assert Client().get(link).status_code == 404
+    for page in (publisher.get(manage(world, "invitations")), librarian.get(usage_url(world, "colleagues"))):
+        assert "Ended with its sender’s role" in page.text and "Valid until" not in page.text
+    assert "new@example.org" in publisher.get(manage(world, "invite-contacts")).text
+
+
+def test_an_invitation_opened_in_anothers_browser_offers_to_sign_out_first(world):
+    link = invitation_link(invite(world.publisher, world.provider, [("new@example.org", "librarian", world.north)])[0])
+    text = page_text(browser(world.librarian).get(link))
+    assert f"It is for new@example.org, and you are signed in as {world.librarian.email}" in text
+    assert "Create my account" not in text

@@ -54,3 +54,25 @@ def test_a_password_link_leads_to_a_providers_host_only_for_its_own_people(world
     assert password_link(world.librarian).startswith(f"https://{NAME}/")
     for user in (world.staff, world.neighbour, world.rival):
         assert password_link(user).startswith("https://counter.example/")
+
+
+def test_those_with_single_sign_on_are_told_when_the_portal_moves(world, client, settings, mailoutbox):
+    settings.EMAIL_ENABLED, settings.PUBLIC_URL = True, "https://counter.example"
+    made = {"domains": ["example.org"], "approved": True, "issuer": "https://idp.example"}
+    north = world.provider.identity_providers.create(institution=world.north, protocol="saml", **made)
+    own = world.provider.identity_providers.create(protocol="oidc", **made)
+    client.force_login(world.staff)
+
+    def told(route, *arguments, **form):
+        mailoutbox.clear()
+        page = client.post(reverse(route, args=[world.platform.pk, *arguments]), form, follow=True)
+        run_jobs()
+        assert ("registered with 2 identity providers" in page.text) == bool(mailoutbox)
+        return {message.to[0]: message.body for message in mailoutbox}
+
+    assert not told("host-names", name="sushi.press.example", use="api")
+    moved = told("host-names", name=NAME, use="portal")
+    assert f"https://{NAME}/accounts/sso/{north.key}/metadata/" in moved[world.librarian.email]
+    assert f"https://{NAME}/accounts/sso/{own.key}/finish/" in moved[world.publisher.email]
+    back = told("remove-host-name", world.provider.host_names.get(name=NAME).pk)
+    assert f"https://counter.example/accounts/sso/{north.key}/metadata/" in back[world.librarian.email]

@@ -18,6 +18,7 @@ from reports.core.errors import UserError
 from reports.models import Provider
 from reports.models.brands import Brand
 from tests.support.pages import page_text, run_jobs
+from tests.support.world import PASSWORD
 
 SCRIPT = b"<script>alert(1)</script>"
 LOOK = {
@@ -135,3 +136,16 @@ def test_the_look_reaches_sign_in_the_portal_public_pages_and_e_mail(world, clie
     client.force_login(world.publisher)
     client.post(url, LOOK | {"without_logo": "on"})
     assert Brand.objects.get().logo is None
+
+
+def test_a_refused_form_asks_for_the_logo_again(world, client):
+    client.force_login(world.publisher)
+    form = {"colour": "maroon", "image": SimpleUploadedFile("logo.png", image())}
+    assert "choose the logo again" in client.post(reverse("portal-look", args=[world.platform.pk]), form).text
+
+
+def test_an_authenticator_app_gets_the_portals_name(world, client):
+    Brand.objects.create(provider=world.provider, name="Insights")
+    client.force_login(world.librarian)
+    page = client.post(reverse("account_reauthenticate"), {"password": PASSWORD, "next": reverse("mfa_activate_totp")})
+    assert "issuer=Insights" in client.get(page.url).context["totp_url"]
