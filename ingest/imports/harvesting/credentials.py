@@ -20,7 +20,7 @@ def to_try(harvest: HarvestRun, customer_id: str) -> list[Secrets]:
     """In order, until the service takes one. A secret that the harvest was given replaces each stored one."""
     given = Secrets(harvest.api_key, harvest.requestor_id)
     if harvest.other_platform_id and (any(given) or customer_id == WORLD_ID):
-        return [given]  # Another platform must not learn a library's secrets.
+        return [given]  # Another platform gets a library's secrets only when asked for that library.
     stored = _for_the_world(harvest) if customer_id == WORLD_ID else _of_customer(harvest, customer_id)
     found = [Secrets(given.api_key or each.api_key, given.requestor_id or each.requestor_id) for each in stored]
     return list(dict.fromkeys(each for each in (given, *found) if any(each)))
