@@ -16,7 +16,7 @@ from reports.library.cost_history import CostHistory
 from reports.library.costs import CostPerUse
 from reports.library.holdings import records
 from reports.library.holdings.changes import Changes
-from reports.library.holdings.forms import UploadForm, unread_messages
+from reports.library.holdings.forms import UploadForm, upload_warnings
 from reports.library.renewal import Renewal
 from reports.library.surveys import Survey
 from reports.usage.parameters import Query
@@ -72,7 +72,7 @@ class HoldingsView(AnalysisView):
             changes = Changes(scope.platform, institution, upload.stated)
             if not preview:
                 changes.save()
-        warnings = unread_messages(upload) + changes.warnings()
+        warnings = upload_warnings(upload) + changes.warnings()
         notes = {"preview": preview, "replaced": [*map(str, changes.replaced())], "warnings": warnings}
         answer = {"stored": len(changes.new), "left_out": upload.skipped}
         return Response(answer | {name: value for name, value in notes.items() if value})

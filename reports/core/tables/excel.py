@@ -1,6 +1,7 @@
 """Excel workbooks, read within limits."""
 
 import datetime as dt
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ MOST_PACKING = 200
 MOST_SHEETS = 50
 MOST_COLUMNS = 500
 MOST_ROWS = 1 << 20
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})["']""")
 
 
 def is_workbook(path: Path) -> bool:
@@ -61,6 +63,18 @@ class ExcelSheet:
                     raise UserError(f"it has more than Excel's {MOST_ROWS:,} rows")
                 self.fraction_read = min(number / expected, 1)
                 yield number, [as_text(cell) for cell in cells[:MOST_COLUMNS]]
+
+    def merged_cells(self) -> set[tuple[int, int, int]]:
+        """Each with the index of its first column, and its first and last row. openpyxl skips them when it streams."""
+        from openpyxl.utils import column_index_from_string
+
+        found, text = set(), b""
+        with _workbook(self.path) as book, book[self.name]._get_source() as source:
+            while chunk := source.read(1 << 20):
+                text = text[-100:] + chunk
+                for letters, first, last in _MERGED.findall(text):
+                    found.add((column_index_from_string(letters.decode()) - 1, int(first), int(last)))
+        return found
 
 
 @contextmanager

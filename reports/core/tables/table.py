@@ -3,6 +3,7 @@
 import datetime as dt
 import itertools
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -60,6 +61,16 @@ class Table:
     def unread_columns(self) -> list[str]:
         """The other columns of all of its sheets."""
         return list(dict.fromkeys(heading for part in self.parts for heading in part.other_columns))
+
+    def merged_downwards(self) -> dict[str, set[int]]:
+        """For each known column of this sheet, the rows whose cell is merged with the one above, and so is empty."""
+        columns, found = dict(self._positions), defaultdict[str, set[int]](set)
+        covered: dict[int, int] = {}  # A damaged workbook's merged cells may overlap.
+        for index, first, last in sorted(self.sheet.merged_cells()) if isinstance(self.sheet, excel.ExcelSheet) else ():
+            if index in columns and first > max(self.header_row, covered.get(index, 0)):
+                covered[index] = last
+                found[columns[index]].update(range(first + 1, min(last, excel.MOST_ROWS) + 1))
+        return dict(found)
 
     def rows(self) -> Iterator[Row]:
         """The rows below each header, but for empty ones and repeats of the header. May be called again."""

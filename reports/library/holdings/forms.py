@@ -62,9 +62,11 @@ class UploadForm(forms.Form):
         return upload
 
 
-def unread_messages(upload: Upload) -> list[str]:
+def upload_warnings(upload: Upload) -> list[str]:
+    """What the user should see before the upload is stored."""
     unread = {"columns": upload.unread_columns, "sheets": upload.unread_sheets}
-    return [f"These {what} are not read: {', '.join(names[:50])}." for what, names in unread.items() if names]
+    found = [f"These {what} are not read: {', '.join(names[:50])}." for what, names in unread.items() if names]
+    return found + list(dict.fromkeys(upload.doubts))
 
 
 def skipped_messages(upload: Upload) -> list[str]:

@@ -32,6 +32,8 @@ OTHER_KBART = re.compile(
 _PAYING = "annual yearly total net gross subscription subscriptions licence license renewal invoice invoiced our"
 _ONLINE, _PRINT = "online electronic e digital web", "print p paper"
 _NUMBER = "number no 10 13 l"
+_PACKAGE = "package collection bundle deal"
+PACKAGE_COST = "cost of package"
 # A column, the words of which a heading needs one from each group, and those that it may have besides. Any other word
 # makes it something else, as in `Cost per use`, `Cost centre` and `Publication year`.
 _MEANINGS = (
@@ -39,14 +41,14 @@ _MEANINGS = (
     (
         "cost",
         ["cost costs price amount fee fees spend spent expenditure charge preis kosten prix cout precio coste"],
-        f"{_PAYING} list actual title package journal in for per year paid",
+        f"{_PAYING} {_PACKAGE} list actual title journal in for of per year paid",
     ),
     (
         "year",
         ["year yr fy jahr annee ano"],
         f"{_PAYING} fiscal financial budget calendar academic contract sub order payment holdings of end ending",
     ),
-    ("package", ["package collection bundle deal database paket"], "name title subscription publisher big or"),
+    ("package", [f"{_PACKAGE} database paket"], "name title subscription publisher big or"),
     ("online_issn", ["issn eissn", _ONLINE], _NUMBER),
     ("print_issn", ["issn pissn", _PRINT], _NUMBER),
     ("issn", ["issn issns"], f"{_NUMBER} journal or isbn"),
@@ -93,11 +95,15 @@ def guess(heading: str) -> str | None:
     year, currency = year_within(heading), money.currency_within(heading)
     text = _YEAR.sub(" ", folded(heading)) if year else folded(heading)
     text = re.sub(r"\b(inc|incl|including|with|ex|excl|excluding|without)\W+(vat|tax|gst)\b", " ", text)
-    words = set(re.findall(r"[a-z]{2,}|\b[epl]\b|[0-9]+", text)) - {currency.lower(), "us", "kr", "euro"}
+    # The k of `Cost (k€)` keeps thousands from being read as units.
+    words = set(re.findall(r"[a-z]{2,}|\b[eplkm]\b|[0-9]+", text)) - {currency.lower(), "us", "kr", "euro"}
     if currency and not words:
         words = {"cost"}
     for column, groups, besides in _MEANINGS:
         needed = [set(group.split()) for group in groups]
         if all(words & group for group in needed) and words <= set(besides.split()).union(*needed):
-            return f"cost {year.number}" if year and column == "cost" else column
+            if column != "cost":
+                return column
+            of_package = words & set(_PACKAGE.split()) and not words & {"title", "journal"}
+            return (PACKAGE_COST if of_package else column) + (f" {year.number}" if year else "")
     return None

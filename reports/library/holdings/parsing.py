@@ -1,6 +1,8 @@
 """Turns an uploaded file into holdings. It is all or nothing, and the file is not kept."""
 
 import calendar
+import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -12,14 +14,15 @@ from reports.core.errors import UserError
 from reports.core.tables import Row, Table, column_name, open_table
 from reports.core.tables.excel import Number
 from reports.library.holdings import headings, money, records
-from reports.library.holdings.changes import Key, Price, Stated
+from reports.library.holdings.changes import Key, Price, Stated, listed
 from reports.library.holdings.headings import COLUMNS, IDENTIFIERS, NAMING, SYNONYMS, Year
-from reports.library.holdings.matching import Titles
+from reports.library.holdings.matching import Titles, caseless
 from reports.models import Institution, Platform
 
 MOST_ROWS = 200_000
 MOST_ERRORS = 10
 LONGEST_PACKAGE = 200
+_FEWEST_ALIKE = 3
 T = TypeVar("T")
 
 
@@ -38,6 +41,10 @@ class CostColumn(NamedTuple):
     year: Year | None  # As its heading or its sheet's name gives it.
     currency: str
 
+    @property
+    def of_package(self) -> bool:
+        return self.name.startswith(headings.PACKAGE_COST)
+
 
 class CurrencyNeeded(UserError):
     """It is asked for once, and not for each row."""
@@ -54,14 +61,19 @@ class Upload:
     read_as: dict[str, str] = field(default_factory=dict)  # Each heading with its column.
     unread_columns: list[str] = field(default_factory=list)
     unread_sheets: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # What was read, but may be meant otherwise.
 
     def read(self, path: Path) -> None:
         self._titles = Titles(self.platform)
         self._stored_months = records.first_months(self.platform, self.institution)
+        self._doubtful_rows: list[str] = []
+        packages = sorted(records.stored(self.platform, self.institution).values_list("package", flat=True).distinct())
+        self._stored_packages, self._spellings = set(packages), {caseless(name): name for name in packages}
+        self.defaults.package = self._package(self.defaults.package)
         table = self._open(path)
         columns = {part.sheet.name: list(self._cost_columns(part, len(table.parts) > 1)) for part in table.parts}
         errors = []
-        for count, row in enumerate(table.rows(), start=1):
+        for count, row in enumerate(_unmerged(table), start=1):
             if count > MOST_ROWS or len(self.stated.prices) > MOST_ROWS:
                 raise UserError(f"it has more than {MOST_ROWS:,} holdings. Upload one year or package at a time")
             try:
@@ -76,6 +88,29 @@ class Upload:
         if not self.stated.prices:
             raise UserError(f"it names no package, and no title that {self.platform} has{self._unread()}")
         self._complete_packages()
+        if self._doubtful_rows:
+            self.doubts.append(f"Check that these rows mean these titles: {listed(self._doubtful_rows)}.")
+        self._doubt_repeated_costs()
+
+    def _package(self, name: str) -> str:
+        """`Big deal` is the stored `Big Deal`, or its cost would count twice."""
+        return name if name in self._stored_packages else self._spellings.setdefault(caseless(name), name)
+
+    def _doubt_repeated_costs(self) -> None:
+        prices: dict[tuple[int, str], list[Price | None]] = defaultdict(list)
+        for key, price in self.stated.prices.items():
+            if key.package and (key.title or (price and price.cost is not None)):
+                prices[key[:2]].append(price if key.title else None)
+        repeated = [
+            f"{package} ({len(each):,} times {each[0]})"
+            for (_, package), each in prices.items()
+            if len(each) >= _FEWEST_ALIKE and len(set(each)) == 1 and each[0] and each[0].cost
+        ]
+        if repeated:
+            self.doubts.append(
+                f"All titles of these packages have the same cost, and each counts: {listed(repeated)}. "
+                "If it is the cost of the whole package, give its column the heading Package cost."
+            )
 
     def _open(self, path: Path) -> Table:
         guess = cache(headings.guess)
@@ -99,16 +134,25 @@ class Upload:
         for name in [name for name in part.columns if name.startswith("cost")] or ["cost"]:
             heading = "".join(part.headings_of(name))
             year = headings.year_within(heading) or (None if "year" in part.columns else of_sheet)
+            differs = year and year is of_sheet and self.defaults.year not in (None, year.number)
+            if year and differs and not headings.year_named(part.sheet.name):  # It may be the year of publication.
+                self.doubts.append(
+                    f"The sheet {part.sheet.name} is read as holdings of {year.number}, because of its name. "
+                    f"For {self.defaults.year}, rename it or give it a column Year."
+                )
             yield CostColumn(name, year, money.currency_within(heading))
 
     def _read_row(self, row: Row, columns: list[CostColumn]) -> None:
         if row.problem:
             raise UserError(row.problem)
         cells = dict.fromkeys(COLUMNS, "") | row.cells
-        names = [cells[column] for column in IDENTIFIERS if cells[column]]
-        named = cells["title"] or next(iter(names), "")
-        package = cells["package"] or self.defaults.package
-        titles: list[int | None] = [*self._titles.find(names, cells["title"])] if named else [None]
+        names = [each for column in IDENTIFIERS if column != "id" for each in _identifiers(column, cells[column])]
+        named = cells["title"] or next(iter(names), cells["id"])
+        package = self._package(cells["package"]) or self.defaults.package
+        found = self._titles.find(names, cells["title"], cells["id"]) if named else None
+        titles: list[int | None] = [*found.titles] if found else [None]
+        if found and found.is_doubtful:
+            self._doubtful_rows.append(f"{row.place} ({named[:80]}) as {self._titles.names[found.titles[0]]}")
         if not titles:
             self.skipped.append(f"{row.place} ({named[:80]})")
             return
@@ -117,8 +161,15 @@ class Upload:
         if len(package) > LONGEST_PACKAGE:
             raise UserError(f"a package's name has at most {LONGEST_PACKAGE} characters")
         # Where years stand side by side, an empty cell is a year in which the title was not held.
-        for column in [each for each in columns if cells[each.name]] or columns[-1:]:
+        filled = [each for each in columns if cells[each.name]]
+        for column in filled or sorted(columns, key=lambda each: not each.of_package)[-1:]:
             year, price = self._year(cells, column), self._price(row, cells, column)
+            if column.of_package and named:
+                if filled and not package:
+                    raise UserError("a package's cost needs the name of the package")
+                if filled and self.stated.prices.get(Key(year, package, None)) != price:  # Each row may repeat it.
+                    self._add(Key(year, package, None), price)
+                price = None
             if price and price.cost is not None and len(titles) > 1:  # The cost of all titles is their package's.
                 if not package:
                     raise UserError("a cost for all titles needs the name of their package")
@@ -180,11 +231,33 @@ class Upload:
             price = Price(self.defaults.cost, self.defaults.currency)
             self._add(Key(self.defaults.year, self.defaults.package, None), price)
         stored = records.stored(self.platform, self.institution).filter(title__isnull=False)
-        listed = {key[:2] for key in self.stated.prices if key.title}
-        listed |= set(stored.values_list("year", "package").distinct())
-        for year, package in {key[:2] for key in self.stated.prices} - listed:
+        filled = {key[:2] for key in self.stated.prices if key.title}
+        filled |= set(stored.values_list("year", "package").distinct())
+        for year, package in {key[:2] for key in self.stated.prices} - filled:
             for title in self._titles.in_database(package):
                 self._add(Key(year, package, title), None)
+
+
+def _unmerged(table: Table) -> Iterator[Row]:
+    """A cell that is merged downwards holds for each of its rows. A title's cost does not: it is paid once."""
+    merged = {part.sheet.name: part.merged_downwards() for part in table.parts}
+    above: dict[str, str] = {}
+    for row in table.rows():
+        spans = merged[row.sheet or table.sheet.name]
+        columns = [column for column in spans if row.number in spans[column]]
+        above = row.cells | {column: above.get(column, "") for column in columns}
+        costs = (column for column in columns if column.startswith("cost") and above[column])
+        if any(not column.startswith(headings.PACKAGE_COST) for column in costs):
+            problem = "its cost is merged with the row above. Give a package's cost under the heading Package cost"
+            yield row._replace(problem=problem)
+        else:
+            yield row._replace(cells=above)
+
+
+def _identifiers(column: str, cell: str) -> list[str]:
+    """One cell often has both the print and the online number."""
+    parts = re.split(r"[;,|/\n]", cell) if column.endswith(("issn", "isbn")) and "E+" not in cell else [cell]
+    return [part.strip() for part in parts if part.strip()]
 
 
 def _in_column(column: str, read: Callable[[str], T], text: str) -> T:

@@ -14,8 +14,8 @@ from reports.core.web.paging import page_of
 from reports.formats.sheets import SheetQuery
 from reports.library import years
 from reports.library.holdings import records
-from reports.library.holdings.changes import Changes, Stated
-from reports.library.holdings.forms import UploadForm, skipped_messages, unread_messages
+from reports.library.holdings.changes import Changes, Stated, listed
+from reports.library.holdings.forms import UploadForm, skipped_messages, upload_warnings
 from reports.library.holdings.parsing import Upload
 from reports.usage.access import PageRequest, Scope
 from reports.usage.parameters import Query, whole_number
@@ -50,9 +50,9 @@ def holdings_page(request: PageRequest, scope: Scope) -> HttpResponseBase:
 @transaction.atomic
 def _upload(request: PageRequest, scope: Scope, upload: Upload) -> HttpResponseBase:
     """A file that is read whole and only adds to what is stored needs no second look."""
-    changes, unread = Changes(scope.platform, upload.institution, upload.stated), unread_messages(upload)
-    if "preview" in request.POST or unread or changes.warnings() or changes.replaced():
-        return _preview(request, scope, upload.stated, changes, unread + skipped_messages(upload), upload.read_as)
+    changes, warnings = Changes(scope.platform, upload.institution, upload.stated), upload_warnings(upload)
+    if "preview" in request.POST or warnings or changes.warnings() or changes.replaced():
+        return _preview(request, scope, upload.stated, changes, warnings + skipped_messages(upload), upload.read_as)
     for message in skipped_messages(upload):
         messages.warning(request, message)
     return _store(request, scope, changes)
@@ -84,7 +84,8 @@ def _preview(
 
 def _store(request: PageRequest, scope: Scope, changes: Changes) -> HttpResponseBase:
     changes.save()
-    messages.success(request, f"Holdings stored: {len(changes.new):,}.")
+    names = [year_name(year, changes.first_months[year]) for year in changes.years]
+    messages.success(request, f"Holdings stored: {len(changes.new):,}. They are for {listed(names)}.")
     return redirect(f"{scope.url('costs')}?year={changes.years[-1]}")
 
 

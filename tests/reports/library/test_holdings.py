@@ -282,3 +282,53 @@ def test_uploads_take_the_fiscal_year_and_stored_years_keep_their_months(library
     Holding.objects.all().delete()
     upload(library, download)
     assert months() == {2024: 1, 2025: 7, 2026: 7}
+
+
+def test_a_packages_cost_counts_once_however_many_rows_repeat_it(library):
+    upload(library, "Package,Title,Title price,Package price\nDeal,j1,10,5000\nDeal,b1,,5000\n,j1,,\n", year=2025)
+    assert held() == {
+        (2025, "Deal", None): "5000.00", (2025, "Deal", "j1"): "10.00", (2025, "Deal", "b1"): None,
+        (2025, "", "j1"): None,
+    }  # fmt: skip
+    assert (
+        "Deal has a second cost" in upload(library, "package,title,package_cost\nDeal,j1,1\nDeal,b1,2", year=2024).text
+    )
+    journal(library, "j2", name="Lakes")
+    preview = upload(library, "package,title,cost\nAll,j1,900\nAll,j2,900\nAll,b1,900\n", year=2023)
+    assert "each counts: All (3 times 900.00)" in preview.text and len(held()) == 4
+
+
+def test_a_package_is_the_same_in_any_letter_case(library):
+    upload(library, "package,title,cost\nBig Deal,,100\nBIG DEAL,j1,\n", year=2025)
+    confirm(library, upload(library, "title\nj1\n", year=2025, package="big  deal", cost="120"))
+    assert held() == {(2025, "Big Deal", None): "120.00", (2025, "Big Deal", "j1"): None}
+
+
+def test_an_order_number_that_equals_a_titles_id_does_not_take_its_cost(library):
+    journal(library, "2", name="Numbered")
+    upload(library, 'ID,Title,ISSN,Cost\n2,River Studies,,7\n3,Arches,"1234-5679; 9781400000029",5\n', year=2025)
+    assert held() == {(2025, "", "j1"): "7.00", (2025, "", "b1"): "5.00"}
+    preview = upload(library, "ID,Title,ISSN\n2,Another Press,1234-5679\n,Numbered,2000-0022\n2,,\n", year=2024)
+    assert "titles: row 2 (Another Press) as Numbered, row 3 (Numbered) as River Studies." in preview.text
+    assert len(held()) == 2
+
+
+def test_merged_cells_hold_for_each_of_their_rows(library):
+    def merged(*spans):
+        rows = [["Year", "Package", "Title", "Cost"], [2024, "Deal", "j1", 10], [None, None, "b1", 20]]
+        book = openpyxl.load_workbook(io.BytesIO(workbook(Ours=[*rows, [None, None, "b1"]])))
+        for span in spans:
+            book["Ours"].merge_cells(span)
+        book.save(content := io.BytesIO())
+        return content.getvalue()
+
+    assert "row 3: its cost is merged" in upload(library, merged("D2:D3"), year=2025).text
+    assert "They are for 2024, 2025." in upload(library, merged("A2:A3", "B2:B3"), year=2025).text
+    assert held() == {(2024, "Deal", "j1"): "10.00", (2024, "Deal", "b1"): "20.00", (2025, "", "b1"): None}
+
+
+def test_a_year_within_a_sheets_name_and_costs_in_thousands_are_not_taken_unseen(library):
+    book = workbook(**{"Journals": [["Title", "Cost"], ["j1", 1]], "E-books 2019": [["Title", "Cost"], ["b1", 1]]})
+    assert "The sheet E-books 2019 is read as holdings of 2019" in upload(library, book, year=2025).text
+    assert "not read: Cost (k€)" in upload(library, "Title,Cost (k€)\nj1,5\n", year=2025).text
+    assert not held()
