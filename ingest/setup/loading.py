@@ -125,9 +125,11 @@ class Load:
         for number, file in enumerate(files):
             try:
                 file.mapping = mappings.mapping_for(file.path, file.kind, kept)
+                if not file.mapping:
+                    file.near_miss = mappings.near_miss(file.path, [each for each in kept if each.kind == file.kind])
                 plan.add(records(file, sum(sizes[:number]), sizes[number]))
             except UserError as error:
-                file.refuse("", error)
+                file.refuse("", f"{error}; {file.near_miss}" if file.near_miss else error)
 
 
 def _described(files: list[SetupFile]) -> str:

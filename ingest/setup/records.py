@@ -22,6 +22,7 @@ class SetupFile:
     name: str
     kind: str = ""
     mapping: ColumnMapping | None = None
+    near_miss: str = ""  # Why no mapping is used, if one nearly fits.
     records: int = 0
     refused: int = 0
     skipped: Counter[str] = field(default_factory=Counter)

@@ -16,7 +16,7 @@ from django.utils import timezone
 from ingest import changes
 from ingest.models.review import Change
 from ingest.models.setup import ColumnMapping, SetupUpload, SetupUploadFile
-from ingest.setup.importers import kinds, values
+from ingest.setup.importers import kinds, mappings, values
 from ingest.setup.loading import Load
 from ingest.setup.records import SetupFile
 from ingest.setup.summary import Summary
@@ -118,7 +118,7 @@ def _loaded_once(upload: SetupUpload, run: jobs.Run) -> Iterator[None]:
 
 
 def _identified(upload: SetupUpload, folder: Path) -> list[SetupFile]:
-    found, unknown = [], []
+    found, unknown, near_miss = [], [], ""
     mapped = list(ColumnMapping.objects.filter(**{"provider": upload.provider} if upload.provider else {}))
     for kept in upload.files.order_by("pk"):
         path = storage.local_path(kept.file, folder)
@@ -126,11 +126,13 @@ def _identified(upload: SetupUpload, folder: Path) -> list[SetupFile]:
         each = kinds.identify(path, kept.name) or kinds.by_mapping(path, kept.name, mapped)
         each = each or kinds.identify(path, kept.name, upload.kind)
         found += each
-        unknown += [] if each else [kept.name]
+        if not each:
+            unknown.append(kept.name)
+            near_miss = near_miss or ((why := mappings.near_miss(path, mapped)) and f" For {kept.name}, {why}.")
     if unknown:
         names = unknown[0] if len(unknown) == 1 else f"each of these files ({', '.join(unknown)})"
         advice = "Give its `kind`" if upload.via == Change.Via.API else "Choose its kind below"
-        raise UserError(f"The name of {names} {UNKNOWN_KIND}. {advice}, or leave it out.")
+        raise UserError(f"The name of {names} {UNKNOWN_KIND}.{near_miss} {advice}, or leave it out.")
     if upload.platform is None and not any(file.kind == "platform" for file in found):
         raise UserError("A new platform needs a platform.toml among its files.")
     return found

@@ -178,7 +178,8 @@ def read_table(file: SetupFile, date_order: str = "") -> Iterator[Record]:
     if file.mapping:
         file.notes.append(f"{file.name} is read with a kept mapping: {file.mapping}.")
     if unread := [heading for heading in table.unread_columns() if column_name(heading) not in mapped]:
-        file.warn("", f"these columns are not read: {', '.join(unread[:20])}")
+        causes = (f"these columns are not read: {', '.join(unread[:20])}", file.near_miss)
+        file.warn("", "; ".join(filter(None, causes)))
     file.warn_of_sheets(table.other_sheets)
     for row in table.rows():
         file.records += 1

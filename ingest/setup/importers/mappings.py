@@ -53,14 +53,27 @@ def _tops(path: Path) -> Iterator[tuple[tuple[str, int], list[list[str]]]]:
 
 def fitting(path: Path, kept: Sequence[ColumnMapping]) -> list[ColumnMapping]:
     """Those whose headings the table all has, but not one whose headings are only some of another's."""
-    if not kept:
-        return []
-    try:
-        rows = [{column_name(cell[:100]) for cell in row} for _, top in _tops(path) for row in top]
-    except UserError:
-        return []
+    rows = _possible_headers(path) if kept else []
     found = [each for each in kept if any(keys_of(each) <= row for row in rows)]
     return [each for each in found if not any(keys_of(each) < keys_of(other) for other in found)]
+
+
+def near_miss(path: Path, kept: Sequence[ColumnMapping]) -> str:
+    """Why a mapping that has most of the table's headings does not fit, as after a column was renamed. Or blank."""
+    rows = _possible_headers(path) if kept else []
+    shares = [(len(keys_of(each) & row) / len(keys_of(each)), each, row) for each in kept for row in rows]
+    share, nearest, row = max(shares, key=lambda each: each[0], default=(0, None, set()))
+    if not nearest or not 0.5 < share < 1:
+        return ""
+    lacking = ", ".join(heading for heading, _ in nearest.columns if column_name(heading) not in row)
+    return f"the kept mapping of {nearest.name} is not used, because this table lacks its headings {lacking}"
+
+
+def _possible_headers(path: Path) -> list[set[str]]:
+    try:
+        return [{column_name(cell[:100]) for cell in row} for _, top in _tops(path) for row in top]
+    except UserError:
+        return []
 
 
 def mapping_for(path: Path, kind: str, kept: Sequence[ColumnMapping]) -> ColumnMapping | None:

@@ -64,3 +64,14 @@ def test_mappings_that_disagree_are_not_guessed_between(world, site):
     keep(["Short", ""], ["Long", "name"])
     site.run("load", "--platform", "test", both)
     assert (world.provider.institutions.get(customer_id="e").name, ColumnMapping.objects.count()) == ("East Academy", 3)
+
+
+def test_a_table_that_has_lost_a_mapped_heading_says_so(world):
+    pairs = [["customer_id", "customer_id"], ["Organisation", "name"], ["name", ""]]
+    mappings.keep(ColumnMapping(provider=world.provider, kind="institutions", name="crm.csv", columns=pairs))
+    client, renamed = caller(world.publisher), "customer_id,Account,name\ne,East Academy,Pat Doe"
+    cause = "the kept mapping of crm.csv is not used, because this table lacks its headings"
+    assert f"{cause} Organisation." in send(client, export_csv=renamed).json()["detail"]
+    assert f"{cause} Organisation." in send(client, institutions_csv=renamed).json()["summary"]["warnings"][0]
+    assert f"{cause} name." in send(client, institutions_csv="customer_id,Organisation\ne,East").json()["detail"]
+    assert send(client, institutions_csv="customer_id,name\ne,East").json()["summary"]["warnings"] == []
