@@ -59,6 +59,23 @@ def _is_switching(platform: Platform) -> bool:
     return hasattr(platform, "switch") or any(each.exists() for each in own)
 
 
+def _has_journals(platform: Platform) -> bool:
+    return platform.titles.filter(data_type="Journal").exists() or platform.editions.exists()
+
+
+def _has_public_editions(scope: Scope) -> bool:
+    return _is_institution(scope) and scope.platform.editions.filter(public=True).exists()
+
+
+def _has_titles(scope: Scope) -> bool:
+    """A repository may have none. Imported reports can name some that the catalog lacks."""
+    return scope.platform.titles.exists() or scope.platform.imports.exists()
+
+
+def _has_institutions(platform: Platform) -> bool:
+    return platform.provider.institutions.exists()
+
+
 def _has_other_platforms(platform: Platform) -> bool:
     return platform.other_platforms.exists()
 
@@ -77,14 +94,14 @@ ENTRIES = [
     MenuEntry("Analysis", "Use everywhere", "everywhere", when=_has_other_platforms),
     MenuEntry("Analysis", "AI agents", "ai-agents"),
     MenuEntry("Analysis", "AI services", "ai-services", when=_has_ai_services),
-    MenuEntry("Analysis", "Usage Factor", "factors"),
+    MenuEntry("Analysis", "Usage Factor", "factors", when=_has_journals),
     MenuEntry("Analysis", "Reach and leads", "reach"),
     MenuEntry("Analysis", "Funders and authors", "funders", when=_has_contributors, also=("authors",)),
-    MenuEntry("Customers", "Accounts", "accounts", when=lambda platform: platform.provider.institutions.exists()),
+    MenuEntry("Customers", "Accounts", "accounts", when=_has_institutions),
     MenuEntry("Customers", "Institutions", "institutions"),
     MenuEntry("Customers", "Partners", "partners", when=lambda platform: platform.partners.exists()),
     MenuEntry("Customers", "People", "people"),
-    MenuEntry("Customers", "Harvests", "harvests"),
+    MenuEntry("Customers", "Harvests", "harvests", when=_has_institutions),
     MenuEntry("Set-up", "Guide", "setup-guide"),
     MenuEntry("Set-up", "Switch", "switch-guide", when=_is_switching),
     MenuEntry("Set-up", "Catalog", "setup-catalog", also=("setup-files", "setup-upload")),
@@ -95,7 +112,7 @@ ENTRIES = [
     MenuEntry("Set-up", "API tokens", "platform-tokens"),
     MenuEntry("Usage", "Dashboard", "dashboard"),
     MenuEntry("Usage", "Members", "members", when=has_members),
-    MenuEntry("Usage", "Titles", "titles"),
+    MenuEntry("Usage", "Titles", "titles", when=_has_titles),
     MenuEntry("Usage", "Databases", "databases", when=lambda scope: scope.platform.databases.exists()),
     MenuEntry("Usage", "Items", "items"),
     MenuEntry("Usage", "Countries", "countries", when=lambda scope: scope.institution is None),
@@ -109,7 +126,7 @@ ENTRIES = [
     MenuEntry("Decisions", "Renewals", "renewals", when=_is_institution),
     MenuEntry("Decisions", "Costs", "costs", when=lambda scope: scope.is_own),
     MenuEntry("Decisions", "Surveys", "surveys", when=_is_institution),
-    MenuEntry("Decisions", "Usage Factor", "public-editions", when=_is_institution),
+    MenuEntry("Decisions", "Usage Factor", "public-editions", when=_has_public_editions),
     MenuEntry("Settings", "Your library", "colleagues", when=lambda scope: scope.is_own),
 ]
 
