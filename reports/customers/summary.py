@@ -6,7 +6,6 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from reports.core.periods import add_months
 from reports.core.web.charts import Bar
 from reports.library import years
 from reports.library.costs import YearCosts, YearQuery
@@ -39,7 +38,7 @@ def summary(request: PageRequest, scope: Scope) -> HttpResponse:
         context["costs"] = costs and costs.totals
         # Last, since they tell what imports lacked for the figures above.
         warnings = costs.warnings() if costs and costs.totals else year.period.warnings()
-        context["warnings"] = warnings + _lost_the_year_before(year.period)
+        context["warnings"] = warnings + year.period.year_before_warnings()
     return render(request, "customers/summary.html", context)
 
 
@@ -60,9 +59,3 @@ def _most(rows: Rows, model: type[Title | Item], measure: m.Measure, count: int)
     best = rows.top(model.__name__.lower(), measure, count)
     names = dict(model.objects.filter(pk__in=dict(best)).values_list("pk", "name"))
     return [Bar(names[pk], total) for pk, total in best]
-
-
-def _lost_the_year_before(period: Period) -> list[str]:
-    compared = {add_months(month.start, -12) for month in period.months}
-    lost = ", ".join(str(month) for month in period.published if month.partial_reason and month.start in compared)
-    return [f"The year before is too low, since some of its usage is lost: {lost}."] if lost else []

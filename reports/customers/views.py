@@ -7,6 +7,7 @@ from reports.core.web.paging import page_of
 from reports.customers.accounts import NO_OWNER, RENEWALS, Accounts
 from reports.models import Platform
 from reports.usage.access import PageRequest, Scope
+from reports.usage.periods import Period
 
 
 def accounts(request: PageRequest, platform: Platform) -> HttpResponseBase:
@@ -23,5 +24,12 @@ def accounts(request: PageRequest, platform: Platform) -> HttpResponseBase:
         "owners": result.owners(),
         "month_count": len(result.period.months),
         "no_owner": NO_OWNER,
+        "summary_query": _same_year(result.period),
     }
     return render(request, "customers/accounts.html", context)
+
+
+def _same_year(period: Period) -> str:
+    """A summary has twelve months. It opens on the table's, or else on the calendar year in which they end."""
+    first_month = period.first.month if len(period.starts) == 12 else 1
+    return f"year={period.last.year}&first_month={first_month}"

@@ -119,13 +119,17 @@ class Renewal(Analysis):
 
     @property
     def change(self) -> int | None:
-        """In percent, over the months that are published in both years."""
-        pairs = [(now, before) for _, now, before in self.trend if now is not None and before is not None]
+        """In percent, over the months that are published, and whole, in both years."""
+        both = self.period.with_year_before()
+        left_out = both.incomplete(both.usage(self.institution).by_people(), ["Unique_Item_Requests"])
+        whole = {start: count for start, count in self.requests.items() if start not in left_out}
+        alike = [start for start in self.period.starts if {start, add_months(start, -12)} <= whole.keys()]
+        pairs = [(whole[start], whole[add_months(start, -12)]) for start in alike]
         earlier = sum(before for _, before in pairs)
         return round(100 * (sum(now for now, _ in pairs) - earlier) / earlier) if earlier else None
 
     def warnings(self) -> list[str]:
-        return self.period.warnings() + other_months(self.scope, self.year)
+        return self.period.warnings() + self.period.year_before_warnings() + other_months(self.scope, self.year)
 
     def sheet(self) -> Sheet:
         table = self.asked["table"]

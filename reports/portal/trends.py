@@ -16,7 +16,7 @@ class Trend:
     measure: Measure
     period: Period
     values: dict[dt.date, int]  # Only the months that are published and recorded.
-    # Those whose imports hold only some of it.
+    # Those with lost usage, or whose imports hold only some of it.
     incomplete: Collection[dt.date] = ()
 
     @property
@@ -55,6 +55,5 @@ def trends(scope: Scope, period: Period, measures: Iterable[Measure], **only: An
         recorded = period.recorded(measure)
         monthly = both.by_month(rows, *measure.metrics) if recorded else {}
         values = {start: count for start, count in monthly.items() if start in recorded}
-        plans = rows.without_notes().plans([], measure.metrics)
-        found.append(Trend(measure, period, values, {start for plan in plans for _, start in plan.incomplete}))
+        found.append(Trend(measure, period, values, both.incomplete(rows, measure.metrics)))
     return found

@@ -173,6 +173,17 @@ class Period:
             found.append(f"Some usage of these months is lost: {', '.join(lost)}.")
         return found + self.import_gaps()
 
+    def year_before_warnings(self) -> list[str]:
+        """For a page that sets its months beside those of the year before."""
+        compared = {add_months(month.start, -12) for month in self.months}
+        lost = ", ".join(str(month) for month in self.published if month.partial_reason and month.start in compared)
+        return [f"The year before is too low, since some of its usage is lost: {lost}."] if lost else []
+
+    def incomplete(self, rows: Rows, metrics: Sequence[str]) -> set[dt.date]:
+        """The months with lost usage, or whose imports hold only some of these metrics. They show no trend."""
+        imported = {start for plan in rows.without_notes().plans([], metrics) for _, start in plan.incomplete}
+        return imported | {month.start for month in self.months if month.partial_reason}
+
 
 def _since(first_used: Mapping[str, dt.date], measure: Measure) -> dt.date:
     return min((first_used.get(metric, dt.date.max) for metric in measure.optional), default=dt.date.min)

@@ -139,3 +139,22 @@ def test_the_form_saves_the_terms_of_an_account(world):
     assert "Ringgold id6396 Renewal date31 January 2026 Account ownerSales South" in page_text(saved)
     form = html.fromstring(client.get(f"{address}edit/").text).xpath("//main//form")[0]
     assert terms.items() <= dict(form.fields).items()
+
+
+def test_a_summary_opens_on_the_months_of_the_table(world):
+    client = client_of(world.analyst)
+    for query, requests in (({}, "52"), ({"from": "2024-02", "to": "2025-01"}, "2"), ({"to": "2024-01"}, "10")):
+        page = client.get(url(world), query)
+        (link,) = html.fromstring(page.text).xpath("//main//a[.='North University']/@href")
+        assert tiles(client.get(link))["Total requests"][0] == requests
+
+
+def test_lost_usage_in_the_year_before_shows_no_rise(world):
+    for month, requests in (("2024-01", 1), ("2024-02", 10), ("2025-01", 29), ("2025-02", 15)):
+        world.use(month, [world.north], unique_item_requests=requests)
+    world.platform.months.filter(start="2024-01-01").update(partial_reason="A log is lost.")
+    client = client_of(world.librarian)
+    for route, query in (("summary", {}), ("dashboard", {"from": "2025-01"})):
+        assert tiles(client.get(usage_url(world, route), query))["Total requests"][1] == "No full year to compare with"
+    renewals = page_text(client.get(usage_url(world, "renewals")))
+    assert "up 50%" in renewals and "The year before is too low" in renewals

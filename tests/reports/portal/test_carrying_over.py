@@ -107,3 +107,14 @@ def test_the_public_page_and_the_status_agree(world, client):
     assert ["requests a minute" in text for text in both()] == [True, True]
     world.platform.api_services.create(release="5.1", request_limits=False)
     assert ["requests a minute" in text for text in both()] == [False, False]
+
+
+def test_the_builder_keeps_the_dashboards_controlled_only(world, librarian):
+    dashboard = librarian.get(usage_url(world, "dashboard"), {"access_type": "Controlled"})
+    (form,) = html.fromstring(follow(librarian, dashboard, "Get a report").text).xpath("//main//form")
+    sent = dict(form.form_values())
+    assert librarian.get(usage_url(world, "report", "tr"), sent).context["form"]["access_type"].value() == [
+        "Controlled"
+    ]
+    for report in ("pr", "tr_j3"):
+        assert librarian.get(usage_url(world, "report-download", report), sent).status_code == 200
