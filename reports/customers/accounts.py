@@ -30,6 +30,7 @@ RENEWALS = {
     "no-date": "No date",
 }
 COUNTS = {"total": measures.REQUESTS, "unique": measures.UNIQUE_REQUESTS}
+AI_COUNTS = {"total": measures.AI_CHUNKS, "unique": measures.AI_ITEMS}
 
 
 def _columns(name: str) -> Columns:
@@ -105,7 +106,7 @@ class Accounts(Analysis):
     def __init__(self, scope: Scope, parameters: Parameters, *, on_page: bool = False) -> None:
         super().__init__(scope, parameters)
         self.period = (Period.nearest if on_page else Period.of)(self.platform, self.asked["from"], self.asked["to"])
-        self.measure = COUNTS[self.asked["count"]]
+        self.measure = (AI_COUNTS if self.period.is_ai_only else COUNTS)[self.asked["count"]]
         self.renewal_days = renewal_days(self.asked["renews"], self.platform.today())
 
     @cached_property

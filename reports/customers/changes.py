@@ -72,7 +72,8 @@ def changes(period: Period, measure: Measure, institutions: Sequence[int], **onl
 
 def _counts(period: Period, month: Month, measure: Measure, only: dict[str, str]) -> _Counts:
     """One month at a time is quickest: its rows already lie in the order of their institutions."""
-    rows = Rows.of_each([month], period.platform.provider.institutions.all()).without_notes().by_people().filter(**only)
+    rows = Rows.of_each([month], period.platform.provider.institutions.all()).without_notes()
+    rows = rows.filter(access_method=period.main_method, **only)
     question = (["audience"], [Figure(measure.metrics)])
     plans = rows.plans(*question)
     unknown = {pk for plan in plans for pk, _ in plan.unknown}

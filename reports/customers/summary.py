@@ -43,14 +43,17 @@ def summary(request: PageRequest, scope: Scope) -> HttpResponse:
 
 
 def _usage(scope: Scope, period: Period) -> dict[str, Any]:
-    rows = scope.rows(period.months).by_people()
-    titles = _most(rows, Title, m.REQUESTS, MOST_USED)
+    main, method = period.main_measure, period.main_method
+    shown = m.BY_AI if period.is_ai_only else (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.DENIALS)
+    rows = scope.rows(period.months).filter(access_method=method)
+    titles = _most(rows, Title, main, MOST_USED)
     return {
-        "trends": trends(scope, period, (m.REQUESTS, m.UNIQUE_REQUESTS, m.INVESTIGATIONS, m.DENIALS)),
-        "most_used": titles or _most(rows, Item, m.REQUESTS, MOST_USED),  # A repository's items may have no titles.
+        "measure": main,
+        "trends": trends(scope, period, shown, access_method=method),
+        "most_used": titles or _most(rows, Item, main, MOST_USED),  # A repository's items may have no titles.
         "noun": "Title" if titles else "Item",
         "most_denied": _most(rows, Title, m.DENIALS, MOST_DENIED),
-        "access_types": shares(rows, "access_type", m.REQUESTS),
+        "access_types": shares(rows, "access_type", main),
         "ai": trends(scope, period, [m.AI_CHUNKS], access_method="Agent")[0].total,
     }
 

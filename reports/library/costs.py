@@ -33,9 +33,10 @@ class Line:
     """A package, a title or a total. Unique_Title_Requests divide its cost only if it holds nothing but books."""
 
     held: Held
-    use: Use | None  # None while no month of the year is published.
+    use: Use | None  # None while no month of the year has figures.
     titles: int
     books_only: bool
+    is_published: bool
 
     def per(self, uses: int | None) -> Decimal | None:
         if self.held.cost is None or not uses:
@@ -102,7 +103,7 @@ class YearCosts:
         found = period.warnings()
         if not period.months:
             found = [f"Not published yet: no month of {period} is published, so there is no cost per use."]
-        elif found:
+        elif found and self._is_known:
             found = [" ".join([*found, "Costs are for the whole year, so the cost per use is too high."])]
         found += other_months(self.scope, self.year)
         if empty := [line.held.package for line in self.packages if not line.titles]:
@@ -120,12 +121,12 @@ class YearCosts:
 
     def _line(self, held: Held, members: Sequence[Held]) -> Line:
         books = {row.title_id: row.is_book for row in members if row.title_id}
-        used = use.total(self._uses.get(title, Use()) for title in books) if self._is_published else None
-        return Line(held, used, len(books), bool(books) and all(books.values()))
+        used = use.total(self._uses.get(title, Use()) for title in books) if self._is_known else None
+        return Line(held, used, len(books), bool(books) and all(books.values()), bool(self.year.period.months))
 
     @cached_property
-    def _is_published(self) -> bool:
-        return bool(self.year.period.months)
+    def _is_known(self) -> bool:
+        return use.is_known(self.year.period, self.scope.require_own())
 
 
 def other_months(scope: Scope, year: FiscalYear) -> list[str]:

@@ -77,10 +77,14 @@ class Renewal(Analysis):
         return use.by_title(self.period, self.institution)
 
     @cached_property
+    def is_known(self) -> bool:
+        return use.is_known(self.period, self.institution)
+
+    @cached_property
     def unused(self) -> list[Unused]:
         """Judged on Controlled use, since the rest stays after a cancellation. Least used and dearest first."""
         found = []
-        for title, rows in self.held.items() if self.period.months else ():
+        for title, rows in self.held.items() if self.is_known else ():
             held, used = max(rows, key=lambda row: row.cost or 0), self.uses.get(title, Use())
             if held.is_book:
                 figures = ("Unique_Title_Requests", used.controlled_titles, used.titles)

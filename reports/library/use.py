@@ -35,3 +35,9 @@ def by_title(period: Period, institution: Institution) -> dict[int, Use]:
     requests = (*with_controlled("Unique_Item_Requests"), *with_controlled("Unique_Title_Requests"))
     rows = period.usage(institution).by_people().filter(title__isnull=False)
     return {title: Use(*sums) for title, *sums in rows.sums(["title"], (*requests, "No_License", "Limit_Exceeded"))}
+
+
+def is_known(period: Period, institution: Institution) -> bool:
+    """False while no month is published, or each is imported without this institution's titles. 0 would be a guess."""
+    plans = period.usage(institution).by_people().plans(["title"], ["Unique_Item_Requests"])
+    return bool({month.start for month in period.months} - {start for plan in plans for _, start in plan.unknown})

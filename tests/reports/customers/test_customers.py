@@ -5,7 +5,7 @@ import pytest
 from lxml import html
 
 from reports.customers.accounts import renewal_days
-from reports.models import Credential, Institution, Platform
+from reports.models import Credential, Institution, Platform, Usage
 from reports.models.holdings import Holding
 from tests.support.clients import client_of
 from tests.support.imports import import_report, tsv
@@ -158,3 +158,24 @@ def test_lost_usage_in_the_year_before_shows_no_rise(world):
         assert tiles(client.get(usage_url(world, route), query))["Total requests"][1] == "No full year to compare with"
     renewals = page_text(client.get(usage_url(world, "renewals")))
     assert "up 50%" in renewals and "The year before is too low" in renewals
+
+
+def test_a_platform_with_only_ai_usage_shows_that(world):
+    Usage.objects.all().delete()
+    world.use(access_method="Agent", total_ai_investigations=9, unique_ai_investigations=3)
+    client = client_of(world.publisher)
+    page = client.get(usage_url(world, "summary"))
+    assert tiles(page)["Chunks used"][0] == "9" and table_rows(page, "Most used") == [["River Studies", "9"]]
+    for count, figure in (("total", "9"), ("unique", "3")):
+        assert table_rows(client.get(url(world), {"q": "north", "count": count}), "Accounts")[0][1] == figure
+
+
+def test_titles_are_not_called_unused_in_a_year_that_was_imported_only_for_others(world):
+    row = "River Studies,,Journal,2023,Controlled,Regular,Total_Item_Requests,40"
+    import_report(world.platform, tsv(row, months="2023-02", customer="south"))
+    Holding.objects.create(platform=world.platform, institution=world.north, title=world.title, year=2023, cost=100)
+    client = client_of(world.librarian)
+    for route in ("costs", "cost-history", "summary"):
+        text = page_text(client.get(usage_url(world, route), {"year": 2023}))
+        assert "Not known" in text and "No use" not in text and "no TR was imported" in text
+    assert client.get("/api/v1/renewals/", {"year": 2023}).json()["Report_Items"] == []
