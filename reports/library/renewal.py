@@ -77,10 +77,14 @@ class Renewal(Analysis):
         return use.by_title(self.period, self.institution)
 
     @cached_property
+    def is_known(self) -> bool:
+        return use.is_known(self.period, self.institution)
+
+    @cached_property
     def unused(self) -> list[Unused]:
         """Judged on Controlled use, since the rest stays after a cancellation. Least used and dearest first."""
         found = []
-        for title, rows in self.held.items() if self.period.months else ():
+        for title, rows in self.held.items() if self.is_known else ():
             held, used = max(rows, key=lambda row: row.cost or 0), self.uses.get(title, Use())
             if held.is_book:
                 figures = ("Unique_Title_Requests", used.controlled_titles, used.titles)
@@ -119,13 +123,17 @@ class Renewal(Analysis):
 
     @property
     def change(self) -> int | None:
-        """In percent, over the months that are published in both years."""
-        pairs = [(now, before) for _, now, before in self.trend if now is not None and before is not None]
+        """In percent, over the months that are published, and whole, in both years."""
+        both = self.period.with_year_before()
+        left_out = both.incomplete(both.usage(self.institution).by_people(), ["Unique_Item_Requests"])
+        whole = {start: count for start, count in self.requests.items() if start not in left_out}
+        alike = [start for start in self.period.starts if {start, add_months(start, -12)} <= whole.keys()]
+        pairs = [(whole[start], whole[add_months(start, -12)]) for start in alike]
         earlier = sum(before for _, before in pairs)
         return round(100 * (sum(now for now, _ in pairs) - earlier) / earlier) if earlier else None
 
     def warnings(self) -> list[str]:
-        return self.period.warnings() + other_months(self.scope, self.year)
+        return self.period.warnings() + self.period.year_before_warnings() + other_months(self.scope, self.year)
 
     def sheet(self) -> Sheet:
         table = self.asked["table"]
