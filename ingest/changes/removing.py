@@ -9,11 +9,12 @@ from django.db.models import Min, QuerySet
 from ingest.changes import tables
 from ingest.models.review import Change
 from reports.models import Item
+from reports.models.holdings import Holding
 from reports.models.imports import ImportedMonth
 
 
 def carry_out(change: Change) -> None:
-    """A row stays if set-up or an import has since come to refer to it, as a new item does to its title."""
+    """A row stays if set-up, an import or a library's holdings have since come to refer to it."""
     firsts = dict(change.removals.values_list("table").annotate(Min("first_id")))
     for name, model in sorted(tables.recorded().items(), key=lambda pair: _rank(pair[1])):
         if name in firsts:
@@ -30,7 +31,7 @@ def _rank(model: tables.Table) -> int:
 def _needed(change: Change, rows: QuerySet[Any]) -> set[int]:
     needed: set[int] = set()
     for link, referring in _referring(rows):
-        if referring.model in (*tables.SET_UP, ImportedMonth):
+        if referring.model in (*tables.SET_UP, ImportedMonth, Holding):
             if referring.model is rows.model:
                 referring = referring.exclude(change.removals.cover(rows.model))
             if referring.model is Item:

@@ -16,7 +16,8 @@ from ingest.changes.triggers import ADDED, DELETED, UPDATED
 from ingest.models import Log, Source
 from ingest.models.review import Change, Removal
 from ingest.models.setup import SetupRevision
-from reports.models import Credential, GeoIpFile, Institution, PartnerKey, Platform, Provider, Subject
+from reports.models import Credential, GeoIpFile, Institution, PartnerKey, Platform, Provider, Subject, Title
+from reports.models.holdings import Holding
 
 _NEVER_REMOVED = (Provider, Platform, Log, Subject, SetupRevision)
 # Published usage points to these, or a library reads it with them, or the sweep would take their file.
@@ -108,6 +109,8 @@ class _Reverter:
                 self._list(model, journal.runs(newer.filter(from_log=True).values_list("pk", flat=True)), undo)
             elif undo:
                 leaving = newer.filter(undo.removals.cover(model))
+                if model is Title:  # One that a library holds stays.
+                    leaving = leaving.exclude(models.Exists(Holding.objects.filter(title=models.OuterRef("pk"))))
                 leaving.update(key=Concat("key", Value(" (removed)"), output_field=models.TextField()))
 
     def _list(self, model: tables.Table, runs: list[tuple[int, int]], undo: Change | None) -> None:

@@ -24,6 +24,7 @@ from reports.models import (
     Title,
 )
 from reports.models.fields import StoredFileField
+from reports.models.sso import IdentityProvider
 
 Table = type[Model]
 
@@ -75,7 +76,7 @@ def _depends_on_set_up(model: Table) -> bool:
     fields = model._meta.concrete_fields
     if model is Finding or any(isinstance(field, StoredFileField) for field in fields):
         return False  # Counting makes findings anew, and the sweep takes a file that no row names.
-    owners = (Institution, Partner, Override, *CATALOG)
+    owners = (Institution, IdentityProvider, Partner, Override, *CATALOG)
     return isinstance(model._meta.pk, models.AutoField) and any(
         field.related_model in owners and field.remote_field.on_delete != models.DO_NOTHING
         for field in fields

@@ -77,6 +77,10 @@ def difference(old: DuckDBPyRelation | None, new: DuckDBPyRelation) -> DuckDBPyR
     return sums.filter(" OR ".join(f"{name} <> 0" for name in _COLUMNS))
 
 
+def is_large(effect: Effect) -> bool:
+    return any(figure.moves_by_over_a_fifth for _, figures in effect for figure in figures)
+
+
 def stored(effect: list[list]) -> Effect:
     """From a JSON field."""
     return [(audience, [Figure(*figure) for figure in figures]) for audience, figures in effect]

@@ -1,11 +1,12 @@
 """Removes open months that have no lines any more, as after their last log was withdrawn."""
 
 from django.db import transaction
+from django.db.models import Q
 
 from ingest.counting import staleness
 from ingest.models import Log, PartDay
 from ingest.models.uploads import Reminder
-from ingest.months import readiness
+from ingest.months import readiness, versions
 from reports.core import jobs
 from reports.core.periods import last_day
 from reports.models import Job, Month, Platform
@@ -17,8 +18,9 @@ def has_lines(month: Month) -> bool:
 
 
 def remove(platform: Platform, own_job: Job | None = None) -> None:
-    """One that was ever published stays, for what libraries were told of it. So does one with imports."""
-    for month in platform.months.filter(state=Month.State.OPEN, restatements=None, basis__gt=0, imports=None):
+    """One that was published from logs stays, for what libraries were told. One that was imported loses its days."""
+    removable = Q(restatements=None, imports=None) | Q(imports_revision__gt=0, unpublished_at=None)
+    for month in platform.months.filter(removable, state=Month.State.OPEN, basis__gt=0).distinct():
         if not has_lines(month):
             _remove(month, own_job)
 
@@ -31,9 +33,16 @@ def _remove(month: Month, own_job: Job | None) -> None:
     counting = platform.jobs.filter(queue=jobs.COUNT, state=Job.State.RUNNING).exclude(pk=own_job.pk if own_job else 0)
     if counting.exists() or platform.logs.filter(state=Log.State.WAITING).exists():
         return
-    still_open = platform.months.select_for_update().filter(pk=month.pk, state=Month.State.OPEN, has_imports=False)
-    if not still_open or has_lines(month) or month in readiness.unsettled_months(platform):
+    current = platform.months.select_for_update().filter(pk=month.pk, state=Month.State.OPEN).first()
+    if not current or has_lines(month) or month in readiness.unsettled_months(platform):
         return
     platform.days.filter(date__range=(month.start, last_day(month.start))).delete()
     Reminder.objects.filter(platform=platform, month=month.start).delete()
-    month.delete()  # The sweep takes its rows of usage.
+    if not (current.imports.exists() or current.restatements.exists()):
+        current.delete()  # The sweep takes its rows of usage.
+        return
+    current.findings.all().delete()
+    versions.switch(current, None)
+    current.basis, current.pending_reasons = 0, []
+    current.holds = readiness.holds(current)
+    current.save()

@@ -105,9 +105,9 @@ def _open_to_reports(month: Month, partial: str = "") -> None:
 
 def _keep_imports(month: Month) -> None:
     if month.unpublished_at:
-        month.unpublished_at = None
+        month.unpublished_at, month.partial_reason = None, ""  # It was the logs that lacked usage.
         month.holds = readiness.holds(month)
-        month.save(update_fields=["unpublished_at", "holds"])
+        month.save(update_fields=["unpublished_at", "partial_reason", "holds"])
         _tell_of_return(month)
 
 

@@ -25,7 +25,7 @@ def recount(platform: Platform, first: dt.date, last: dt.date, reason: str = "")
     """Have these months counted again, and return them. Closed ones are among them, but are left as they are."""
     months = list(platform.months.between(first, last))
     span = f"{first:%Y-%m}" if first == last else f"{first:%Y-%m} to {last:%Y-%m}"
-    if not months:
+    if all(month.imports_revision and not _has_days(month) for month in months):  # Also if there is none.
         raise UserError(f"No log has lines for {span}.")
     if all(month.state == Month.State.CLOSED for month in months):
         raise UserError(f"{span} is closed: its logs were deleted, so it cannot be counted again.")
@@ -41,6 +41,10 @@ def recount(platform: Platform, first: dt.date, last: dt.date, reason: str = "")
         read_many_again(platform, sorted(unusable), reason or _REASON)
         staleness.mark_period(platform, reason or _REASON, first, last_day(last))
     return months
+
+
+def _has_days(month: Month) -> bool:
+    return month.platform.days.filter(date__range=(month.start, last_day(month.start))).exists()
 
 
 def read_again(log: Log, reason: str = "") -> None:

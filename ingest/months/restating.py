@@ -13,12 +13,11 @@ def restate(month: Month, review: MonthReview, effect: effects.Effect, approved_
     restatement = Restatement.objects.create(month=month, reason=reason, world=0 in audiences)
     restatement.institutions.set(month.platform.provider.institutions.filter(pk__in=audiences))
     restatement.changes.set(waiting.changes_since(review))
-    is_large = any(figure.moves_by_over_a_fifth for _, figures in effect for figure in figures)
     RestatementEffect.objects.create(
         restatement=restatement,
         effect=effect,
         reviewed=bool(approved_because),
-        alarming=is_large and not approved_because,
+        alarming=effects.is_large(effect) and not approved_because,
     )
     month.changed_at = restatement.created_at
     month_restated.send(Restatement, restatement=restatement)

@@ -10,6 +10,7 @@ from ingest.models import Log
 from ingest.models.review import MonthReview, PlatformChange
 from reports.core.periods import add_months, last_day
 from reports.models import Month, Platform
+from reports.models.imports import ImportedMonth, ImportedReport
 from reports.models.institutions import FrozenConsortia
 
 State = PlatformChange.State
@@ -23,6 +24,12 @@ def changes(platform: Platform) -> QuerySet[PlatformChange]:
 def months(platform: Platform) -> QuerySet[MonthReview]:
     """Those whose new figures wait."""
     return MonthReview.objects.filter(month__platform=platform).exclude(version=None)
+
+
+def imported_months(platform: Platform) -> QuerySet[MonthReview]:
+    """Those for which a newer report waits."""
+    newer = ImportedMonth.objects.of(platform).filter(report__state=ImportedReport.State.WAITING)
+    return MonthReview.objects.filter(month__in=platform.months.imported().filter(start__in=newer.values("start")))
 
 
 def refusals(month: Month) -> list[str]:

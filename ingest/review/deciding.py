@@ -58,7 +58,9 @@ def approve(platform: Platform, fingerprint: str, reason: str) -> list[Restateme
         if review.imports:
             moved = review.import_effects
             finishing.make_available(platform, [each.pk for each in review.imports])
-            restatements += finishing.tell(platform, moved, reason, reviewed=True)
+            for restatement in finishing.tell(platform, moved, reason, reviewed=True):
+                restatement.changes.add(*(link for link in links if link.platform_id == platform.pk))
+                restatements.append(restatement)
         for change in review.changes:
             removing.carry_out(change)
     return restatements
@@ -99,6 +101,7 @@ def _deciding(platform: Platform) -> Iterator[Review]:
         recording.lock(Platform.objects.filter(provider=platform.provider_id))
         if not (review := Review(platform)):
             raise AlreadyDecided("Nothing waits for review.")
+        waiting.imported_months(platform).update(shown="", told="", told_at=None)
         yield review
         waiting.thaw_consortia()
         for each in review.platforms:

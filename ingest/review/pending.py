@@ -8,7 +8,7 @@ from ingest.imports.storing import differences
 from ingest.models import Log
 from ingest.models.review import Change, MonthReview, PlatformChange
 from ingest.months import effects, upgrading, waiting
-from ingest.review.moves import Move, moves_of
+from ingest.months.moves import Move, moves_of
 from reports.models import Month, Platform
 from reports.models.imports import ImportedReport
 
@@ -75,6 +75,11 @@ class Review:
     @property
     def _imported_months(self) -> list[Month]:
         return list(self.platform.months.filter(start__in=self.import_effects)) if self.imports else []
+
+    @property
+    def all_months(self) -> list[MonthReview]:
+        """With the imported ones."""
+        return [*self.months, *waiting.imported_months(self.platform)]
 
     @property
     def month_names(self) -> list[str]:

@@ -10,8 +10,8 @@ from ingest.changes.sandbox import is_open, sandbox
 from ingest.events import FORMAT_VERSION
 from ingest.models import PartDay
 from ingest.months import effects, fresh_count, waiting
+from ingest.months.moves import Move, moves_of, names_of
 from ingest.months.recounting import recount
-from ingest.review.moves import Move, moves_of, names_of
 from ingest.review.pending import Review
 from ingest.review.undoing import take_back
 from reports.core import files_in_use, jobs, storage

@@ -4,17 +4,18 @@ import datetime as dt
 
 from django.conf import settings
 from django.core.mail import get_connection
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Max, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
 from ingest.models.review import MonthReview, RestatementEffect
 from ingest.months import effects, waiting
-from ingest.review.moves import Move, moves_of
+from ingest.months.moves import Move, moves_of
 from ingest.review.pending import Review
 from reports.accounts.links import absolute
 from reports.core import mail
 from reports.models import Platform, User
+from reports.models.imports import ImportedReport
 
 # Late logs may change a waiting review every minute.
 _BETWEEN_MESSAGES = dt.timedelta(days=1)
@@ -37,7 +38,14 @@ def far_moves(alarm: RestatementEffect) -> list[Move]:
 
 def _untold(platform: Platform) -> QuerySet[MonthReview]:
     not_lately = Q(told_at=None) | Q(told_at__lt=timezone.now() - _BETWEEN_MESSAGES)
-    return waiting.months(platform).filter(not_lately).exclude(told=F("digest"))
+    counted = waiting.months(platform).exclude(told=F("digest"))
+    imported = waiting.imported_months(platform).exclude(told=_newest_report(platform))
+    return (counted | imported).filter(not_lately)
+
+
+def _newest_report(platform: Platform) -> str:
+    """Of those that wait. It stands for the digest that imported figures lack."""
+    return str(platform.imports.filter(state=ImportedReport.State.WAITING).aggregate(id=Max("pk"))["id"])
 
 
 def is_due(platform: Platform) -> bool:
@@ -58,6 +66,8 @@ def send(platform: Platform) -> None:
         _send(platform, "a restatement waits for your review", "review", **context)
         for each in review.months:
             MonthReview.objects.filter(pk=each.pk, digest=each.digest).update(told=each.digest, told_at=timezone.now())
+        if review.imports:
+            waiting.imported_months(platform).update(told=str(review.imports[-1].pk), told_at=timezone.now())
 
 
 def _link(name: str, platform: Platform, *more: int) -> str:

@@ -6,9 +6,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from ingest.models.review import MonthReview, PlatformChange, RestatementEffect
-from ingest.months import effects
+from ingest.months import effects, moves
 from ingest.months.settling import counting_jobs
-from ingest.review import deciding, moves, undoing
+from ingest.review import deciding, undoing
 from ingest.review.pending import Review
 from reports.core.errors import UserError
 from reports.core.web.paging import page_of

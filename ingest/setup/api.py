@@ -14,8 +14,7 @@ from rest_framework.response import Response
 from ingest.intake.uploads import TooLarge, body_size, check_size, on_disk
 from ingest.models.review import Change
 from ingest.models.setup import SetupUpload
-from ingest.months import waiting
-from ingest.review import moves
+from ingest.months import moves, waiting
 from ingest.setup import uploads
 from ingest.setup.importers import kinds
 from reports.api.base import ApiView

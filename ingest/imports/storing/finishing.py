@@ -4,15 +4,16 @@ import datetime as dt
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from ingest.counting import staleness
 from ingest.imports.storing import differences, matching
-from ingest.models.review import RestatementEffect
-from ingest.months import notices, readiness
-from ingest.months.effects import Effect
+from ingest.models.review import MonthReview, RestatementEffect
+from ingest.months import notices, readiness, upgrading
+from ingest.months.effects import Effect, is_large
 from reports.core import files_in_use, jobs
 from reports.core.periods import spans_of_months
 from reports.models import Month, Platform, Restatement
@@ -59,6 +60,8 @@ def finish(platform: Platform) -> Finished:
         if effects and Platform.objects.get(pk=platform.pk).review_restatements:
             waiting = _restating(new, effects)
             ImportedReport.objects.filter(pk__in=waiting).update(state=State.WAITING)
+            for month in platform.months.filter(start__in=effects):  # It notes what publishers were shown and told.
+                MonthReview.objects.get_or_create(month=month, defaults={"method": upgrading.method()})
             new, finished.waiting, effects = [pk for pk in new if pk not in waiting], sorted(effects), {}
         served = set(platform.months.imported().values_list("start", flat=True))
         months = make_available(platform, new)
@@ -115,6 +118,8 @@ def _with_effects(
             staleness.lock(platform)
             if state() == before:
                 apply(before[0], effects)
+                if effects and settings.EMAIL_ENABLED:
+                    jobs.enqueue("tell_of_restatements", platform)
                 return
 
 
@@ -149,5 +154,6 @@ def tell(platform: Platform, effects: Effects, reason: str, *, reviewed: bool = 
     for month in platform.months.filter(start__in=effects):
         effect = effects[month.start]
         told.append(notices.tell(month, Restatement.Kind.RESTATED, reason, [audience for audience, _ in effect]))
-        RestatementEffect.objects.create(restatement=told[-1], effect=effect, reviewed=reviewed, alarming=False)
+        alarming = is_large(effect) and not reviewed
+        RestatementEffect.objects.create(restatement=told[-1], effect=effect, reviewed=reviewed, alarming=alarming)
     return told

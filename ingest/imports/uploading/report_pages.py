@@ -3,15 +3,17 @@
 from pathlib import PurePosixPath
 
 from django.contrib import messages
-from django.db.models import Count, Max, Min, Q, QuerySet
+from django.db.models import Count, Max, Min, Q, QuerySet, Sum
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from ingest.imports import storing
+from ingest.imports.storing import differences
 from ingest.imports.uploading import uploads
 from ingest.imports.uploading.forms import ImportFilter, WithdrawForm
 from ingest.models.report_uploads import FileOutcome
+from ingest.months.moves import Move, moves_of
 from reports.core import storage
 from reports.core.periods import spans_of_months
 from reports.core.web.paging import page_of
@@ -20,6 +22,7 @@ from reports.models.imports import ImportedReport
 from reports.usage.access import PageRequest
 
 _RECENT_UPLOADS = 10
+_MOST_REPORTS_COMPARED, _MOST_ROWS_COMPARED = 20, 20_000
 _COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
 
 
@@ -90,4 +93,16 @@ def _withdraw(
         messages.success(request, f"{name} is being withdrawn.")
         return redirect("imports", platform.pk)
     facts = reports.aggregate(count=Count("pk"), first=Min("first_month"), last=Max("last_month"))
-    return render(request, "imports/withdraw.html", {"form": form, "name": name, "back": back, **facts})
+    context = {"form": form, "name": name, "back": back, **facts}
+    if (moves := _moves(platform, reports)) is not None:
+        context |= {"is_compared": True, "page": page_of(request, moves)}
+    return render(request, "imports/withdraw.html", context)
+
+
+def _moves(platform: Platform, reports: QuerySet[ImportedReport]) -> list[Move] | None:
+    """What withdrawing them does. None where a page cannot wait for that."""
+    size = reports.aggregate(rows=Sum("row_count", default=0), reports=Count("pk"))
+    if size["rows"] > _MOST_ROWS_COMPARED or size["reports"] > _MOST_REPORTS_COMPARED:
+        return None
+    effects = differences.effects(platform, removed=list(reports.values_list("pk", flat=True)))
+    return moves_of([(month, effects[month.start]) for month in platform.months.filter(start__in=effects)])

@@ -5,7 +5,7 @@ from typing import Any
 
 from ingest.management.foreground import finish
 from ingest.models.setup import ColumnMapping
-from ingest.review import moves
+from ingest.months import moves
 from ingest.setup.importers import kinds
 from ingest.setup.loading import Load
 from reports.core import jobs

@@ -3,7 +3,8 @@ from typing import Any
 
 from ingest.management import foreground
 from ingest.models.review import MonthReview
-from ingest.review import deciding, moves
+from ingest.months import moves
+from ingest.review import deciding
 from ingest.review.pending import Review
 from reports.core import commands, jobs
 from reports.core.errors import UserError
@@ -51,10 +52,10 @@ class Command(commands.Command):
         self.say("\n".join(["A restatement waits for review.", *review.causes()]))
         self.stdout.write(moves.as_text(review.moves))
         self.say("Decide it with --approve --reason TEXT, or with --reject.")
-        MonthReview.objects.filter(pk__in=[each.pk for each in review.months]).update(shown=review.fingerprint)
+        MonthReview.objects.filter(pk__in=[each.pk for each in review.all_months]).update(shown=review.fingerprint)
 
     def _approve(self, review: Review, reason: str) -> None:
-        if any(each.shown not in ("", review.fingerprint) for each in review.months):
+        if any(each.shown not in ("", review.fingerprint) for each in review.all_months):
             self._show(review)
             raise UserError(
                 "The figures have changed since they were last shown, so nothing was approved. "

@@ -13,7 +13,7 @@ from ingest.months import log_warnings
 from ingest.months.unpublishing import LONGEST_REASON, editions_concerned, one_line
 from reports.core import change_log
 from reports.core.errors import UserError
-from reports.core.periods import months_between, parse_month
+from reports.core.periods import months_between, parse_month, spans_of_months
 from reports.models import Platform
 from reports.usage.access import PageRequest
 
@@ -30,7 +30,10 @@ def publish(request: PageRequest, platform: Platform) -> HttpResponse:
         if first != last and (empty := [start for start in months_between(first, last) if start not in known]):
             raise UserError(f"{empty[0]:%B %Y} has no lines. If that is right, publish it from its own page.")
         warnings = log_warnings.sentences(log_warnings.of_months(platform, first, last)[: log_warnings.MOST_NAMED])
+        imported = set(platform.months.imported().values_list("start", flat=True))
         published = months.publish(platform, first, last, partial=reason)
+        if replaced := [month.start for month in published if month.start in imported and not month.is_imported]:
+            messages.warning(request, f"Counted figures replace the imported ones for {spans_of_months(replaced)}.")
         if skipped := months.kept_imports(published):
             messages.warning(request, skipped)
             if all(month.is_imported for month in published):

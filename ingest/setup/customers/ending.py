@@ -79,6 +79,8 @@ def why_it_stays(institution: Institution) -> str:
     """Blank if it can be deleted."""
     if merged := institution.merged.first():
         return f"{merged} was merged into it."
+    if institution.imported_months.exists():
+        return "It has usage from imported reports. End it, merge it into another, or first withdraw those."
     if has_usage(institution):
         return "It has usage. End it, merge it into another, or first remove the ranges that give it that."
     if figures_may_change(institution.provider):

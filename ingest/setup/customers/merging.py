@@ -8,7 +8,7 @@ import datetime as dt
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from ingest.counting import staleness
 from ingest.models.setup import Handover
@@ -19,7 +19,7 @@ from reports.core.chunking import chunks
 from reports.core.errors import UserError
 from reports.models import Institution, Membership, Month, Platform, Provider, Role
 
-_HANDED_OVER = ("credentials", "invitations", "saved_reports", "holdings")
+_HANDED_OVER = ("credentials", "invitations", "saved_reports", "holdings", "identity_providers")
 
 
 def merge(platform: Platform, merged: Institution, successor: Institution) -> None:
@@ -91,6 +91,8 @@ def follow_merges(provider: Provider) -> None:
                 _hand_over(current, current.merged_into)
             elif current:
                 _take_back(current.handover)
+            imported = Month.objects.filter(platform__provider=provider, has_imports=True)
+            imported.update(imports_revision=F("imports_revision") + 1)  # Imports follow it, and their sums are cached.
 
 
 def _hand_over(merged: Institution, successor: Institution) -> None:
@@ -100,6 +102,8 @@ def _hand_over(merged: Institution, successor: Institution) -> None:
         if name == "holdings":  # Two lists for one year would count its costs twice.
             for platform, year in successor.holdings.values_list("platform", "year").distinct():
                 rows = rows.exclude(platform=platform, year=year)
+        elif name == "identity_providers" and successor.identity_providers.exists():  # An institution has one.
+            rows = rows.none()
         handover.moved[name] = list(rows.values_list("pk", flat=True))
         rows.update(institution=successor)
     ours, theirs = set(people_of(successor)), set(people_of(merged))
@@ -119,7 +123,7 @@ def _hand_over(merged: Institution, successor: Institution) -> None:
 def _take_back(handover: Handover) -> None:
     merged, successor = handover.institution, handover.successor
     for name in _HANDED_OVER:
-        for chunk in chunks(handover.moved[name]):
+        for chunk in chunks(handover.moved.get(name, ())):
             getattr(successor, name).filter(pk__in=chunk).update(institution=merged)
     for user, kind in handover.moved.get("roles", ()):
         if successor.roles.filter(user=user).exists():  # Not whoever has lost their access since.

@@ -1,5 +1,7 @@
 """A library sees its IP ranges and proposes others. Approving them is a change of set-up like any other."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from ingest import changes
 from ingest.setup.importers import values
 from ingest.setup.plan.history import NEVER
 from ingest.setup.records import Record, SetupFile
@@ -136,7 +139,7 @@ def decide(request: PageRequest, platform: Platform, pk: int) -> HttpResponse:
         _close(proposal, State.DECLINED, form.cleaned_data["answer"])
         messages.success(request, "The proposal is declined.")
     elif form.is_valid() and _load(request, platform, proposal, form):
-        _close(proposal, State.APPROVED, form.cleaned_data["answer"])
+        _close(proposal, State.APPROVED, form.cleaned_data["answer"])  # Where it had those ranges already.
     else:
         context = {"proposal": proposal, "form": form, "doubts": _doubts(proposal, platform)}
         return render(request, "setup/range_proposal.html", context)
@@ -150,7 +153,17 @@ def _load(request: PageRequest, platform: Platform, proposal: RangeProposal, for
         return False
     stated = {"customer_id": institution.customer_id, "name": institution.name, "ip_ranges": _proposed(proposal)}
     record = Record("institutions", SetupFile(Path(), institution.name, "institutions"), "", stated)
-    summary = run_load(form, records=[record], platform_key=platform.key, provider=platform.provider)
+
+    @contextmanager
+    def with_answer() -> Iterator[None]:
+        """One change, so that the proposal waits again if that is rejected or undone."""
+        with changes.change(platform, f"Approved the ranges that {institution} proposed"):
+            yield
+            _close(proposal, State.APPROVED, form.cleaned_data["answer"])
+
+    summary = run_load(
+        form, records=[record], platform_key=platform.key, provider=platform.provider, atomic=with_answer
+    )
     if summary:
         change_log.record(institution, "Approved its proposed ranges")
         say_saved(request, summary, " ".join([f"The ranges of {institution} are changed.", *summary.notes]))

@@ -11,7 +11,7 @@ from ingest.counting import geoip
 from ingest.models.review import Change
 from ingest.models.setup import SetupUpload, SetupUploadFile
 from ingest.months import waiting
-from ingest.review.moves import Move
+from ingest.months.moves import Move
 from ingest.setup import uploads
 from ingest.setup.importers import kinds
 from ingest.setup.importers.columns import LAYOUTS

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, Q, QuerySet
 
 from reports.counter.definitions import Definition
 from reports.counter.releases import RELEASES
@@ -164,9 +164,11 @@ class Imports:
         """Nobody reads another's usage through a merge that a review may yet reject."""
         found: list[int] = []
         newest = [pk for pk in self.ids if pk] if self.inherits else []
-        while newest := list(Institution.objects.filter(merged_into__in=newest).values_list("pk", flat=True)):
+        review_waits = Exists(FrozenConsortia.objects.filter(platform=self.platform))
+        decided = Institution.objects.filter(Q(handover__isnull=False) | ~review_waits)
+        while newest := list(decided.filter(merged_into__in=newest).values_list("pk", flat=True)):
             found += newest
-        return [] if found and FrozenConsortia.objects.filter(platform=self.platform).exists() else sorted(found)
+        return sorted(found)
 
     def _reports(self, unit: Unit) -> list[Mapping[Kind, list[Stored]]]:
         """The customer's own, and then those of the institutions that were merged into it."""
