@@ -1,10 +1,12 @@
 """Slips in institutions that would give one customer another's usage."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from typing import TypeVar
 
 from ingest.setup.plan.history import Period
+from reports.core import text_search
 
 Key = TypeVar("Key", bound=Hashable)
 CIRCLE = "an institution cannot be a member of itself, or of one of its members"
@@ -43,11 +45,12 @@ def overlaps(
 
 
 def lookalikes(names: Mapping[str, str], new: Collection[str]) -> Iterator[tuple[str, str]]:
-    """Each new customer id with another whose id or name differs only in letter case or spaces. `names` is by id."""
+    """Each new customer id with another whose id or name is only spelt differently. `names` is by id."""
     owners: dict[tuple[int, str], list[str]] = defaultdict(list)
 
     def spellings(key: str) -> list[tuple[int, str]]:
-        return list(enumerate("".join(text.casefold().split()) for text in (key, names[key])))
+        name = re.sub(r"^the\s|[\s.,'’()-]", "", text_search.folded(names[key]))
+        return list(enumerate(("".join(key.casefold().split()), name)))
 
     for key in names:
         earlier = [other for spelling in spellings(key) for other in owners[spelling][:1]]

@@ -66,6 +66,12 @@ def test_overlaps_and_lookalikes_get_a_warning_once(site, site_pages):
     assert "Warning" not in site.messages
 
 
+@pytest.mark.parametrize("name", ["North University.", "Nörth University", "The North-University"])
+def test_a_name_looks_alike_across_accents_and_punctuation(site, name):
+    site.set_up().load(institutions=f"{HEAD}n2,{name},")
+    assert "looks like North University (north)" in site.messages
+
+
 def test_consortia_cannot_be_each_others_members_on_any_day(site):
     members = "customer_id,name,member_of\n"
     site.set_up().load("--effective", "2025-06-01", institutions=members + "north,North,")
