@@ -41,6 +41,7 @@ class Layout:
     checks: Sequence[Check] = ()
     header: str = "false"  # SQL: is a line that fails a check a header? One that starts with # is.
     blank: str = "false"  # SQL: or is it as good as empty, like a row of empty cells?
+    has_escapes: bool = False  # Whether `logged` has Apache's and nginx's \x22 for a quote, and so on
     # What the preview, the warnings and `log_fields` need to know:
     logged: Mapping[str, str] = field(default_factory=dict)  # SQL for each logged field, by the log's name for it
     synonyms: Mapping[str, str] = field(default_factory=dict)  # Other names for those, as a rule's `where` has
@@ -48,6 +49,7 @@ class Layout:
     expected: tuple[str, ...] = ()  # Those of WEB_FIELDS that a log in this format should have
     advice: Mapping[str, str] = field(default_factory=dict)  # By such a field: how to have the server log it
     missing: Mapping[str, str] = field(default_factory=dict)  # The entries of `log_fields` that the sample lacks
+    doubts: Mapping[str, str] = field(default_factory=dict)  # By their kind: warnings that the sample gives cause for
 
     @property
     def ignored(self) -> list[str]:

@@ -21,7 +21,7 @@ _LOOKS = {
     "url": _Look(r"([A-Z]+ )?(/|https?://[^/]+/)", "ur[il]|path|request", "refer|upstream|file|origin|location|root"),
     "method": _Look(r"(?i)(GET|POST|HEAD|PUT|DELETE|OPTIONS)$", "method|verb", "upstream|origin"),
     "status": _Look(
-        r"(20[0-6]|30[1-478]|4[0-2]\d|499|50[0-4])$",
+        r"(20[0-6]|30[1-478]|4[0-2]\d|499|50[0-4])( [A-Z][A-Za-z -]+)?$",
         "status|code|result|outcome",
         "byte|size|len|port|time|ms$|dur|took|latency|count|id$",
     ),

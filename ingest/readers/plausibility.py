@@ -11,7 +11,8 @@ from reports.core.errors import UserError
 
 _CDN_AGENTS = r"(?i)^(amazon cloudfront|cloudflare|akamai|fastly|varnish|bunnycdn|keycdn|azure front door|cdn77)"
 _IP_START = r'^[ "]*(\d+\.\d+\.\d+\.\d+($|[^\w.-])|\[?[0-9A-Fa-f]*:[0-9A-Fa-f]*:)'
-_NO_AGENT = r"^(https?://|/|HTTP/\d|TLSv\d|[\d.:, ]+$)"
+_NO_AGENT = r"^(https?://|/|HTTP/\d|TLSv\d|\{|[\d.:, ]+$)"
+_NO_USER = r"^(\d+\.\d+(m?s)?|[A-Z]{2}|HIT|MISS|BYPASS|EXPIRED|STALE|PASS|(TLS|ECDHE)[v_-].*|HTTP/.*|https?)$"
 # By field: SQL for a value that cannot be one, and the effect.
 _MISFITS = {
     "ip": (
@@ -21,7 +22,11 @@ _MISFITS = {
     "status": ("status NOT BETWEEN 100 AND 599", "the status is no HTTP status, so they do not count."),
     "user_agent": (
         f"regexp_matches(user_agent, '{_NO_AGENT}')",
-        "the user agent is a URL, a number or a protocol, so robots cannot be told from readers.",
+        "the user agent is a URL, a number, a protocol or a JSON object, so robots cannot be told from readers.",
+    ),
+    "user_id": (
+        f"regexp_matches(user_id, '{_NO_USER}')",
+        "the user id is a duration, a country, a cache's result or a protocol, so readers merge.",
     ),
 }
 _OJS_FORMATS = ("ojs", "ojs_3.3")
@@ -35,7 +40,8 @@ def review(db: Connection, parts: list[ParsedPart], sections: list[Section], nam
     for section in sections:
         member = section.parts[0].member_name
         start = f"In {member}: " if member != name else ""
-        doubts += [Doubt(kind, start + text) for kind, text in (*missing_fields(db, section), *_misplaced(db, section))]
+        found = (*missing_fields(db, section), *_misplaced(db, section), *section.layout.doubts.items())
+        doubts += [Doubt(kind, start + text) for kind, text in found]
     return doubts
 
 
@@ -81,8 +87,11 @@ def _user_agents(db: Connection, parts: list[ParsedPart]) -> Iterator[Doubt]:
 
 def _misplaced(db: Connection, section: Section) -> Iterator[Doubt]:
     """Fields that are filled, but with something else. Events may have a hash for an IP address."""
-    names = [name for name in _MISFITS if name != "ip" or name in section.layout.expected]
-    counts = ", ".join(f"[count({name}), count(*) FILTER ({_MISFITS[name][0]})]" for name in names)
+    names = [name for name in _MISFITS if name not in ("ip", "user_id") or "ip" in section.layout.expected]
+    # Few lines have a user id, and a few users may be called anything.
+    counts = ", ".join(
+        f"[count({'*' if name == 'user_id' else name}), count(*) FILTER ({_MISFITS[name][0]})]" for name in names
+    )
     [found] = db.execute(f"SELECT {counts} FROM {_events(db, section.parts[:1])} WHERE problem IS NULL").fetchall()
     for name, (lines, others) in zip(names, found, strict=True):
         if others >= 5 and others >= lines * 0.8:

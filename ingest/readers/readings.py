@@ -48,7 +48,7 @@ class Sections:
         self._found: dict[str, Section] = {}
 
     def add(self, layout: Layout, part: ParsedPart, chunk: bytes) -> None:
-        key = repr((layout.name, layout.filled_from, layout.missing, layout.expected))
+        key = repr((layout.name, layout.filled_from, layout.missing, layout.expected, layout.doubts))
         if key not in self._found and len(self._found) < _MOST_LAYOUTS:
             numbered = enumerate(io.BytesIO(chunk), part.first_line)
             records = ((number, line) for number, line in numbered if line.strip() and not line.startswith(b"#"))

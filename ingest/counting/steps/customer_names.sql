@@ -12,6 +12,12 @@ CREATE MACRO scope_of(name) AS trim(split_part(split_part(name, '@', -1), '!', 1
 
 CREATE MACRO entries_of(claim, logged) AS string_split(if(logged, replace(decoded(claim), chr(0), ''), claim), '|');
 
+-- A space or a colon parts a list only after a scope, since names and entity ids have them too.
+CREATE MACRO pieces_of(entry) AS
+    string_split_regex(regexp_replace(entry, '(@[\w.-]+)(?:[\s+:]|\\t)+', '\1;', 'g'), '[;,]');
+
+CREATE MACRO unwrapped(piece) AS trim(piece, ' "''[]{}\');
+
 CREATE TABLE customer_names AS
 WITH claims AS MATERIALIZED (
     SELECT visitor, coalesce(customer_id, affiliation) AS claim, customer_id IS NULL AS logged, user_id
@@ -20,11 +26,11 @@ WITH claims AS MATERIALIZED (
     SELECT claim, logged, unnest(entries_of(claim, logged)) AS entry
     FROM (SELECT DISTINCT claim, logged FROM claims)
 ), pieces AS (
-    SELECT claim, logged, whole, unnest(if(whole, [entry], string_split_regex(entry, '[;,]'))) AS piece
+    SELECT claim, logged, whole, unnest(if(whole, [entry], pieces_of(entry))) AS piece
     FROM (SELECT *, is_spelling(entry) OR NOT (logged OR contains(entry, '@')) AS whole FROM entries)
 ), names AS (
     SELECT claim, logged, if(whole OR is_spelling(bare_piece), bare_piece, scope_of(bare_piece)) AS name
-    FROM (SELECT *, if(whole, piece, trim(piece, ' "''[]\')) AS bare_piece FROM pieces)
+    FROM (SELECT *, if(whole, piece, unwrapped(piece)) AS bare_piece FROM pieces)
 ), judged AS (
     SELECT *, is_spelling(name) AS known FROM names
 )
@@ -36,7 +42,7 @@ WHERE known OR NOT logged OR lower(name) NOT IN ('', '-', 'null', '(null)', 'non
 CREATE MACRO possible_customer_names(claim, logged) AS flatten([
     [entry] || flatten([
         [bare_piece, scope_of(bare_piece)]
-        FOR bare_piece IN [trim(piece, ' "''[]\') FOR piece IN string_split_regex(entry, '[;,]')]
+        FOR bare_piece IN [unwrapped(piece) FOR piece IN pieces_of(entry)]
     ])
     FOR entry IN entries_of(claim, logged)
 ]);

@@ -6,6 +6,7 @@ A line is cut at its quotes, and the pieces at their spaces, which is several ti
 """
 
 import re
+from dataclasses import replace
 
 from ingest.readers import sql
 from ingest.readers.formats import access_places, access_start
@@ -13,7 +14,7 @@ from ingest.readers.formats.looks import HOP, HOPS, IP, MEDIA_TYPE
 from ingest.readers.layout import WEB_FIELDS, Check, Format, Layout, Sample
 
 _SHAPE = re.compile(
-    r'[^"]{0,500}(?:""\s+)?\[[^\]"]{10,40}\]\s+"(?:[^"\\]|\\.)*"\s+(?:[\d.-]+\s+){0,3}(?:\d{3}|-)(?:\s|$)'
+    r'[^"]{0,500}(?:""\s+|"-" "-" )?\[[^\]"]{10,40}\]\s+"(?:[^"\\]|\\.)*"\s+(?:[\d.-]+\s+){0,3}(?:\d{3}|-)(?:\s|$)'
 )
 # Without quotes, a lone address with a port is an upstream server's, unless the port is as high as a client's.
 _BARE_HOPS = rf"{HOP}(?:, *{HOP})+|{IP}(?::[3-6]\d{{4}})?"
@@ -22,6 +23,13 @@ _FILLED_FROM = {
     **{"time": "time_local", "ip": "remote_addr", "user_id": "remote_user", "method": "request", "url": "request"},
     **{"status": "status", "bytes": "body_bytes_sent", "referrer": "http_referer", "user_agent": "http_user_agent"},
 }
+# Fastly quotes its empty ident and user.
+_QUOTED_DASHES = r'^([^"]*)"-" "-" \['
+_UNQUOTED_DASHES = rf"regexp_replace(text, '{_QUOTED_DASHES}', '\1- - [')"
+_TWO_STATUSES = (
+    "Two statuses follow each request, and they differ. The first is read, so refusals may count as usage. Give its "
+    "LogFormat or log_format string as the log format, to say which one the reader got."
+)
 _ADVICE = {"user_agent": "If it is Traefik's, set accessLog.fields.headers.names.User-Agent to keep."}
 _COMMON_ADVICE = {"user_agent": "Have the server log the combined format."}
 
@@ -45,11 +53,14 @@ class AccessLog(Format):
         return sample.matching(_SHAPE)
 
     def layout(self, sample: Sample) -> Layout:
+        lines = [re.sub(_QUOTED_DASHES, r"\1- - [", line) for line in sample.lines]
+        quotes_dashes, sample = lines != sample.lines, replace(sample, lines=lines)
         agent, status = access_places.agent_piece(sample), access_places.status_word(sample)
         # A number that stands before the status is the size, unless that follows.
         size = f"result[{status + 1}]" if status == 2 else f"coalesce(nullif(result[{status + 1}], ''), result[2])"
         steps = [
-            {"piece": _pieces()},
+            {"line_text": _UNQUOTED_DASHES if quotes_dashes else "text"},
+            {"piece": _pieces("line_text")},
             {
                 "head": "string_split(piece[1], ' ')",
                 "request": "string_split(piece[2], ' ')",
@@ -113,15 +124,16 @@ class AccessLog(Format):
             filled_from=filled_from,
             expected=expected,
             advice=_ADVICE if is_combined else _COMMON_ADVICE,
+            doubts={"two_statuses": _TWO_STATUSES} if access_places.has_two_statuses(sample) else {},
         )
 
 
-def _pieces() -> str:
+def _pieces(line: str) -> str:
     """Apache writes an empty user name as two quotes. Outside quotes, any spacing becomes one space."""
-    escaped = sql.hex_escapes("text")
-    pieces = f"""string_split(CASE WHEN contains(text, '"" [') OR contains(text, '\\')
-        THEN regexp_replace({escaped}, '^([^"]*) "" \\[', '\\1 - [') ELSE text END, '"')"""
-    return f"""CASE WHEN contains(text, '  ') OR contains(text, chr(9)) THEN list_transform({pieces},
+    escaped = sql.hex_escapes(line)
+    pieces = f"""string_split(CASE WHEN contains({line}, '"" [') OR contains({line}, '\\')
+        THEN regexp_replace({escaped}, '^([^"]*) "" \\[', '\\1 - [') ELSE {line} END, '"')"""
+    return f"""CASE WHEN contains({line}, '  ') OR contains({line}, chr(9)) THEN list_transform({pieces},
             lambda piece, place: CASE WHEN place % 2 = 0 THEN piece ELSE regexp_replace(piece, '[ \\t]+', ' ', 'g') END)
         ELSE {pieces} END"""
 
@@ -146,7 +158,7 @@ def _rest(agent: int) -> str:
 
 def _forwarded_for() -> str:
     """Addresses before the peer's, or in a further field."""
-    start = "(?:^| |(?i:xff|forwarded.for)=)"
+    start = "(?:^| |(?i:xff|forwarded.for|real.?ip|client.?ip)=)"
     return f"""CASE WHEN hops <> '' THEN hops
         WHEN rest <> '"-"' AND (contains(rest, '.') OR contains(rest, ':')) THEN coalesce(
             nullif(regexp_extract(rest, '{start}"({HOPS})"', 1), ''),

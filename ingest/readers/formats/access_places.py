@@ -29,8 +29,21 @@ def agent_piece(sample: Sample) -> int:
 
 def status_word(sample: Sample) -> int:
     """Which word after the request is the status: 2, as an empty one comes first, unless it is plainly later."""
-    results = [pieces[2].split() for line in sample.records if len(pieces := line.split('"', 3)) > 2]
+    results = _results(sample)
     counts = Counter(place for words in results for place, word in enumerate(words[:4], 2) if word in _STATUSES)
     successes = Counter(place for words in results for place, word in enumerate(words[:4], 2) if word == "200")
     later = (place for place in (3, 4, 5) if counts[place] >= 0.9 * len(results) and successes[place] > successes[2])
     return next(later, 2) if counts[2] < 0.9 * len(results) else 2
+
+
+def has_two_statuses(sample: Sample) -> bool:
+    """Such as the upstream server's and the one that was sent, before the size. It matters if only one is a success."""
+    results = _results(sample)
+    pairs = [words[:2] for words in results if len(words) > 2 and _STATUSES.issuperset(words[:2])]
+    is_doubtful = any(len({"200", "304"} & {*pair}) == 1 and len({*pair} - {"-"}) == 2 for pair in pairs)
+    return len(pairs) >= 0.9 * len(results) and ["200", "200"] in pairs and is_doubtful
+
+
+def _results(sample: Sample) -> list[list[str]]:
+    """The words after each request."""
+    return [pieces[2].split() for line in sample.records if len(pieces := line.split('"', 3)) > 2]

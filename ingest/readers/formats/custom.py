@@ -99,7 +99,7 @@ class Custom(Format):
         ]
         checks += self._time.checks
         layout = self._web.layout(self.name, steps, checks, self._time.value, self._time.made_of, self._web.expected)
-        return _with_stray_agent(layout)
+        return _with_stray_agent(replace(layout, has_escapes=True))
 
     @property
     def _line_pattern(self) -> str:
@@ -115,6 +115,8 @@ class Custom(Format):
                 yield '([^"]*)'
             else:
                 anything = '[^"]*' if place == len(self._tokens) - 1 else '[^"]*?'
+                if self._tokens[place + 1 : place + 2] == [" "]:  # A list may have a space after each comma.
+                    anything = rf'(?:[^\s"]*[,;] )*{anything}'
                 yield f"({_PATTERNS.get(token.name, anything)})"
 
 

@@ -79,6 +79,7 @@ JSON_SERVERS = (
         },
         headers={"request_": "http_", "downstream_": "sent_http_"},
         is_no_request="{request_uri} IS NULL AND {http_x_forwarded_for} IS NULL AND {kind} IS NOT NULL",
+        decoders={"http_user_agent": lambda agent: f"nullif({agent}, 'REDACTED')"},
         advice={"user_agent": "In Traefik, set accessLog.fields.headers.names.User-Agent to keep."},
     ),
     JsonLog(

@@ -16,7 +16,7 @@ _KEYS = {
     "forwarded_for": (f"{_SIDE}(?:headers?)?(?:x?forwardedfor|xff)", HOPS),
     "method": (f"(?:{_SIDE}|cs)(?:method|verb)", "[A-Za-z]{3,9}"),
     "referrer": (f"{_SIDE}(?:headers?)?referr?er", ".*"),
-    "query": (f"(?:{_SIDE}|url|uri)query(?:string)?", r"\??[^\s=]+=\S*"),
+    "query": (f"(?:{_SIDE}|url|uri|csuri)(?:query(?:string|str|params)?|qs|args)", r"\??[^\s=]+=\S*"),
 }
 # An event's own names. They are for a log that nothing but `log_fields` makes readable.
 _EVENT_KEYS = ("user_id", "user_cookie", "session_id", "customer_id", "country", "content_type")

@@ -8,7 +8,7 @@ import duckdb
 
 from ingest.duck import literal
 from ingest.readers import sql
-from ingest.readers.formats import event_fields, json_lines, key_names
+from ingest.readers.formats import agent_spellings, event_fields, json_lines, key_names
 from ingest.readers.formats.web import SECRET, header_name
 from ingest.readers.layout import Check, Layout, Sample
 
@@ -19,6 +19,7 @@ MAPPABLE = (
     *("action", "item", "title", "database", "search_type", "access_method", "event_id"),
 )
 _CHECKED = ("status", "action", "search_type", "access_method")
+_ESCAPED = ("url", "query")  # The format has made their escapes into percent signs.
 
 
 def with_log_fields(layout: Layout, sample: Sample) -> Layout:
@@ -31,9 +32,26 @@ def with_log_fields(layout: Layout, sample: Sample) -> Layout:
         if (layout.expected or "url" in layout.filled_from) and "action" not in layout.filled_from:
             taken = {*given.values(), *(name for names in layout.filled_from.values() for name in names)}
             found = key_names.recognised(sample, taken)
+            if layout.filled_from.get("url") == ("request_uri",):  # It has its query. Any other is a rewrite's.
+                found.pop("query", None)
             given = {field: path for field, path in found.items() if field not in layout.filled_from} | given
     wanted = {field: given[field] for field in MAPPABLE if field in given}
-    return _Mapper(layout, sample).mapped(wanted) if wanted else layout
+    layout = _Mapper(layout, sample).mapped(wanted) if wanted else layout
+    return _doubting_dates(agent_spellings.undone(layout, sample), sample)
+
+
+def _doubting_dates(layout: Layout, sample: Sample) -> Layout:
+    names = layout.filled_from.get("time", ())
+    if len(names) != 1 or "action" in layout.filled_from or "url" not in layout.filled_from:
+        return layout
+    times = [str(each[names[0]]) for each in sample.flat_objects if names[0] in each]
+    if not times or not all(re.fullmatch(r"\d{4}-\d\d-\d\d", time) for time in times):
+        return layout
+    text = (
+        f"Its {names[0]} is a date without a time of day, so a reader's later requests count as double clicks. "
+        "Have the server log both in one field, and name that as time in log_fields."
+    )
+    return replace(layout, doubts={**layout.doubts, "no_time": text})
 
 
 def path_named(name: str, sample: Sample) -> str | None:
@@ -105,13 +123,19 @@ class _Mapper:
         layout = self._layout
         if not _spelled_like(name, layout.logged) and (synonym := _spelled_like(name, layout.synonyms)):
             name = layout.synonyms[synonym]
+        elif not _spelled_like(name, layout.logged):
+            name = _header_named(name, layout.logged) or name
         source = _spelled_like(name, layout.logged)
         if source and source not in self._sample.paths:
-            return source, layout.logged[source]
+            value = layout.logged[source]
+            return source, sql.unescaped(value) if layout.has_escapes and field not in _ESCAPED else value
         if not source and (cookie := re.fullmatch(r"(?i)cookie_(.+)", name)):
             header, cookies = self._find(f"{field}_cookies", "http_cookie")
             if header and cookies:
-                return header, _cookie(cookies, cookie[1])
+                # Akamai encodes the whole header.
+                return header, _cookie(
+                    f"({sql.percent_decoded(cookies)})" if layout.name == "akamai" else cookies, cookie[1]
+                )
         if not _is_json(self._sample):
             return None, None
         source = path_named(name, self._sample)
@@ -145,6 +169,11 @@ def _read(field: str, value: str, *, recorded: bool) -> dict[str, str]:
         return {"affiliation": value}
     if field == "user_agent":
         return {field: sql.agent(f"coalesce({value}, '')" if recorded else value)}
+    if field in ("user_id", "user_cookie", "session_id"):  # What applications log for a reader who is not signed in
+        return {field: f"CASE WHEN {value} NOT IN ('0', 'false', 'nil', 'guest', 'Guest') THEN {value} END"}
+    if field == "status":  # As in "200 OK"
+        code = sql.status(f"split_part({value}, ' ', 1)")
+        return {field: f"coalesce({sql.status(value)}, {code})"}
     if field == "url":
         is_request = f"NOT starts_with({value}, '/') AND regexp_matches({value}, '^[A-Za-z]+ ')"
         url = sql.request_url(value, f"string_split({value}, ' ')")
@@ -171,6 +200,15 @@ def _spellings(name: str, path: str | None, sample: Sample) -> list[json_lines.K
 
 def _spelled_like(name: str, names: Mapping[str, object]) -> str | None:
     return name if name in names else next((each for each in names if header_name(each) == header_name(name)), None)
+
+
+def _header_named(name: str, logged: Mapping[str, str]) -> str | None:
+    """The one field that has a request header's own name, as IIS's X-Institution or req.headers.x-institution has."""
+    if not name.startswith("http_"):
+        return None
+    fitting = re.compile(rf"((req|request|http)_)*(headers?_)?{re.escape(name.removeprefix('http_'))}")
+    found = [each for each in logged if fitting.fullmatch(header_name(each))]
+    return found[0] if len(found) == 1 else None
 
 
 def _among(names: tuple[str, ...], logged: Mapping[str, str]) -> tuple[str, ...]:

@@ -30,12 +30,13 @@ _ROLES = {
     "country": ("geoip_country_code", "geoip2_data_country_code", "http_cf_ipcountry"),
 }
 # What people call these fields where they choose the names themselves, as in JSON and in IIS's custom fields.
+# Of two in one log, the earlier is meant.
 _OTHER_NAMES = {
     "remote_addr": ("remote_ip", "client_ip", "ip"),
     "http_x_forwarded_for": ("x_forwarded_for", "forwarded_for", "xff", "original_ip"),
     **{f"http_{header}": (header,) for header in _CLIENT_HEADERS[1:]},
-    "http_user_agent": ("user_agent", "agent", "ua"),
-    "request_method": ("method", "http_method"),
+    "http_user_agent": ("user_agent", "ua", "agent"),
+    "request_method": ("method", "http_method", "verb"),
     "request_uri": ("url", "request_url"),
     "uri": ("path",),
     "args": ("query",),
@@ -102,12 +103,18 @@ class WebFields:
             advice=advice or {},
         )
 
+    @property
+    def _takes_query(self) -> bool:
+        """nginx's own $request_uri is whole, and its $args may be what a rewrite made."""
+        is_whole = "request" not in self._role and self._logged_as.get("request_uri") == "request_uri"
+        return "query" in self._role and not is_whole
+
     def _sources(self) -> dict[str, list[str]]:
         source = self._source
         sources = {role: [name] for role, name in source.items() if role not in _URL_ROLES}
         if self.has_url:
             sources["url"] = [next(source[role] for role in _URL_ROLES if role in source)]
-            sources["url"] += [source["query"]] if "query" in source else []
+            sources["url"] += [source["query"]] if self._takes_query else []
         for field, stand_in in (("method", "request"), ("ip", "forwarded_for")):
             if stand_in in source:
                 sources.setdefault(field, [source[stand_in]])
@@ -142,7 +149,7 @@ class WebFields:
             # Some formats give this name to the URL alone.
             return f"CASE WHEN starts_with({request}, '/') THEN {self._with_query(request)} ELSE {whole} END"
         if "url" in role:
-            return sql.given(role["url"])
+            return self._with_query(sql.given(role["url"])) if self._takes_query else sql.given(role["url"])
         return self._with_query(sql.given(role.get("path", "NULL::VARCHAR")))
 
     def _with_query(self, path: str) -> str:
@@ -158,11 +165,12 @@ def no_request(condition: str) -> Check:
 
 def nginx_names(names: Iterable[str]) -> dict[str, str]:
     """Each name with nginx's for it, unless a field has that already. Letter case and separators do not matter."""
-    known = {column_name(each): name for name, others in _OTHER_NAMES.items() for each in (name, *others)}
     found = {name: name.lower() for name in names}
-    for name in found:
-        if (meant := known.get(column_name(name))) and meant not in found.values():
-            found[name] = meant
+    by_letters = {column_name(name): name for name in reversed(found)}
+    for meant, others in _OTHER_NAMES.items():
+        for letters in map(column_name, (meant, *others)):
+            if letters in by_letters and meant not in found.values():
+                found[by_letters[letters]] = meant
     return found
 
 

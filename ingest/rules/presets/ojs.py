@@ -17,7 +17,8 @@ _TERMS = (
 _TO_PAYWALL = r"^[^?]*/(?:login|about/subscriptions)(?:[/?]|$)|[?&]page=(?:login|about&op=subscriptions)"
 _NOT_TO_FULL_TEXT = (
     r"/(?:article|preprint)/(?:view|download)|/(?:search|user|index)(?:[/?]|$)|[?&]page=(?:article|preprint|search)"
-    r"|(?i:shibboleth|saml|/idp/|openathens|wayf)"
+    r"|(?i:shibboleth|saml|/idp/|openathens|wayf|oauth|openid|/(?:sso|cas|authorize|sign-?in)(?:[/?]|$))"
+    r"|/(?:about|payment)(?:[/?]|$)|/issue/(?:archive|current)|^https?://[^/?]+(?:/|/index\.php(?:/[^/?]*)?/?)?$"
 )
 
 
@@ -25,7 +26,7 @@ def _route(operation: str) -> str:
     return rf"(?:^[^?]*/(?:article|preprint)/{operation}|[?&]page=(?:article|preprint)&op={operation})"
 
 
-_DOWNLOAD = _route("download") + _SUBMISSION
+_DOWNLOAD = _route("(?:download|viewFile)") + _SUBMISSION
 _ANY_GALLEY = _route("(?:view|download)") + _SUBMISSION + _GALLEY
 
 OJS = Preset(
@@ -59,6 +60,8 @@ OJS = Preset(
         "Denials (TR_J2) and requests for remote galleys are then not counted.",
         "Without the content type, a log cannot tell the figures, audio and video that Lens loads from the full text. "
         "Those that load more than 30 seconds later then count as further requests.",
+        "A remote galley in another OJS, or at a site's home page, looks like a redirect within the journal. It is not "
+        "counted.",
         "No web log can tell a supplementary galley from the full text. OJS's own usage log can.",
     ),
 )

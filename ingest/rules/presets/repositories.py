@@ -16,6 +16,8 @@ _API = "/api/(?:v1/)?"
 _API_TERMS = "(?P<click>q=[^&]+)"
 _ACCESS = f"{_API}access/(?:dataset|datafiles?|datafile/bundle)/"
 _PERSISTENT_ID = rf"{QUERY}persistentId=(?:(?i:doi|hdl)(?::|%3[Aa]))?(?P<item>[^&]+)"
+_BY_PERSISTENT_ID = rf"{_ACCESS}:persistentId(?:/versions/[^/?]+)?/?{_PERSISTENT_ID}"
+_API_SEARCH = rf"{_API}search/?{QUERY}"
 _DATAVERSE_SEARCH = rf"/dataverse(?:/[^/?]+/?|\.xhtml)(?:;[^?]*)?{QUERY}"
 _SENT = [200, 303, 304]  # Files in S3 are sent with a redirect.
 
@@ -94,8 +96,9 @@ DATAVERSE = Preset(
         rule("ignore", rf"{_API}datasets/[^?]*/(?:userPermissions|canDownload|downloadsize|count|makeDataCount)"),
         # Links to other pages and orders have a page and a sort. Those of facets have no page.
         rule("ignore", rf"{_DATAVERSE_SEARCH}(?:page={LATER_PAGE}|page=1&.*sort=|sort=.*&page=)"),
-        rule("request", rf"{_ACCESS}:persistentId(?:/versions/[^/?]+)?/?{_PERSISTENT_ID}", statuses=_SENT),
         # A signed URL has a new token with each click.
+        rule("request", rf"(?P<click>{_BY_PERSISTENT_ID})&(?:.*&)?token=", statuses=_SENT),
+        rule("request", _BY_PERSISTENT_ID, statuses=_SENT),
         rule(
             "request",
             rf"(?P<click>{_ACCESS}(?P<item>\d+)(?:(?:,|%2[Cc]|/versions/)[^?]*)?){QUERY}token=",
@@ -104,15 +107,15 @@ DATAVERSE = Preset(
         rule("request", rf"{_ACCESS}(?P<item>\d+)(?:,|%2[Cc]|(?:/versions/[^/?]+)?{END})", statuses=_SENT),
         # Of these lines, only those of a Make Data Count log come this far. They name their dataset themselves.
         rule("request", rf"{_API}access/datafiles{END}"),
-        rule("investigation", rf"/(?:dataset\.xhtml|file\.xhtml|api/(?:v1/)?datasets/[^?]*){_PERSISTENT_ID}"),
+        rule("investigation", rf"/(?:(?:dataset|file)\.xhtml(?:;[^?]*)?|api/(?:v1/)?datasets/[^?]*){_PERSISTENT_ID}"),
         rule("investigation", _file_metadata(r"(?P<item>\d+)") + END),
         rule("investigation", _file_metadata(":persistentId") + "/?" + _PERSISTENT_ID),
         rule("investigation", rf"/file\.xhtml{QUERY}fileId=(?P<item>\d+)"),
         rule("investigation", rf"/(?:dataset\.xhtml|file\.xhtml)\?|{_API}datasets/\d"),
         # A program can start at any result, so a further page counts if its first page was not asked for.
-        rule("search", rf"{_API}search{QUERY}{_API_TERMS}&(?:.*&)?start=[1-9]", search_type="federated"),
-        rule("search", rf"{_API}search{QUERY}start=[1-9].*&{_API_TERMS}", search_type="federated"),
-        rule("search", rf"{_API}search{QUERY}q=[^&]", search_type="federated"),
+        rule("search", rf"{_API_SEARCH}{_API_TERMS}&(?:.*&)?start=[1-9]", search_type="federated"),
+        rule("search", rf"{_API_SEARCH}start=[1-9].*&{_API_TERMS}", search_type="federated"),
+        rule("search", rf"{_API_SEARCH}q=[^&]", search_type="federated"),
         rule("search", rf"{_DATAVERSE_SEARCH}fq\d=[^&]"),
         rule("ignore", rf"{_DATAVERSE_SEARCH}sort=[^&]"),
         rule("search", rf"{_DATAVERSE_SEARCH}q=[^&]"),

@@ -144,3 +144,18 @@ def test_a_log_that_changes_its_source_is_read_as_that_sources(site, site_pages)
     assert "wrong has no log left" in site_pages.post("log-source", log.pk, source="app").text
     jobs.drain(site.platform)
     assert (Log.objects.get().source.name, requests(site)) == ("app", 10)
+
+
+def test_a_list_of_affiliations_names_each_however_it_is_written(site):
+    institutions = "customer_id,name,identifiers\nbay,Bay,harbour.example\nhill,Hill,hill.example|Université Hill"
+    site.set_up(table({"customer_id": "http_x_institution"}), institutions=institutions)
+    lists = [
+        *(f"member@harbour.example{between}staff@hill.example" for between in (" ", "+", ":", r"\t", r"\\;")),
+        "{member@harbour.example,staff@hill.example}",
+        r"[\"member@harbour.example\",\"staff@hill.example\"]",
+        r"\x22harbour.example\x22, Universit\xC3\xA9 Hill",
+    ]
+    text = "".join(f'{line("/pdf/a1", ip=f"192.0.2.{n}")} "{each}" "-" "-"\n' for n, each in enumerate(lists))
+    site.run("ingest", "--log-format", HEADERS, site.write("web.log", text))
+    assert (requests(site, "bay"), requests(site, "hill")) == (8, 8)
+    assert not Finding.objects.filter(kind="unknown_customer").exists()

@@ -50,6 +50,14 @@ SCENES = {
         "remote": ([hit(GALLEY, status=302, to="https://files.example/17.pdf")], requests(1)),
         "no_viewer": ([hit(GALLEY, status=302, to=f"{SITE}/article/download/17/4"), hit(FILE)], requests(1)),
         "closed_site": ([hit("/j/article/view/17/version/3", status=302, to=f"{SITE}/login")], {}),
+        "no_remote_galley": (
+            [
+                hit(GALLEY, status=302, to=to)
+                for to in (SITE, "https://example.org/", f"{SITE}/about", "https://id.example/oauth2/authorize?a=1")
+            ],
+            {},
+        ),
+        "ojs_2": ([hit("/index.php/j/article/viewFile/17/4")], requests(1)),
         "no_location": ([hit(GALLEY, status=302)], {}),
         "posted_search": ([hit("/j/search/search", method="POST"), hit("/j/search/search")], SEARCHED),
     },
@@ -62,6 +70,12 @@ SCENES = {
             [hit(f"/api/access/datafile/17?until=1&token={each}", status=303) for each in "ab"],
             requests(1),
         ),
+        "signed_twice_by_doi": (
+            [hit(f"/api/access/datafile/:persistentId?persistentId=doi:10.5555/a&token={each}") for each in "ab"],
+            requests(1),
+        ),
+        "first_visit": ([hit("/dataset.xhtml;jsessionid=a?persistentId=doi:10.5555/a")], items(1, 0, 1, 0)),
+        "api_with_a_slash": ([hit("/api/v1/search/?q=tides")], FEDERATED),
         "upload": ([hit("/api/datasets/:persistentId/add?persistentId=doi:10.5555/a", method="POST")], {}),
         "api": ([hit("/api/search?q=tides"), hit("/api/search?q=tides&start=10")], FEDERATED),
         "api_without_first_page": (
