@@ -177,5 +177,5 @@ def test_titles_are_not_called_unused_in_a_year_that_was_imported_only_for_other
     client = client_of(world.librarian)
     for route in ("costs", "cost-history", "summary"):
         text = page_text(client.get(usage_url(world, route), {"year": 2023}))
-        assert "Not known" in text and "No use" not in text and "no TR was imported" in text
+        assert "Not known" in text and "No use" not in text and "no report was imported" in text
     assert client.get("/api/v1/renewals/", {"year": 2023}).json()["Report_Items"] == []
