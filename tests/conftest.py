@@ -64,11 +64,6 @@ def _no_static_scan():
         yield
 
 
-def pytest_runtest_setup(item):
-    if item.get_closest_marker("slow") and not os.environ.get("EVERYTHING"):
-        pytest.skip("It is slow. Set EVERYTHING=1 to run it.")
-
-
 def pytest_collection_finish():
     gc.set_threshold(50_000)
     gc.freeze()  # What has been imported lives for good, so looking for garbage in it only takes time.

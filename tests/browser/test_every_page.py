@@ -101,7 +101,6 @@ def test_every_page_of_the_demo(signed_in, demo, new_page):
     assert pages - crawler.seen - IN_JOURNEYS == set()
 
 
-@pytest.mark.slow
 def test_every_page_of_an_empty_platform(tmp_path, new_page):
     crawler = Crawler("empty")
     with Installation(tmp_path) as installation:

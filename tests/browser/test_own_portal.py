@@ -11,7 +11,7 @@ from tests.browser.test_first_run import PASSWORD, follow, invite, make_platform
 from tests.reports.branding.test_look import image
 from tests.support.installation import Installation, wait_for
 
-pytestmark = [pytest.mark.browser, pytest.mark.slow]
+pytestmark = pytest.mark.browser
 
 ANN = oidc_provider_mock.User(sub="ann", claims={"email": "ann@north.example", "email_verified": True, "name": "Ann"})
 

@@ -19,7 +19,6 @@ print(client.cookies["sessionid"].value)
 """
 
 
-@pytest.mark.slow
 def test_a_slip_is_rejected_and_a_correction_is_approved_and_undone(tmp_path, new_page):
     with MailServer() as mail, Installation(tmp_path, EMAIL_URL=mail.url) as installation:
         log = "\n".join([*requests(NORTH, 10), *requests(SOUTH, 4), *requests(NOBODY, 6)])

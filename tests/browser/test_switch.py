@@ -11,7 +11,7 @@ from tests.support import press
 from tests.support.installation import Installation
 from tests.support.other_installation import HEAD, TABLES, other_installation  # noqa: F401
 
-pytestmark = [pytest.mark.browser, pytest.mark.slow]
+pytestmark = pytest.mark.browser
 
 PREPARE = """
 from django.core.management import call_command

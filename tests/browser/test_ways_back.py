@@ -18,7 +18,6 @@ site.ingest(line("/pdf/a1"))
 """
 
 
-@pytest.mark.slow
 def test_a_month_and_an_institution_are_mended(tmp_path, new_page):
     with Installation(tmp_path) as installation:
         session = installation.python(SIGN_IN).strip()

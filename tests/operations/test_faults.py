@@ -124,6 +124,5 @@ def test_faults_on_one_machine(tmp_path):
 
 
 @pytest.mark.services
-@pytest.mark.slow
 def test_faults_on_postgresql_redis_and_s3(tmp_path, servers):
     run_rounds(tmp_path, servers, rounds=len(FAULTS))

@@ -188,7 +188,7 @@ def problems(capsys, *flags):
     return capsys.readouterr().out
 
 
-@pytest.mark.parametrize("level", ["item", pytest.param("title", marks=pytest.mark.slow), "summary"])
+@pytest.mark.parametrize("level", ["item", "title", "summary"])
 def test_verify_finds_a_changed_figure_and_repairs_it(site, capsys, level):
     site.ingest(line("/pdf/a1"), line("/pdf/c1", ip=READER))
     site.publish()
@@ -200,7 +200,7 @@ def test_verify_finds_a_changed_figure_and_repairs_it(site, capsys, level):
     assert site.usage()["Total_Item_Requests"] == 2
 
 
-@pytest.mark.parametrize("lost", [pytest.param(["counts"], marks=pytest.mark.slow), ["events", "counts", "findings"]])
+@pytest.mark.parametrize("lost", [["counts"], ["events", "counts", "findings"]])
 def test_everything_but_the_logs_can_be_rebuilt(site, capsys, lost):
     site.ingest(line("/pdf/a1"), line("/pdf/c1", ip=READER), line("/search/db1"))
     site.publish()
@@ -215,7 +215,6 @@ def test_everything_but_the_logs_can_be_rebuilt(site, capsys, lost):
     assert site.ingest(line("/pdf/a2", "16/Jan/2025:10:00:00"))["counted"] == 1
 
 
-@pytest.mark.slow
 def test_verify_tells_a_count_that_failed_from_one_that_is_under_way(site, capsys):
     site.ingest(line("/pdf/a1"))
     staleness.mark_period(site.platform, "A rule changed.")

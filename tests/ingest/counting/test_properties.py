@@ -92,7 +92,7 @@ def test_facts_add_up_to_the_reference(site):
     assert dict(found) == +expected
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))])
+@pytest.mark.parametrize("seed", range(3))
 def test_order_repeats_and_splits_change_no_report(site, settings, seed):
     rng = random.Random(seed)
     events = list(reference.random_events(rng, 300))

@@ -317,7 +317,6 @@ def test_a_page_harvests_only_what_staff_allow_and_its_job_resumes(world, clock)
     assert requests(world, "south") == QUARTER and HarvestRun.objects.get().requestor_id == ""
 
 
-@pytest.mark.slow
 @pytest.mark.process
 def test_a_killed_command_goes_on_where_it_was(tmp_path):
     def answer(call):

@@ -102,8 +102,8 @@ QUESTIONS = [
     [
         ("5.1", "json", TABLES),
         ("5", "tsv", ["institutions"]),
-        pytest.param("5.1", "tsv", ["institutions"], marks=pytest.mark.slow),
-        pytest.param("5", "json", TABLES, marks=pytest.mark.slow),
+        ("5.1", "tsv", ["institutions"]),
+        ("5", "json", TABLES),
     ],
 )
 def test_our_reports_are_the_same_from_a_platform_that_imported_them(press, tmp_path, number, format, tables):

@@ -77,7 +77,7 @@ def test_an_open_month_is_rebuilt_before_it_is_read_or_published(site):
     assert not Restatement.objects.exists()
 
 
-@pytest.mark.parametrize("batch_lines", [1, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("batch_lines", [1, 100])
 def test_without_its_log_a_month_keeps_its_figures_and_others_go_on(site, settings, batch_lines):
     settings.COUNT_BATCH_LINES = batch_lines
     site.ingest(request_at(1))

@@ -82,7 +82,6 @@ def test_an_upgrade_restates_no_month_unseen(upgraded):
     assert "test: " not in sound[1]
 
 
-@pytest.mark.slow
 def test_a_load_after_an_upgrade_and_a_kill_and_a_backup_while_it_waits(upgraded, tmp_path):
     wider, backup = upgraded.write("institutions.csv", WIDER), tmp_path / "backup.zip"
     toml = upgraded.write("platform.toml", 'id = "test"\nreview_restatements = true')

@@ -70,7 +70,6 @@ def test_retention_and_the_sweep_leave_what_a_decision_needs(desk, settings):
     assert (desk.figures(), bool(desk.review)) == ((20, 10, 4), False)
 
 
-@pytest.mark.slow
 def test_a_list_of_user_agents_goes_back_only_if_no_provider_wants_it(desk):
     ours, site = desk.platform, desk.site
     site.set_up(key="rival", provider="Rival Press", institutions=None)

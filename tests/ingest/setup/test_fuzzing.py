@@ -30,7 +30,7 @@ FILES = [
     ("titles", workbook(Titles=[["id", "name", "data_type", "yop"], ["b9", "Weirs", "Book", 2020]])),
 ]  # fmt: skip
 CATALOGS = [
-    pytest.param(kind, getattr(catalog_samples, name), id=kind, marks=pytest.mark.slow)
+    pytest.param(kind, getattr(catalog_samples, name), id=kind)
     for kind, name in {"onix": "ONIX", "oai": "OAI", "dspace": "DSPACE_CSV", "datacite": "DATACITE"}.items()
 ]
 PIECES = [

@@ -125,7 +125,6 @@ def test_the_effect_is_seen_before_a_decision_and_undo_restores_the_figures(site
     assert (requests(), requests("TDM")) == (1, 120)
 
 
-@pytest.mark.slow
 def test_an_effect_is_worked_out_again_once_a_spike_that_shares_its_lines_is_excluded(world, site):
     world.platform.key = "other"
     world.platform.save()

@@ -3,8 +3,6 @@ import json
 import re
 import zipfile
 
-import pytest
-
 from reports import formats
 from reports.building import build, estimate
 from reports.building.report import QUICK_ROWS
@@ -14,7 +12,6 @@ from tests.support.site import line
 ITEMS = 60_000
 
 
-@pytest.mark.slow
 def test_one_request_each_for_60_000_items(db, tmp_path, django_assert_max_num_queries):
     items = "".join(f"\ni{n},Article {n},Article,j1" for n in range(ITEMS))
     press = Press(tmp_path).set_up(items=f"id,name,data_type,title_id{items}")
