@@ -126,6 +126,10 @@ class Bench:
                 self.show("Ten million lines in 24 months", f"{cost.seconds:.1f} s, {cost.megabytes:,.0f} MB")
                 installation.start()  # Its workers look for spikes, which is best done once.
                 while installation.python("print(Job.objects.unfinished().count())") != "0":
+                    if error := installation.python(
+                        "print(*Job.objects.exclude(error='').values_list('kind', 'error'))"
+                    ):
+                        raise SystemExit(f"A job failed: {error}")
                     time.sleep(2)
                 installation.stop()
                 shutil.move(installation.data, data)

@@ -126,15 +126,9 @@ class _Totals:
             self.adds[outcome] += adds
 
     def keep_lines(self, counting: Counting, path: Path) -> None:
-        """The earliest of each outcome, as many as the batches before have left room for."""
         counting.create("kept_before", {"outcome": "VARCHAR", "kept": "BIGINT"}, self.lines.items())
-        counting.db.execute(
-            f"""COPY (
-                SELECT explained_lines.* FROM explained_lines LEFT JOIN kept_before USING (outcome)
-                QUALIFY coalesce(kept, 0) + row_number() OVER (PARTITION BY outcome ORDER BY time, log, member, line)
-                    <= if(outcome = 'counted', {MOST_COUNTED_LINES}, {MOST_OTHER_LINES})
-            ) TO {duck.literal(path)}"""
-        )
+        limits = {"most_counted": MOST_COUNTED_LINES, "most_others": MOST_OTHER_LINES}
+        counting.run_file(Path(__file__).with_name("kept_lines.sql"), target=duck.literal(path), **limits)
 
 
 def _keep(folder: Path) -> str:

@@ -27,10 +27,3 @@ SELECT id, coalesce(adds, 0) AS adds, CASE
     ELSE reason::VARCHAR
 END AS outcome
 FROM concerned JOIN lines USING (id) LEFT JOIN contributing USING (id);
-
-CREATE OR REPLACE VIEW explained_lines AS
-SELECT outcome, adds, time, log, member, line, action::VARCHAR AS action,
-    concat_ws(' ', method, coalesce(url, item_name, title_name), status) AS text, rule,
-    CASE WHEN reason IN ('ai_agent', 'ai_crawler', 'bulk_tool', 'robot') THEN agent_name END AS pattern,
-    reader, address, user_agent
-FROM outcomes JOIN line_details USING (id);

@@ -40,7 +40,7 @@ class Tracer:
         counting.run_file(_HERE / "contents.sql")
 
     def trace(self, cell: Cell) -> None:
-        """Leaves the table `outcomes` and the view `explained_lines`."""
+        """Leaves the table `outcomes`."""
         columns = ("metric", "month", *cell.key_names)
         cells = {each.metric.lower(): each for each in (cell, cell.total)}
         keys = [(metric, *key) for metric, each in cells.items() for key in each.parts]

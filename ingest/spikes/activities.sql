@@ -15,15 +15,21 @@ FROM scoped SEMI JOIN (SELECT day, scope, value FROM scoped GROUP BY ALL HAVING 
 GROUP BY ALL;
 
 -- Many people who read one article look like none of these.
-CREATE TABLE suspect_lines AS
-SELECT day, scope, value, content, line_details.* EXCLUDE (day), hour({{local_time}}) AS hour
-FROM scoped JOIN line_details USING (id, day) SEMI JOIN (
+CREATE TABLE suspects AS
+SELECT id, scope, value, content FROM scoped SEMI JOIN (
     FROM busy WHERE CASE scope
         WHEN 'reader' THEN requests >= {{least}} AND items >= {{broad}} OR requests >= {{relentless}}
         WHEN 'address' THEN requests >= 2 * {{least}} AND items >= 2 * {{broad}}
         ELSE requests >= {{relentless}} AND requests >= 10 * readers OR requests >= {{flood}}
     END
 ) USING (day, scope, value);
+DROP TABLE scoped;
+
+-- Join in the order written. DuckDB would hold the lines with all their details in a hash table, which does not fit.
+SET GLOBAL disabled_optimizers = 'compressed_materialization,join_order,build_side_probe_side';
+CREATE TABLE suspect_lines AS
+SELECT *, hour({{local_time}}) AS hour FROM line_details JOIN suspects USING (id);
+SET GLOBAL disabled_optimizers = 'compressed_materialization';
 
 CREATE TEMP MACRO commonest(counts) AS list_transform(
     list_sort(list_transform(map_entries(counts), lambda entry: {'order': -entry.value::BIGINT, 'name': entry.key}))[:5],

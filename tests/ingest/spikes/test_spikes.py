@@ -172,3 +172,15 @@ def test_an_items_spike_has_its_name(world):
     listed = reverse("spikes", args=[world.platform.pk])
     for url in (listed, f"{listed}?format=tsv", reverse("spike", args=[world.platform.pk, spike.pk])):
         assert "Deltas" in client.get(url).text
+
+
+def test_the_search_needs_no_more_memory_than_the_count(site, settings):
+    """With its user agent spelled out in each line, this day is 160 MB."""
+    settings.COUNT_MEMORY = "120MB"
+    agent = f"{BROWSER} {'Plugin/1.0 ' * 360}"
+    counted(
+        site,
+        *(burst(12, 200, "/abs/a{}", ip=f"203.0.113.{n}", agent=agent) for n in range(200)),
+        burst(12, 120, "/pdf/a{}", ip="192.0.2.66"),
+    )
+    assert [(each.value, each.requests) for each in Spike.objects.all()] == [(SCRAPER, 120)]
