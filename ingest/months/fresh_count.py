@@ -7,7 +7,7 @@ from duckdb import DuckDBPyRelation
 from ingest import duck
 from ingest.counting import batches, count_days
 from ingest.duck import literal, literals
-from ingest.months import effects, versions
+from ingest.months import effects, usage_rows, versions
 from reports.core.periods import last_day
 from reports.models import Month, Version
 
@@ -23,10 +23,13 @@ def count(month: Month, folder: Path) -> list[Path]:
     return paths
 
 
+def figures(db: duck.Connection, counts: list[Path]) -> DuckDBPyRelation:
+    return usage_rows.add_up(db, f"read_parquet([{literals(counts)}])")
+
+
 def difference(db: duck.Connection, folder: Path, version: Version | None, counts: list[Path]) -> DuckDBPyRelation:
     """The rows in which a count differs from a version."""
-    fresh = db.sql(f"FROM read_parquet([{literals(counts)}])")
-    return effects.difference(versions.figures(db, folder, version) if version else None, fresh)
+    return effects.difference(versions.figures(db, folder, version) if version else None, figures(db, counts))
 
 
 def differs(folder: Path, version: Version | None, counts: list[Path]) -> bool:

@@ -1,10 +1,12 @@
 """Moves a month's usage between DuckDB and Django's database, at each level of detail."""
 
+import uuid
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from django.db import connection
+from duckdb import DuckDBPyRelation
 
 from ingest import duck
 from ingest.months.inserting import insert
@@ -26,6 +28,8 @@ _TYPES |= {"attributed": "BOOLEAN", "country": "VARCHAR"}
 
 # An institution with fewer rows a month is quick to add up from its items.
 ROLL_UP_FROM = 5_000
+# More rows are added up in slices, which spares the scratch disk. Each slice reads all of them again.
+ROWS_A_SLICE, _MOST_SLICES = 5_000_000, 8
 _WITHOUT_ITEMS = {"item_id": "CASE WHEN title_id IS NULL THEN item_id END::INTEGER"}
 _WITHOUT_ITEMS |= dict.fromkeys(("component_id", "item_type", "subdivision"), "NULL::INTEGER")
 _WITHOUT_TITLES = _WITHOUT_ITEMS | dict.fromkeys(("title_id", "item_id", "yop", "section_type"), "NULL::INTEGER")
@@ -33,10 +37,31 @@ _WITHOUT_TITLES = _WITHOUT_ITEMS | dict.fromkeys(("title_id", "item_id", "yop", 
 _COARSER = {"item": {}, "title": _WITHOUT_ITEMS | {"country": "''"}, "summary": _WITHOUT_TITLES}
 
 
+def add_up(db: duck.Connection, rows: str, condition: str = "true") -> DuckDBPyRelation:
+    """A new table of `COLUMNS`, with one row for each combination of keys whose sums meet the condition."""
+    _add_up(db, rows, table := f"added_{uuid.uuid4().hex}", condition)
+    return db.table(table)
+
+
+def _add_up(db: duck.Connection, rows: str, table: str, condition: str = "true") -> str:
+    """Returns `SUMS` for the table. Most platforms lack most metrics, and adding zeros would double the time."""
+    maxima = ", ".join(f"max(abs({metric}))" for metric in FIGURES)
+    [(count, *most)] = db.execute(f"SELECT count(*), {maxima} FROM {rows}").fetchall()
+    added = ", ".join(
+        f"sum({name})::INTEGER AS {name}" if top else f"0 AS {name}" for name, top in zip(FIGURES, most, strict=True)
+    )
+    slices = min(count // ROWS_A_SLICE + 1, _MOST_SLICES)
+    for number in range(slices):
+        into = f"INSERT INTO {table}" if number else f"CREATE TABLE {table} AS"
+        own = f"hash(audience_id::BIGINT, item_id::BIGINT) % {slices} = {number}" if slices > 1 else "true"
+        sums = f"SELECT {', '.join(KEYS)}, {added} FROM {rows} WHERE {own} GROUP BY ALL"
+        db.execute(f"{into} FROM ({sums}) WHERE {condition}")
+    return added
+
+
 def write_whole(db: duck.Connection, rows: str, version: Version) -> None:
     """Add up rows with `COLUMNS`, and give all of them to the version."""
-    added = _sums(db, rows)
-    db.execute(f"CREATE TABLE month_usage AS SELECT {', '.join(KEYS)}, {added} FROM {rows} GROUP BY ALL")
+    added = _add_up(db, rows, "month_usage")
     large = f"SELECT audience_id FROM month_usage WHERE audience_id > 0 GROUP BY ALL HAVING count(*) >= {ROLL_UP_FROM}"
     version.rolled_up = sorted(audience for (audience,) in db.execute(large).fetchall())
     version.layers = []
@@ -78,11 +103,3 @@ def read(db: duck.Connection, folder: Path, table: str, queries: Iterable[tuple[
 
     duck.create_table(db, folder, table, _TYPES, rows())
     db.execute(f"UPDATE {table} SET audience_id = coalesce(audience_id, 0), country = coalesce(country, '')")
-
-
-def _sums(db: duck.Connection, rows: str) -> str:
-    """`SUMS` for these rows. Most platforms lack most metrics, and adding up their zeros would double the time."""
-    most = db.execute(f"SELECT {', '.join(f'max({metric})' for metric in FIGURES)} FROM {rows}").fetchall()[0]
-    return ", ".join(
-        f"sum({name})::INTEGER AS {name}" if top else f"0 AS {name}" for name, top in zip(FIGURES, most, strict=True)
-    )

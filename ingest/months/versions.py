@@ -29,7 +29,7 @@ _writing = threading.Lock()
 
 def figures(db: duck.Connection, folder: Path, version: Version) -> DuckDBPyRelation:
     """All of a version's figures by item: `usage_rows.KEYS`, then each metric. The World is audience 0."""
-    return db.sql(_added_up(_scans(db, folder, version, COLUMNS)))
+    return usage_rows.add_up(db, union(_scans(db, folder, version, COLUMNS)))
 
 
 def ask(version: Version, columns: str, condition: str = "true") -> list[tuple[Any, ...]]:
@@ -59,11 +59,7 @@ def difference(db: duck.Connection, folder: Path, old: Version | None, new: Vers
             gone = day_files.scans(folder, day_files.without(old.counts, new.counts), _NEGATED)
             scans = gone + day_files.scans(folder, day_files.without(new.counts, old.counts), COLUMNS)
     scans = scans or _scans(db, folder, old, _NEGATED) + _scans(db, folder, new, COLUMNS)
-    return db.sql(f"FROM ({_added_up(scans)}) WHERE {NOT_ZERO}")
-
-
-def _added_up(scans: list[str]) -> str:
-    return f"SELECT {', '.join(KEYS)}, {SUMS} FROM {union(scans)} GROUP BY ALL"
+    return usage_rows.add_up(db, union(scans), NOT_ZERO)
 
 
 def _scans(db: duck.Connection, folder: Path, version: Version, columns: str) -> list[str]:

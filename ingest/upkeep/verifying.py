@@ -10,7 +10,6 @@ from django.utils import timezone
 
 from ingest import duck
 from ingest.counting import geoip, staleness
-from ingest.duck import literals
 from ingest.events import FORMAT_VERSION
 from ingest.imports.storing import rebuilding as imports
 from ingest.models import Log
@@ -161,7 +160,7 @@ def _why_it_may_differ(month: Month, review: MonthReview) -> str:
 def _wrong_rows(folder: Path, version: Version, counts: list[Path] | None) -> int:
     """Without counts, it is compared with the figures that it was written from."""
     with duck.connect(folder) as db:
-        fresh = db.sql(f"FROM read_parquet([{literals(counts)}])") if counts else versions.figures(db, folder, version)
+        fresh = fresh_count.figures(db, counts) if counts else versions.figures(db, folder, version)
         fresh.create_view("fresh")
         return sum(_differences(db, level, version) for level in _copy_usage(db, folder, version))
 

@@ -150,6 +150,7 @@ def test_figures_equal_one_fresh_count_of_the_final_state(site, settings, monkey
     rng = random.Random(seed)
     monkeypatch.setattr(sweep, "GRACE", dt.timedelta())
     monkeypatch.setattr(usage_rows, "ROLL_UP_FROM", 40)
+    monkeypatch.setattr(usage_rows, "ROWS_A_SLICE", 100)
     settings.COUNT_BATCH_LINES = rng.choice([150, 10_000, 10_000])
     publisher = Publisher(site, rng)
     # A change that counts everything again would hide what an earlier one missed, so most sequences lack some kinds.
@@ -159,5 +160,6 @@ def test_figures_equal_one_fresh_count_of_the_final_state(site, settings, monkey
         print(step)
         getattr(publisher, step)()
     platform = site.platform
+    monkeypatch.setattr(usage_rows, "ROWS_A_SLICE", 10**9)
     publisher.count_twin()
     assert figures(platform) == figures(site.platform) != {}
