@@ -2,10 +2,11 @@
 
 import re
 from collections import deque
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qs, urljoin, urlsplit
 
 import pytest
 from django.urls import Resolver404, resolve
+from lxml import html
 
 from tests.browser.checks import page_faults
 from tests.routes.test_walk import ROUTES
@@ -13,9 +14,7 @@ from tests.support.installation import Installation
 
 pytestmark = pytest.mark.browser
 
-LINKS = """() => [
-    ...document.querySelectorAll("a[href]:not([download]), form:not([method=post]) [formaction]:not([name])"),
-].map(each => each.href || each.formAction).filter(url => url.startsWith(`${location.origin}/`))"""
+LINKS = "//a[not(@download)]/@href | //form[not(@method='post')]//*[not(@name)]/@formaction"
 # The tests of the admin and of /api/v1/ check their pages.
 ELSEWHERE = ("/admin/", "/api/")
 UNLINKED = (
@@ -77,10 +76,12 @@ class Crawler:
         if not answer.ok or "text/html" not in answer.headers["content-type"]:
             self.seen.add(kind(url))
             return []
-        page.goto(url)
-        self.check(page)
+        if kind(answer.url) not in self.seen:
+            page.goto(url)
+            self.check(page)
         self.seen.add(kind(url))
-        return filter(leads_to_a_page, page.evaluate(LINKS))
+        links = (urljoin(answer.url, each) for each in html.fromstring(answer.text()).xpath(LINKS))
+        return [each for each in links if each.startswith(urljoin(answer.url, "/")) and leads_to_a_page(each)]
 
     def check(self, page):
         if kind(page.url) not in self.seen:
