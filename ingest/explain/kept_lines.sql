@@ -4,7 +4,7 @@ CREATE TABLE kept_outcomes AS
 SELECT id, outcome, adds FROM outcomes JOIN lines USING (id) JOIN parts ON part = id >> 32
 LEFT JOIN kept_before USING (outcome)
 QUALIFY coalesce(kept, 0) + row_number() OVER (
-    PARTITION BY outcome ORDER BY time, log, member, first_line + (id & 4294967295)
+    PARTITION BY outcome ORDER BY time, log, member, line_number(id, first_line)
 ) <= if(outcome = 'counted', {{most_counted}}, {{most_others}});
 
 CREATE TABLE kept_lines AS FROM lines SEMI JOIN kept_outcomes USING (id);

@@ -52,6 +52,11 @@ class Layout:
     doubts: Mapping[str, str] = field(default_factory=dict)  # By their kind: warnings that the sample gives cause for
 
     @property
+    def is_web_log(self) -> bool:
+        """Its lines have a URL, and unlike events they name no action."""
+        return "url" in self.filled_from and "action" not in self.filled_from
+
+    @property
     def ignored(self) -> list[str]:
         """The logged fields that fill no field of an event. A rule may still match them."""
         used = {name for names in self.filled_from.values() for name in names}

@@ -2,7 +2,7 @@ CREATE TABLE agent_names AS SELECT user_agent, {{agent_name}} AS agent_name FROM
 
 -- Lines with what became of them and all that is known of them.
 CREATE MACRO detailed(some_lines) AS TABLE
-SELECT id, log, member, first_line + (id & 4294967295) AS line, day, time, lines.reason, lines.kind AS action,
+SELECT id, log, member, line_number(id, first_line) AS line, day, time, lines.reason, lines.kind AS action,
     lines.access_method, method, url, status, rule, item_name, title_name, subjects.item,
     coalesce(whole_title, catalog_items.title) AS title, databases, visitor, session, reader, address, user_agent, agent_name
 FROM query_table(some_lines) AS lines JOIN parts ON part = id >> 32

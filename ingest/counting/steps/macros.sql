@@ -2,6 +2,9 @@
 SET GLOBAL preserve_insertion_order = false;
 SET GLOBAL disabled_optimizers = 'compressed_materialization';
 
+-- A line's id has its part above bit 32, and below that its place after the part's first line.
+CREATE MACRO line_number(id, first_line) AS first_line + (id & 4294967295);
+
 -- From `first_day` up to, but not on, `end_day`. Null is no bound.
 CREATE MACRO in_period(day, first_day, end_day) AS coalesce(day >= first_day, true) AND coalesce(day < end_day, true);
 

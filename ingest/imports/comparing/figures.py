@@ -142,7 +142,8 @@ class Comparison:
         if not figures:
             return
         keys = ["audience", "title_or_item"]
-        both: dict[tuple[int | None, Subject], list[list[int]]] = defaultdict(lambda: [[0] * len(figures)] * 2)
+        both: dict[tuple[int | None, Subject], list[list[int]]]
+        both = defaultdict(lambda: [[0] * len(figures), [0] * len(figures)])
         imported = Rows.imported([month], audiences, release, "TR").sums([*keys, "title__name"], figures)
         for audience, subject, name, *counts in imported:
             pair = both[audience, subject or name or ""]

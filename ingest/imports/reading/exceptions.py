@@ -44,7 +44,7 @@ def from_json(value: Any) -> list[ReportedException]:
     if not code and not message:
         # Its names are the provider's own, but what it says of the months must not be lost.
         whole = _text(" ".join(f"{name} {each}" for name, each in value.items() if each is not None))
-        return [ReportedException(int(found[0]), data=whole)] if (found := _ABOUT_USAGE.search(whole)) else []
+        return [ReportedException(number, data=whole)] if (number := _usage_code_in(whole)) else []
     number = int(code) if re.fullmatch(r"\d{1,6}", code, re.ASCII) else _code_of(f"{code} {message}")
     is_severe = key(_text(fields.get("severity"))) in ("error", "fatal")
     return [ReportedException(number, message, _text(fields.get("data")), is_severe=is_severe)]
@@ -71,7 +71,11 @@ def from_text(text: str) -> list[ReportedException]:
 
 def _code_of(message: str) -> int:
     named = next((code for code, (known, _, _) in EXCEPTIONS.items() if key(known) in key(message)), 0)
-    return named or (int(found[0]) if (found := _ABOUT_USAGE.search(message)) else 0)
+    return named or _usage_code_in(message)
+
+
+def _usage_code_in(text: str) -> int:
+    return int(found[0]) if (found := _ABOUT_USAGE.search(text)) else 0
 
 
 def _text(value: object) -> str:

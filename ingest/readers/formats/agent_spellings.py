@@ -13,7 +13,7 @@ _ENCODED = re.compile(r"Mozilla(?:/|%2[Ff])\d\.\d(?:\+|%20)")
 
 def undone(layout: Layout, sample: Sample) -> Layout:
     """The sample decides, so that an ordinary log costs no more."""
-    if "user_agent" not in layout.fields or not ("url" in layout.filled_from and "action" not in layout.filled_from):
+    if "user_agent" not in layout.fields or not layout.is_web_log:
         return layout
     browsers = [line for line in sample.records if "Mozilla" in line]
 

@@ -42,7 +42,7 @@ def with_log_fields(layout: Layout, sample: Sample) -> Layout:
 
 def _doubting_dates(layout: Layout, sample: Sample) -> Layout:
     names = layout.filled_from.get("time", ())
-    if len(names) != 1 or "action" in layout.filled_from or "url" not in layout.filled_from:
+    if len(names) != 1 or not layout.is_web_log:
         return layout
     times = [str(each[names[0]]) for each in sample.flat_objects if names[0] in each]
     if not times or not all(re.fullmatch(r"\d{4}-\d\d-\d\d", time) for time in times):
@@ -121,10 +121,9 @@ class _Mapper:
     def _find(self, field: str, name: str) -> tuple[str | None, str | None]:
         """The logged field that `name` means, if the sample has it, and SQL for its value, if any line could."""
         layout = self._layout
-        if not _spelled_like(name, layout.logged) and (synonym := _spelled_like(name, layout.synonyms)):
-            name = layout.synonyms[synonym]
-        elif not _spelled_like(name, layout.logged):
-            name = _header_named(name, layout.logged) or name
+        if not _spelled_like(name, layout.logged):
+            synonym = _spelled_like(name, layout.synonyms)
+            name = layout.synonyms[synonym] if synonym else _header_named(name, layout.logged) or name
         source = _spelled_like(name, layout.logged)
         if source and source not in self._sample.paths:
             value = layout.logged[source]
